@@ -1,0 +1,100 @@
+"""A formula under construction: the one owner of variable numbers."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from encoders.arrays import Bools, Ints, offsets_from_sizes
+from encoders.rows import Clauses, LinearRows, clause_table
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """Minimise `offset` plus the weights of the true literals."""
+
+    literals: Ints
+    weights: Ints
+    offset: int = 0
+
+    def value(self, is_true: Bools) -> int:
+        """`is_true[v]` is the value of variable `v`."""
+        holds = is_true[np.abs(self.literals)] == (self.literals > 0)
+        return self.offset + int(self.weights[holds].sum())
+
+    def with_positive_weights(self) -> "Objective":
+        negative = self.weights < 0
+        literals = np.where(negative, -self.literals, self.literals)
+        offset = self.offset + int(self.weights[negative].sum())
+        return Objective(literals, np.abs(self.weights), offset)
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """Clauses over variables 1..`inputs`, and `auxiliaries` more of their own after those."""
+
+    clauses: Clauses
+    inputs: int
+    auxiliaries: int
+
+    def stamp(self, literals: Ints) -> Clauses:
+        """A copy for each row of `literals`, which lists what replaces each variable."""
+        local = self.clauses.literals
+        copies = literals.astype(np.int32)[:, np.abs(local) - 1]
+        copies *= np.sign(local)
+        sizes = np.tile(np.diff(self.clauses.offsets), len(literals))
+        return Clauses(offsets_from_sizes(sizes), copies.ravel())
+
+
+@dataclass(eq=False)
+class Formula:
+    """Blocks of rows over variables 1..`variables`, and perhaps an objective.
+
+    No row is empty. `cell_literals` are the literals from which a solution is read, 0 where
+    there is none; whatever renumbers variables must renumber them too.
+    """
+
+    variables: int = 0
+    blocks: list[Clauses | LinearRows] = field(default_factory=list)
+    objective: Objective | None = None
+    cell_literals: Ints = field(default_factory=lambda: np.zeros(0, np.int32))
+
+    @property
+    def constraints(self) -> int:
+        return sum(map(len, self.blocks))
+
+    @property
+    def literals(self) -> int:
+        return sum(len(block.literals) for block in self.blocks)
+
+    def new_variables(self, count: int) -> Ints:
+        self.variables += count
+        return np.arange(self.variables - count + 1, self.variables + 1, dtype=np.int32)
+
+    def add(self, clauses: Clauses) -> None:
+        if (clauses.offsets[1:] == clauses.offsets[:-1]).any():
+            self.refute()
+        elif len(clauses):
+            self.blocks.append(clauses)
+
+    def refute(self) -> None:
+        """Make the formula false, without the empty row that some solvers cannot parse."""
+        (variable,) = self.new_variables(1)
+        self.blocks.append(clause_table([variable, -variable]))
+
+    def add_linear(self, literals: Ints, weights: Ints, bound: int, is_equality: bool) -> None:
+        """Require the weights of the true literals to reach `bound`, or to equal it."""
+        least, most = int(weights[weights < 0].sum()), int(weights[weights > 0].sum())
+        if bound > most or (is_equality and bound < least):
+            self.refute()
+        elif len(literals) and (is_equality or bound > least):
+            offsets = np.array([0, len(literals)])
+            row = LinearRows(offsets, literals, weights, np.array([bound]), np.array([is_equality]))
+            self.blocks.append(row)
+
+    def stamp(self, template: Template, inputs: Ints) -> Ints:
+        """Add a copy of `template` for each row of `inputs`; return each copy's auxiliaries."""
+        copies = len(inputs)
+        fresh = self.new_variables(copies * template.auxiliaries)
+        auxiliaries = fresh.reshape(copies, template.auxiliaries)
+        self.add(template.stamp(np.hstack([inputs, auxiliaries])))
+        return auxiliaries

@@ -1,0 +1,73 @@
+"""The Grammar constraint as clauses: Quimper and Walsh, "Decomposing global grammar
+constraints" (CP 2007).
+
+Both strengths, with exactly one symbol true at each position:
+    the root holds
+    an OR-node implies some child
+    an AND-node implies both children
+    a leaf implies its symbol
+Unit propagation then detects every dead end. Strong adds the downward pass:
+    a node implies some parent
+    a symbol implies some leaf
+and unit propagation prunes exactly the unsupported symbols.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from encoders.arrays import Bools, Ints
+from encoders.formula import Template
+from encoders.rows import Clauses, clause_table, implies_some, join
+
+
+class ParseGraph(Protocol):
+    """A trimmed AND/OR graph whose root is OR-node 0."""
+
+    @property
+    def start(self) -> Ints: ...
+    @property
+    def head(self) -> Ints: ...
+    @property
+    def left(self) -> Ints: ...
+    @property
+    def right(self) -> Ints: ...
+    @property
+    def leaf_head(self) -> Ints: ...
+    @property
+    def leaf_symbol(self) -> Ints: ...
+
+
+def encode_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template:
+    """The inputs are the true entries of `allowed[position, symbol]`, in row order."""
+    inputs = int(allowed.sum())
+    if len(graph.start) == 0 or len(allowed) == 0:
+        return Template(Clauses.from_lists([] if len(graph.start) else [[]]), inputs, 0)
+    value = np.arange(1, inputs + 1)
+    or_node = np.arange(len(graph.start)) + inputs + 1
+    child = np.arange(len(graph.head) + len(graph.leaf_head)) + or_node[-1] + 1
+    and_node, leaf = np.split(child, [len(graph.head)])
+    parent = np.concatenate([graph.head, graph.leaf_head])
+    operand = np.concatenate([graph.left, graph.right])
+    input_index = allowed.cumsum().reshape(allowed.shape) - 1
+    carried = input_index[graph.start[graph.leaf_head], graph.leaf_symbol]
+
+    families = [
+        clause_table(or_node[0]),
+        # OR-node -> some child
+        implies_some(or_node, parent, child),
+        # AND-node -> both children
+        clause_table(-np.tile(and_node, 2), or_node[operand]),
+        # leaf -> its symbol
+        clause_table(-leaf, value[carried]),
+    ]
+    if strong:
+        families += [
+            # AND-node or leaf -> its parent
+            clause_table(-child, or_node[parent]),
+            # OR-node -> some parent
+            implies_some(or_node[1:], operand - 1, np.tile(and_node, 2)),
+            # symbol -> some leaf
+            implies_some(value, carried, leaf),
+        ]
+    return Template(join(*families), inputs, len(or_node) + len(child))

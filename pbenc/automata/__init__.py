@@ -1,0 +1,1 @@
+"""Finite automata, and their unfolded form for words of one length."""

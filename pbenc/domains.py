@@ -1,0 +1,54 @@
+"""Domains: the symbols that each position of a word may take."""
+
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from numbers import Integral
+from typing import TypeAlias
+
+import numpy as np
+
+from encoders.arrays import Bools
+from pbenc.errors import InputError
+from pbenc.limiting import check_limit
+
+Symbol: TypeAlias = Hashable
+Alphabet: TypeAlias = tuple[Symbol, ...]
+Domains: TypeAlias = Sequence[Collection[Symbol] | None]
+
+
+def alphabet(*groups: Iterable[Symbol]) -> Alphabet:
+    """The distinct symbols in order of appearance; a set is sorted, so that runs repeat."""
+    ordered = (
+        sorted(group, key=repr) if isinstance(group, set | frozenset) else group for group in groups
+    )
+    return tuple(dict.fromkeys(symbol for group in ordered for symbol in group))
+
+
+def named_in(domains: Domains | None) -> Alphabet:
+    given = () if domains is None else domains
+    return alphabet(*(domain for domain in given if domain is not None))
+
+
+def domain_mask(symbols: Alphabet, length: int, domains: Domains | None) -> Bools:
+    """`mask[position, symbol]`. A domain of None allows every symbol."""
+    if not isinstance(length, Integral) or length < 0:
+        raise InputError(f"the length must be a whole number, 0 or more, not {length!r}")
+    check_limit("length", length, "the word has {} positions")
+    mask = np.ones((length, len(symbols)), bool)
+    if domains is None:
+        return mask
+    if len(domains) != length:
+        raise InputError(f"{len(domains)} domains were given for a word of length {length}")
+    for position, domain in enumerate(domains):
+        if isinstance(domain, str) and len(domain) > 1 and domain in symbols:
+            raise InputError(f"domain {position} must be a collection: write [{domain!r}]")
+        if domain is not None:
+            wanted = set(domain)
+            mask[position] = [symbol in wanted for symbol in symbols]
+    return mask
+
+
+def domain_sets(symbols: Alphabet, mask: Bools) -> list[set[Symbol]]:
+    return [
+        {symbol for symbol, is_allowed in zip(symbols, row, strict=True) if is_allowed}
+        for row in mask.tolist()
+    ]

@@ -1,0 +1,39 @@
+"""The errors that a user can cause. Each reads as one complete message."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from enum import StrEnum
+from typing import TypeVar
+
+Choice = TypeVar("Choice", bound=StrEnum)
+
+
+class PbencError(Exception):
+    """The base of every error that pbenc raises on purpose."""
+
+
+class InputError(PbencError, ValueError):
+    """A file or an argument is wrong."""
+
+
+class LimitError(PbencError):
+    """A step would grow past a stated limit."""
+
+
+class SolverError(PbencError):
+    """An outside program is missing, or a solver failed."""
+
+
+def nearest(name: object, known: Iterable[object]) -> str:
+    """The end of a message that suggests the known name nearest to `name`, or nothing."""
+    by_spelling = {str(option).casefold(): option for option in known}
+    matches = get_close_matches(str(name).casefold(), by_spelling, n=1)
+    return f"; did you mean {by_spelling[matches[0]]!r}?" if matches else ""
+
+
+def choice(options: type[Choice], name: str) -> Choice:
+    try:
+        return options(name)
+    except ValueError:
+        kind = options.__name__.lower()
+        raise InputError(f"unknown {kind} {name!r}: choose from {', '.join(options)}") from None

@@ -1,0 +1,70 @@
+"""The right-hand sides of rules.
+
+Expressions compare by identity, and the parser makes equal ones the same object. So no walk
+over them needs recursion, however deep they nest.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+Predicate: TypeAlias = Callable[[int, int], bool]
+
+
+@dataclass(frozen=True)
+class Range:
+    """From `least` to `most`, both included; `most` is None where there is no end."""
+
+    least: int = 0
+    most: int | None = None
+
+    def __contains__(self, value: int) -> bool:
+        return self.least <= value and (self.most is None or value <= self.most)
+
+
+@dataclass(frozen=True)
+class Window:
+    """The restriction that rules text can state: a range of starts and a range of lengths."""
+
+    start: Range
+    length: Range
+
+    def __call__(self, start: int, length: int) -> bool:
+        return start in self.start and length in self.length
+
+
+@dataclass(frozen=True, eq=False)
+class Terminal:
+    """The symbol of this name; any symbol where the name is None."""
+
+    name: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    rule: str
+
+
+@dataclass(frozen=True, eq=False)
+class Concatenation:
+    parts: tuple["Expression", ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Alternatives:
+    parts: tuple["Expression", ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Repeat:
+    part: "Expression"
+    times: Range
+
+
+@dataclass(frozen=True, eq=False)
+class Restricted:
+    part: "Expression"
+    allows: Predicate
+
+
+Expression: TypeAlias = Terminal | Reference | Concatenation | Alternatives | Repeat | Restricted

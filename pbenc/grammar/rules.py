@@ -1,0 +1,104 @@
+"""The Grammar constraint: context-free rules with restrictions on start and length."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
+from pbenc.errors import InputError, nearest
+from pbenc.files import PathLike, read_text
+from pbenc.grammar.cyk import parse_domains
+from pbenc.grammar.expressions import (
+    Alternatives,
+    Expression,
+    Predicate,
+    Range,
+    Repeat,
+    Restricted,
+    Terminal,
+)
+from pbenc.grammar.graph import AndOrGraph
+from pbenc.grammar.normal import normal_form
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Grammar:
+    """Make one with `parse` or `read`. The first of `rules` is the start.
+
+    Where `is_open`, no alphabet was declared, and it grows to take in the domains.
+    """
+
+    rules: Mapping[str, Expression]
+    symbols: Alphabet
+    is_open: bool = False
+
+    def __repr__(self) -> str:
+        return f"<Grammar: rules {', '.join(self.rules)}; symbols {list(self.symbols)}>"
+
+    @staticmethod
+    def parse(
+        text: str,
+        symbols: Iterable[Symbol] | None = None,
+        *,
+        placeholders: Mapping[str, Iterable[Symbol]] | None = None,
+        origin: str = "rules",
+    ) -> "Grammar":
+        """Read rules text. A name in the text is the symbol that prints as that name.
+
+        A rule with `$name` stands once for each of `placeholders[name]`. Messages call the
+        text `origin`.
+        """
+        from pbenc.grammar.syntax import parse_rules
+
+        given = None if symbols is None else alphabet(symbols)
+        substitutes = {name: alphabet(values) for name, values in (placeholders or {}).items()}
+        parsed = parse_rules(
+            text,
+            origin,
+            None if given is None else list(map(str, given)),
+            {name: list(map(str, values)) for name, values in substitutes.items()},
+        )
+        objects = alphabet(given or (), *substitutes.values())
+        in_order = alphabet(given or (), parsed.declared or (), parsed.terminals, objects)
+        is_open = given is None and parsed.declared is None
+        return Grammar(parsed.rules, _respell(in_order, objects), is_open)
+
+    @staticmethod
+    def read(
+        path: PathLike,
+        symbols: Iterable[Symbol] | None = None,
+        *,
+        placeholders: Mapping[str, Iterable[Symbol]] | None = None,
+    ) -> "Grammar":
+        return Grammar.parse(read_text(path), symbols, placeholders=placeholders, origin=str(path))
+
+    def restrict(self, rule: str, allows: Predicate) -> "Grammar":
+        """A grammar in which `rule` matches only where `allows(start, length)` is true."""
+        if rule not in self.rules:
+            raise InputError(f"there is no rule {rule!r}{nearest(rule, self.rules)}")
+        return replace(self, rules={**self.rules, rule: Restricted(self.rules[rule], allows)})
+
+    def or_only(self, symbol: Symbol) -> "Grammar":
+        """A grammar that also accepts the word with `symbol` at every position."""
+        start, *_ = self.rules
+        either = Alternatives((self.rules[start], Repeat(Terminal(str(symbol)), Range())))
+        rules = {f"{start}|{symbol}": either, **self.rules}
+        return replace(self, rules=rules, symbols=alphabet(self.symbols, [symbol]))
+
+    def unfold(self, length: int, domains: Domains | None = None) -> AndOrGraph:
+        """The AND/OR graph of the words of this length within the domains."""
+        offered = named_in(domains)
+        symbols = _respell(self.symbols, offered)
+        if self.is_open:
+            symbols = alphabet(symbols, offered)
+        allowed = domain_mask(symbols, length, domains)
+        index_of = {str(symbol): index for index, symbol in reversed(list(enumerate(symbols)))}
+        return parse_domains(normal_form(self.rules, int(length)), symbols, index_of, allowed)
+
+    def accepts(self, word: Sequence[Symbol]) -> bool:
+        return not self.unfold(len(word), [[symbol] for symbol in word]).is_empty
+
+
+def _respell(symbols: Alphabet, objects: Alphabet) -> Alphabet:
+    """Put each of `objects` in place of the name that it prints as, such as 1 for "1"."""
+    by_name = {str(item): item for item in objects if str(item) not in objects}
+    return alphabet(by_name.get(item, item) if isinstance(item, str) else item for item in symbols)

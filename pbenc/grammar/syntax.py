@@ -1,0 +1,203 @@
+"""Rules text and regexes, read into expressions."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark.exceptions import VisitError
+from lark.visitors import Transformer_NonRecursive
+
+from pbenc.errors import InputError, nearest
+from pbenc.grammar.expressions import (
+    Alternatives,
+    Concatenation,
+    Expression,
+    Range,
+    Reference,
+    Repeat,
+    Restricted,
+    Terminal,
+    Window,
+)
+from pbenc.limiting import check_limit
+
+_EXPECTATIONS = {
+    "RPAR": "a '(' is not closed",
+    "RSQB": "a '[' is not closed",
+    "RANGE": "expected a range such as [4], [4..], [4..8] or [start=2..6]",
+    "_ARROW": "expected '->' after the rule's name",
+}
+
+
+@dataclass(frozen=True)
+class ParsedRules:
+    """The first of `rules` is the start. `declared` is None without a `symbols` line."""
+
+    rules: dict[str, Expression]
+    declared: list[str] | None
+    terminals: list[str]
+    placeholders: frozenset[str]
+
+
+def parse_rules(
+    text: str, origin: str, symbols: Sequence[str] | None, placeholders: Mapping[str, Sequence[str]]
+) -> ParsedRules:
+    statements = _parse(text, origin, "rules").children
+    declarations = [line for line in statements if line.data == "declaration"]
+    definitions = [line.children for line in statements if line.data == "rule"]
+    if not definitions:
+        raise InputError(f"{origin}: there is no rule; a rule looks like 'Day -> rest+ work+'")
+    declared = [_spelling(token) for line in declarations for token in line.children]
+    substitutes = [name for names in placeholders.values() for name in names]
+    is_closed = bool(declarations) or symbols is not None
+    known = [*declared, *(symbols or ()), *substitutes]
+    bodies: dict[str, list[Expression]] = {str(head): [] for head, _ in definitions}
+    builder = _Builder(origin, bodies, known, is_closed)
+
+    used_placeholders: set[str] = set()
+    for head, body in definitions:
+        if head in declared:
+            raise builder.error(head, f"{str(head)!r} is declared as a symbol and has a rule too")
+        tokens = [node.children[0] for node in body.find_data("placeholder")]
+        for token in tokens:
+            if token[1:] not in placeholders:
+                hint = nearest(token, [f"${name}" for name in placeholders])
+                raise builder.error(token, f"nothing is given for {token}{hint}")
+        names = sorted({token[1:] for token in tokens})
+        used_placeholders.update(names)
+        for values in product(*(placeholders[name] for name in names)):
+            builder.substitution = dict(zip(names, values, strict=True))
+            bodies[head].append(builder.build(body, head.line))
+    rules: dict[str, Expression] = {
+        head: Alternatives(tuple(parts)) for head, parts in bodies.items()
+    }
+    return ParsedRules(
+        rules,
+        declared if declarations else None,
+        list(builder.terminals),
+        frozenset(used_placeholders),
+    )
+
+
+def parse_regex(text: str, symbols: Sequence[str] | None) -> tuple[Expression, list[str]]:
+    """The expression, and the names of the symbols in it."""
+    tree = _parse(text.replace("\n", " "), "regex", "regex")
+    builder = _Builder("regex", None, symbols or (), is_closed=symbols is not None)
+    for node in tree.iter_subtrees():
+        if node.data in ("restricted", "placeholder"):
+            token = next(child for child in node.children if isinstance(child, Token))
+            raise builder.error(token, "'[...]' and '$name' belong in rules, not in a regex")
+    return builder.build(tree.children[0], line=1), list(builder.terminals)
+
+
+@cache
+def _parser(start: str) -> Lark:
+    return Lark(Path(__file__).with_name("rules.lark").read_text(), parser="lalr", start=start)
+
+
+def _parse(text: str, origin: str, start: str) -> Any:
+    try:
+        return _parser(start).parse(text.removeprefix("\ufeff"))
+    except UnexpectedCharacters as error:
+        cause = {
+            "{": "expected a count such as {4}, {4,} or {4,8}",
+            "'": "a quoted name is empty or not closed",
+        }.get(error.char, f"unexpected {error.char!r}")
+        raise InputError(f"{origin}, line {error.line}, column {error.column}: {cause}") from None
+    except UnexpectedToken as error:
+        found = "end of line" if not error.token.strip() else repr(str(error.token))
+        hints = [hint for name, hint in _EXPECTATIONS.items() if name in error.accepts]
+        cause = ": ".join([f"unexpected {found}", *hints[:1]])
+        raise InputError(f"{origin}, line {error.line}, column {error.column}: {cause}") from None
+
+
+def _spelling(token: Token) -> str:
+    return token[1:-1].replace("''", "'") if token.type == "QUOTED" else str(token)
+
+
+class _Builder(Transformer_NonRecursive[Token, Expression]):
+    """Turns Lark's tree into expressions, resolving names. `heads` is None in a regex."""
+
+    def __init__(
+        self, origin: str, heads: Collection[str] | None, known: Collection[str], is_closed: bool
+    ) -> None:
+        super().__init__(visit_tokens=False)
+        self.origin, self.heads, self.known, self.is_closed = origin, heads, known, is_closed
+        self.substitution: dict[str, str] = {}
+        self.terminals: dict[str, None] = {}
+        self._shared: dict[tuple[object, ...], Expression] = {}
+        self._depth: dict[Expression, int] = {}
+
+    def build(self, tree: Tree[Token], line: int) -> Expression:
+        try:
+            expression = self.transform(tree)
+        except VisitError as error:
+            raise error.orig_exc from None
+        place = f"{self.origin}, line {line}"
+        check_limit("nesting", self._depth[expression], place + ": the nesting is {} deep")
+        return expression
+
+    def error(self, token: Token, cause: str) -> InputError:
+        return InputError(f"{self._place(token)}: {cause}")
+
+    def name(self, children: list[Token]) -> Expression:
+        (token,) = children
+        name = _spelling(token)
+        may_be_rule = self.heads is not None and token.type == "NAME"
+        if may_be_rule and name in (self.heads or ()):
+            return self._share(Reference, name)
+        # Without a declared alphabet, a capital letter is all that marks a misspelt rule.
+        if name not in self.known and (self.is_closed or (may_be_rule and name[0].isupper())):
+            kind = "neither a rule nor a declared symbol" if may_be_rule else "not in the alphabet"
+            hint = nearest(name, [*(self.heads or ()), *self.known])
+            raise self.error(token, f"{name!r} is {kind}{hint}")
+        self.terminals[name] = None
+        return self._share(Terminal, name)
+
+    def placeholder(self, children: list[Token]) -> Expression:
+        return self._share(Terminal, self.substitution[children[0][1:]])
+
+    def anything(self, _: list[Token]) -> Expression:
+        return self._share(Terminal, None)
+
+    def sequence(self, parts: list[Expression]) -> Expression:
+        return parts[0] if len(parts) == 1 else self._share(Concatenation, tuple(parts))
+
+    def choice(self, parts: list[Expression]) -> Expression:
+        return parts[0] if len(parts) == 1 else self._share(Alternatives, tuple(parts))
+
+    def repeat(self, children: list[Any]) -> Expression:
+        part, token = children
+        spelling = {"*": "0,", "+": "1,", "?": "0,1"}.get(token, token[1:-1])
+        times = self._range(token, spelling.split(","))
+        what = self._place(token) + ": a part is repeated {} times"
+        check_limit("repetition", times.most or times.least, what)
+        return self._share(Repeat, part, times)
+
+    def no_range(self, _: list[Token]) -> None:
+        return None
+
+    def restricted(self, children: list[Any]) -> Expression:
+        part, *tokens = children
+        length, start = (self._range(t, t.split("..")) if t else Range() for t in tokens)
+        return self._share(Restricted, part, Window(start, length))
+
+    def _range(self, token: Token, ends: list[str]) -> Range:
+        least = int(ends[0].strip() or 0)
+        most = int(ends[-1]) if ends[-1].strip() else None
+        if most is not None and most < least:
+            raise self.error(token, f"the range {token} is empty: {least} is more than {most}")
+        return Range(least, most)
+
+    def _place(self, token: Token) -> str:
+        return f"{self.origin}, line {token.line}, column {token.column}"
+
+    def _share(self, kind: Callable[..., Expression], *fields: Any) -> Expression:
+        expression = self._shared.setdefault((kind, *fields), kind(*fields))
+        parts = fields[0] if isinstance(fields[0], tuple) else fields[:1]
+        self._depth[expression] = 1 + max((self._depth.get(part, -1) for part in parts), default=0)
+        return expression
