@@ -1,0 +1,57 @@
+"""Grammar and Regular constraints as small, strong CNF and pseudo-Boolean models.
+
+The names here are the public interface; the modules behind them may move. Each is imported
+when it is first used, so that a command pays only for what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pbenc.automata.automaton import Automaton as Automaton
+    from pbenc.automata.layered import LayeredAutomaton as LayeredAutomaton
+    from pbenc.errors import InputError as InputError
+    from pbenc.errors import LimitError as LimitError
+    from pbenc.errors import PbencError as PbencError
+    from pbenc.errors import SolverError as SolverError
+    from pbenc.formats.dot import draw as draw
+    from pbenc.formats.dot import to_dot as to_dot
+    from pbenc.grammar.graph import AndOrGraph as AndOrGraph
+    from pbenc.grammar.rules import Grammar as Grammar
+    from pbenc.limiting import limits as limits
+    from pbenc.modelling.cells import Cells as Cells
+    from pbenc.modelling.cells import Solution as Solution
+    from pbenc.modelling.constraints import Regular as Regular
+    from pbenc.modelling.constraints import propagate as propagate
+    from pbenc.modelling.constraints import to_clauses as to_clauses
+    from pbenc.modelling.model import Model as Model
+    from pbenc.solvers.result import Result as Result
+    from pbenc.solvers.result import Status as Status
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "automata.automaton": ["Automaton"],
+    "automata.layered": ["LayeredAutomaton"],
+    "errors": ["InputError", "LimitError", "PbencError", "SolverError"],
+    "formats.dot": ["draw", "to_dot"],
+    "grammar.graph": ["AndOrGraph"],
+    "grammar.rules": ["Grammar"],
+    "limiting": ["limits"],
+    "modelling.cells": ["Cells", "Solution"],
+    "modelling.constraints": ["Regular", "propagate", "to_clauses"],
+    "modelling.model": ["Model"],
+    "solvers.result": ["Result", "Status"],
+}
+_HOME = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'pbenc' has no attribute {name!r}")
+    return getattr(import_module(f"pbenc.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -18,6 +18,7 @@ from pbenc.grammar.expressions import (
 )
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.normal import normal_form
+from pbenc.grammar.recognize import matches
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,7 +96,9 @@ class Grammar:
         return parse_domains(normal_form(self.rules, int(length)), symbols, index_of, allowed)
 
     def accepts(self, word: Sequence[Symbol]) -> bool:
-        return not self.unfold(len(word), [[symbol] for symbol in word]).is_empty
+        names = list(map(str, word))
+        is_spelt = self.is_open or set(names) <= set(map(str, self.symbols))
+        return is_spelt and matches(self.rules, names)
 
 
 def _respell(symbols: Alphabet, objects: Alphabet) -> Alphabet:

@@ -1,0 +1,114 @@
+"""Writing a model for MiniZinc, as the paper's CP model: Regular, Among, Lex and a static search.
+
+Gecode has no Grammar propagator, so the grammar encoding posts the AND/OR decomposition.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from encoders.arrays import Ints, owners
+from encoders.grammar import encode_grammar
+from pbenc.automata.layered import LayeredAutomaton
+from pbenc.formats.header import FORMAT_VERSION
+from pbenc.modelling.linear import Linear
+from pbenc.modelling.spec import Spec, Unfolded
+from pbenc.modelling.tight import find_covers
+
+# Debian's MiniZinc and Gecode fail on "globals.mzn", but take these one by one.
+_INCLUDES = 'include "regular.mzn";\ninclude "among.mzn";\ninclude "lex_lesseq.mzn";'
+
+
+def write_minizinc(stream: BinaryIO, spec: Spec, notes: Mapping[str, Any]) -> None:
+    """Cell `c` is `x[c + 1]`, and its value is its symbol's place in the `symbols=` comment."""
+    comments = {"pbenc": FORMAT_VERSION, **notes}
+    lines = [f"% {key}= {json.dumps(value)}" for key, value in comments.items()]
+    lines += [_INCLUDES, *_cells(spec)]
+    for number, unfolded in enumerate(spec.unfold(deterministic=True)):
+        lines += _sequences(f"rule{number}", unfolded)
+    for first, second in spec.orders:
+        lines.append(f"constraint lex_lesseq({_variables(first)}, {_variables(second)});")
+    lines += _linear_part(spec)
+    lines.append('output ["cells ", join(" ", [show(value) | value in x]), "\\n"];\n')
+    stream.write("\n".join(lines).encode())
+
+
+def _list(numbers: Ints | Iterable[object]) -> str:
+    return ",".join(map(str, numbers.ravel().tolist() if isinstance(numbers, np.ndarray) else numbers))
+
+
+def _variables(cells: Ints) -> str:
+    return f"[x[c] | c in [{_list(cells + 1)}]]"
+
+
+def _cells(spec: Spec) -> Iterator[str]:
+    domains = ("{" + _list(np.flatnonzero(row) + 1) + "}" for row in spec.allowed)
+    yield f"array[int] of set of int: allowed = [{_list(domains)}];"
+    yield f"array[1..{len(spec.allowed)}] of var 1..{max(len(spec.symbols), 1)}: x;"
+    yield "constraint forall(c in index_set(x))(x[c] in allowed[c]);"
+
+
+def _sequences(name: str, unfolded: Unfolded) -> Iterator[str]:
+    graph, cells = unfolded.graph, unfolded.cells
+    copies, length = cells.shape
+    if graph.is_empty or length == 0:
+        yield f"constraint {'false' if graph.is_empty else 'true'};"
+        return
+    yield f"array[int, int] of int: {name} = array2d(1..{copies}, 1..{length}, [{_list(cells + 1)}]);"
+    each = f"constraint forall(r in 1..{copies})"
+    if isinstance(graph, LayeredAutomaton):
+        table = np.zeros((graph.states, unfolded.model_symbols), np.int64)
+        table[graph.source, unfolded.symbol_index[graph.symbol]] = graph.target + 1
+        states, symbols = table.shape
+        shape = f"1..{states}, 1..{symbols}"
+        yield f"array[int, int] of int: {name}_next = array2d({shape}, [{_list(table)}]);"
+        row = f"[x[{name}[r, p]] | p in 1..{length}]"
+        yield f"{each}(regular({row}, {states}, {symbols}, {name}_next, 1, {{{states}}}));"
+        return
+
+    template = encode_grammar(graph, unfolded.allowed, unfolded.is_strong)
+    position, symbol = np.nonzero(unfolded.allowed)
+    size = template.inputs + template.auxiliaries
+    yield f"array[1..{copies}, 1..{size}] of var bool: {name}_holds;"
+    yield f"array[int] of int: {name}_at = [{_list(position + 1)}];"
+    yield f"array[int] of int: {name}_is = [{_list(unfolded.symbol_index[symbol] + 1)}];"
+    link = f"{name}_holds[r, v] = (x[{name}[r, {name}_at[v]]] = {name}_is[v])"
+    yield f"{each}(forall(v in 1..{template.inputs})({link}));"
+    clauses = template.clauses
+    sides = []
+    for side, sign in ("true", 1), ("false", -1):
+        is_here = sign * clauses.literals > 0
+        cuts = owners(clauses.offsets)[is_here].searchsorted(np.arange(1, len(clauses)))
+        sets = ("{" + _list(part) + "}" for part in np.split(sign * clauses.literals[is_here], cuts))
+        yield f"array[int] of set of int: {name}_{side} = [{_list(sets)}];"
+        sides.append(f"[{name}_holds[r, v] | v in {name}_{side}[c]]")
+    yield f"{each}(forall(c in 1..{len(clauses)})(clause({', '.join(sides)})));"
+
+
+def _sum(expression: Linear) -> str:
+    terms = zip(expression.weight, expression.cell + 1, expression.symbol + 1, strict=True)
+    parts = [f"{weight} * bool2int(x[{cell}] = {symbol})" for weight, cell, symbol in terms]
+    return f"sum([{', '.join([*parts, str(expression.constant)])}])"
+
+
+def _linear_part(spec: Spec) -> Iterator[str]:
+    covers, others, rest = find_covers(spec)
+    cost = []
+    for number, (expression, weight) in enumerate(covers):
+        count, least = f"count{number}", max(-expression.constant, 0)
+        yield f"var 0..{len(expression.cell)}: {count};\nconstraint {count} >= {least};"
+        if len(set(expression.symbol.tolist())) == 1:
+            cells, symbol = _variables(expression.cell), expression.symbol[0] + 1
+            yield f"constraint among({count}, {cells}, {{{symbol}}});"
+        else:
+            yield f"constraint {count} = {_sum(expression - expression.constant)};"
+        cost.append(f"{weight} * {count}")
+    for constraint in others:
+        yield f"constraint {_sum(constraint.slack)} {'=' if constraint.is_equality else '>='} 0;"
+    search = "solve :: int_search(x, input_order, indomain_min, complete)"
+    if rest is None:
+        yield f"{search} satisfy;"
+    else:
+        yield f"var int: cost = sum([{', '.join([*cost, _sum(rest)])}]);\n{search} minimize cost;"

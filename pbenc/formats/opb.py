@@ -1,0 +1,82 @@
+"""Writing OPB in the strict form that MiniSat+, clasp and Sat4j all read.
+
+No `~`, no constant and no empty sum; every variable occurs; one row a line.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from encoders.arrays import Ints, group_sums
+from encoders.formula import Formula
+from encoders.rows import Clauses, LinearRows
+from pbenc.formats.header import header_lines
+from pbenc.formats.text import Pieces, at_terms, batches, numerals, render, spell
+
+
+def write_opb(
+    stream: BinaryIO, formula: Formula, notes: Mapping[str, Any], long_header: bool = False
+) -> None:
+    """`long_header` adds the competition's `#equal=` and `intsize=`, which old solvers refuse."""
+    variables = max(formula.variables, 1)
+    blocks = [*formula.blocks, _mention_unused(formula, variables)]
+    first_line = f"* #variable= {variables} #constraint= {sum(map(len, blocks))}"
+    if long_header:
+        first_line += _long_fields(formula, blocks)
+    stream.write(f"{first_line}\n".encode())
+
+    names = numerals(variables, b" ")
+    objective, offset = formula.objective, 0
+    if objective is not None:
+        offset = objective.offset + int(objective.weights[objective.literals < 0].sum())
+    stream.write(header_lines("*", formula, offset, notes))
+    if objective is not None and len(objective.literals):
+        weights = objective.weights * np.sign(objective.literals)
+        stream.write(b"min: " + render(*_terms(weights, objective.literals, names)) + b";\n")
+
+    for block in blocks:
+        for literals, weights, offsets, bound, is_equality in _signed_rows(block):
+            ends = spell(2 * bound + is_equality, _row_end)
+            last_terms = at_terms(ends, offsets[1:] - 1, len(literals))
+            stream.write(render(*_terms(weights, literals, names), last_terms))
+
+
+def _row_end(code: int) -> str:
+    bound, is_equality = divmod(code, 2)
+    return f"{'=' if is_equality else '>='} {bound} ;\n"
+
+
+def _terms(weights: Ints, literals: Ints, names: Pieces) -> tuple[Pieces, Pieces]:
+    return spell(weights, "{:+d} x".format), names[np.abs(literals)]
+
+
+def _signed_rows(block: Clauses | LinearRows) -> Iterator[tuple[Ints, Ints, Ints, Ints, Any]]:
+    """Batches of rows with `w * ~x` rewritten as `w - w * x`."""
+    for rows, terms, offsets in batches(block.offsets):
+        literals = block.literals[terms]
+        if isinstance(block, Clauses):
+            yield literals, np.sign(literals), offsets, 1 - group_sums(literals < 0, offsets), 0
+        else:
+            weights = block.weights[terms]
+            bound = block.bound[rows] - group_sums(weights * (literals < 0), offsets)
+            yield literals, weights * np.sign(literals), offsets, bound, block.is_equality[rows]
+
+
+def _mention_unused(formula: Formula, variables: int) -> LinearRows:
+    is_used = np.zeros(variables + 1, bool)
+    for block in formula.blocks:
+        is_used[np.abs(block.literals)] = True
+    unused = np.flatnonzero(~is_used[1:]) + 1
+    ones = np.ones(len(unused), np.int64)
+    return LinearRows(np.arange(len(unused) + 1), unused, ones, ones - 1, ones == 0)
+
+
+def _long_fields(formula: Formula, blocks: list[Clauses | LinearRows]) -> str:
+    largest = 1 if formula.objective is None else int(np.abs(formula.objective.weights).sum())
+    equalities = 0
+    for block in blocks:
+        for _, weights, offsets, bound, is_equality in _signed_rows(block):
+            largest = max(largest, int((group_sums(np.abs(weights), offsets) + np.abs(bound)).max()))
+            equalities += int(np.sum(is_equality))
+    return f" #equal= {equalities} intsize= {largest.bit_length()}"

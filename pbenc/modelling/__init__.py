@@ -1,0 +1,1 @@
+"""Cells, the constraints on them, and their translation into a formula."""

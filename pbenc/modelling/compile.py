@@ -1,0 +1,103 @@
+"""From a model to a formula, and from the formula's solution back to symbols."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from encoders.arrays import Bools, Ints
+from encoders.counters import exactly_one, unary_counter
+from encoders.formula import Formula, Objective, Template
+from encoders.ordering import encode_order
+from encoders.rows import clause_table
+from pbenc.limiting import check_limit
+from pbenc.modelling.constraints import encode
+from pbenc.modelling.spec import Spec
+from pbenc.modelling.tight import Cover, Formulation, find_covers
+
+
+def compile_spec(spec: Spec, formulation: Formulation) -> Formula:
+    """The formula's `cell_literals[cell, symbol]` says that the cell has that symbol."""
+    formula = Formula()
+    literal = formula.cell_literals = np.zeros(spec.allowed.shape, np.int32)
+    literal[spec.allowed] = formula.new_variables(int(spec.allowed.sum()))
+    sizes = spec.allowed.sum(axis=1)
+    for size in np.unique(sizes).tolist():
+        cells = literal[sizes == size]
+        _stamp(formula, exactly_one(size), cells[cells != 0].reshape(len(cells), size))
+
+    for unfolded in spec.unfold():
+        position, symbol = np.nonzero(unfolded.allowed)
+        inputs = literal[unfolded.cells[:, position], unfolded.symbol_index[symbol]]
+        _stamp(formula, encode(unfolded.graph, unfolded.allowed, unfolded.is_strong), inputs)
+        is_foreign = ~np.isin(np.arange(len(spec.symbols)), unfolded.symbol_index)
+        foreign = literal[:, is_foreign][unfolded.cells]
+        formula.add(clause_table(-foreign[foreign != 0]))
+
+    _add_orders(formula, spec)
+    covers: list[Cover] = []
+    constraints, objective = list(spec.linear), spec.objective
+    if formulation == Formulation.TIGHT:
+        covers, constraints, objective = find_covers(spec)
+    for constraint in constraints:
+        slack = spec.within_domains(constraint.slack)
+        terms = literal[slack.cell, slack.symbol], slack.weight
+        formula.add_linear(*terms, -slack.constant, constraint.is_equality)
+    if objective is not None:
+        rest = spec.within_domains(objective)
+        parts = [Objective(literal[rest.cell, rest.symbol], rest.weight, rest.constant)]
+        parts += _add_covers(formula, covers)
+        formula.objective = Objective(
+            np.concatenate([part.literals for part in parts]),
+            np.concatenate([part.weights for part in parts]),
+            sum(part.offset for part in parts),
+        )
+    return formula
+
+
+def read_cells(cell_literals: Ints, is_true: Bools) -> Ints:
+    """The symbol of each cell; -1 where not exactly one is true."""
+    holds = (is_true[np.abs(cell_literals)] == (cell_literals > 0)) & (cell_literals != 0)
+    return np.where(holds.sum(axis=1) == 1, holds @ np.arange(holds.shape[1]), -1)
+
+
+def _check_growth(formula: Formula, literals: int) -> None:
+    what = "the formula has {} literals or more"
+    check_limit("literals", formula.literals + literals, what, "Use fewer or shorter rows")
+
+
+def _stamp(formula: Formula, template: Template, inputs: Ints) -> Ints:
+    _check_growth(formula, len(inputs) * len(template.clauses.literals))
+    return formula.stamp(template, inputs)
+
+
+def _add_orders(formula: Formula, spec: Spec) -> None:
+    by_domains = defaultdict(list)
+    for pair in spec.orders:
+        cells = np.stack(pair)
+        by_domains[spec.allowed[cells].tobytes()].append(cells)
+    for pairs in by_domains.values():
+        allowed = spec.allowed[pairs[0]]
+        inputs = formula.cell_literals[np.stack(pairs)][:, allowed]
+        _stamp(formula, encode_order(allowed[0], allowed[1]), inputs)
+
+
+def _add_covers(formula: Formula, covers: list[Cover]) -> list[Objective]:
+    """A counter for each cover. Demand is a unit clause; the outputs above it are the cost."""
+    by_size = defaultdict(list)
+    for cover in covers:
+        by_size[len(cover.excess.cell)].append(cover)
+    costs = []
+    for size, group in by_size.items():
+        outputs = np.stack([formula.cell_literals[e.cell, e.symbol] for e, _ in group])
+        if size > 1:
+            _check_growth(formula, 3 * size * size * len(group))
+            outputs = _stamp(formula, unary_counter(size), outputs)[:, -size:]
+        demand = np.array([max(-excess.constant, 0) for excess, _ in group])
+        weight = np.array([weight for _, weight in group])
+        if demand.max() > size:
+            formula.refute()
+        is_demanded = np.arange(size) < demand[:, None]
+        formula.add(clause_table(outputs[is_demanded]))
+        weights = np.broadcast_to(weight[:, None], outputs.shape)[~is_demanded]
+        costs.append(Objective(outputs[~is_demanded], weights, int(demand @ weight)))
+    return costs

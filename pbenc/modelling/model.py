@@ -1,0 +1,175 @@
+"""The model that users build: cells, constraints on them, and an objective."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, pairwise
+from numbers import Integral
+
+import numpy as np
+
+from encoders.arrays import Bools, Ints
+from pbenc.domains import Domains, Symbol, alphabet, domain_mask, named_in
+from pbenc.errors import InputError, choice, nearest
+from pbenc.files import PathLike
+from pbenc.limiting import check_limit
+from pbenc.modelling.cells import Cells, Solution
+from pbenc.modelling.compile import compile_spec, read_cells
+from pbenc.modelling.constraints import Encoding, SequenceConstraint, Strength, as_constraint
+from pbenc.modelling.linear import Linear, LinearConstraint
+from pbenc.modelling.spec import Posting, Spec
+from pbenc.modelling.tight import Formulation
+from pbenc.solvers.backends import Backend, SolverChoice, search_spec
+from pbenc.solvers.result import Deadline, Result, best_of
+from pbenc.solvers.workers import in_child
+
+Sequences = Cells | Iterable[Cells] | Iterable[Sequence[Cells]]
+
+
+class Model:
+    """Cells that each take one symbol, under Grammar, Regular and linear constraints."""
+
+    def __init__(self) -> None:
+        self._symbol_index: dict[Symbol, int] = {}
+        self._allowed: Bools = np.zeros((0, 0), bool)
+        self._postings: list[Posting] = []
+        self._linear: list[LinearConstraint] = []
+        self._orders: list[tuple[Ints, Ints]] = []
+        self._objective: Linear | None = None
+        self._sign = 1
+
+    def matrix(
+        self, rows: int, length: int, symbols: Iterable[Symbol], domains: Domains | None = None
+    ) -> Cells:
+        """`rows` sequences of `length` cells. `domains` narrows each position, in every row."""
+        letters = alphabet(symbols)
+        for symbol in named_in(domains):
+            if symbol not in letters:
+                raise InputError(f"{symbol!r} is not among the symbols{nearest(symbol, letters)}")
+        if not isinstance(rows, Integral) or rows < 0:
+            raise InputError(f"the rows must be a whole number, 0 or more, not {rows!r}")
+        mask = domain_mask(letters, length, domains)
+        first = len(self._allowed)
+        check_limit("cells", first + rows * length, "the model has {} cells")
+        columns = [self._symbol_index.setdefault(s, len(self._symbol_index)) for s in letters]
+        growth = [(0, rows * length), (0, len(self._symbol_index) - self._allowed.shape[1])]
+        self._allowed = np.pad(self._allowed, growth)
+        self._allowed[first:, columns] = np.tile(mask, (rows, 1))
+        return Cells(self._symbol_index, first + np.arange(rows * length).reshape(rows, length))
+
+    def sequence(
+        self, length: int, symbols: Iterable[Symbol], domains: Domains | None = None
+    ) -> Cells:
+        return self.matrix(1, length, symbols, domains)[0]
+
+    def restrict(self, cells: Cells, *symbols: Symbol) -> None:
+        """Narrow the domains of these cells to `symbols`."""
+        is_kept = np.isin(np.arange(len(self._symbol_index)), cells.indices_of(symbols))
+        self._allowed[self._numbers(cells).ravel()] &= is_kept
+
+    def add(
+        self,
+        constraint: SequenceConstraint | LinearConstraint,
+        on: Sequences | None = None,
+        *,
+        encoding: str | None = None,
+        strength: str = "strong",
+    ) -> None:
+        """Add a linear constraint, or a Grammar or Regular one `on` one sequence or several.
+
+        With no `encoding`, a grammar becomes an NFA where its predicted size is practical.
+        """
+        if isinstance(constraint, LinearConstraint):
+            if on is not None:
+                raise InputError("a linear constraint names its own cells, and takes no 'on'")
+            self._check_owner(constraint.slack.owner)
+            self._linear.append(constraint)
+            return
+        constraint = as_constraint(constraint)
+        if on is None:
+            raise InputError("say which cells the constraint is on, as in on=x.rows")
+        form = None if encoding is None else choice(Encoding, encoding), choice(Strength, strength)
+        self._postings += [Posting(constraint, row, *form) for row in self._sequences(on)]
+
+    def order(self, rows: Sequences) -> None:
+        """Make each row lexicographically at most the next, symbols ranking as first declared."""
+        sequences = self._sequences(rows)
+        if len(set(map(len, sequences))) > 1:
+            raise InputError("only rows of one length can be ordered")
+        self._orders += pairwise(sequences)
+
+    def minimize(self, expression: Linear) -> None:
+        self._set_objective(expression, 1)
+
+    def maximize(self, expression: Linear) -> None:
+        self._set_objective(expression, -1)
+
+    def solve(
+        self, solver: str = "pysat", *, time_limit: float | None = None, formulation: str = "tight"
+    ) -> Result[Solution]:
+        """Solve with `pysat`, `pysat:NAME`, `minisat+` or `gecode`."""
+        chosen = SolverChoice.parse("pysat" if solver == Backend.AUTO else solver)
+        if chosen.backend == Backend.HIGHS:
+            raise InputError("highs solves rosters only; choose pysat, minisat+ or gecode")
+        form, deadline = choice(Formulation, formulation), Deadline.after(time_limit)
+        result = best_of(search_spec(self._spec(), chosen, form, deadline))
+        cost, bound = (None if n is None else self._sign * n for n in (result.cost, result.bound))
+        return replace(result, cost=cost, bound=bound).map(self._solution)
+
+    def solutions(self, limit: int | None = None, *, solver: str = "pysat") -> Iterator[Solution]:
+        """The distinct assignments of the cells, whatever the objective."""
+        from pbenc.solvers import sat
+
+        chosen = SolverChoice.parse(solver)
+        if chosen.backend != Backend.PYSAT:
+            raise InputError(f"solutions are enumerated with pysat, not {solver}")
+        formula = compile_spec(replace(self._spec(), objective=None), Formulation.PAPER)
+
+        def search() -> Iterator[Ints]:
+            for model in islice(sat.solutions(formula, chosen.sat_solver), limit):
+                yield read_cells(formula.cell_literals, model)
+
+        return (self._solution(found) for found in in_child(search, Deadline()) if found is not None)
+
+    def write(self, path: PathLike, *, formulation: str = "tight", long_header: bool = False) -> None:
+        """Write `.opb`, `.cnf`, `.wcnf` or `.mzn`. A file minimises, so a maximum is negated."""
+        from pbenc.modelling.writing import write_spec
+
+        form = choice(Formulation, formulation)
+        write_spec(path, self._spec(), form, {"options": {"formulation": form}}, long_header)
+
+    def _spec(self) -> Spec:
+        parts = tuple(self._postings), tuple(self._linear), tuple(self._orders)
+        return Spec(tuple(self._symbol_index), self._allowed.copy(), *parts, self._objective)
+
+    def _solution(self, symbol_of_cell: Ints) -> Solution:
+        return Solution(self._symbol_index, symbol_of_cell)
+
+    def _set_objective(self, expression: Linear, sign: int) -> None:
+        if not isinstance(expression, Linear):
+            raise InputError(f"an objective is a sum such as x.count('a'), not {expression!r}")
+        self._check_owner(expression.owner)
+        self._objective, self._sign = sign * expression, sign
+
+    def _check_owner(self, owner: object) -> None:
+        if owner is not self._symbol_index:
+            raise InputError("these cells belong to another model")
+
+    def _numbers(self, cells: Cells | Iterable[Cells]) -> Ints:
+        if isinstance(cells, Cells):
+            self._check_owner(cells.symbol_index)
+            return cells.numbers
+        if isinstance(cells, str) or not isinstance(cells, Iterable):
+            raise InputError(f"expected cells, not {cells!r}")
+        return np.array([self._numbers(cell) for cell in cells], np.int64)
+
+    def _sequences(self, cells: Sequences) -> list[Ints]:
+        """One sequence for a row or a list of single cells; else the rows of each item."""
+        items = [self._numbers(item) for item in ([cells] if isinstance(cells, Cells) else cells)]
+        if items and all(item.ndim == 0 for item in items):
+            return [np.array(items)]
+        return [row for item in items for row in np.atleast_2d(item)]
+
+
+def spec_of(model: Model) -> Spec:
+    """For the parts of pbenc that write or solve a model in their own way."""
+    return model._spec()

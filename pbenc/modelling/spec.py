@@ -1,0 +1,85 @@
+"""What a model says, as plain data that every back end reads."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from encoders.arrays import Bools, Ints
+from pbenc.automata.layered import LayeredAutomaton
+from pbenc.domains import Alphabet
+from pbenc.errors import InputError
+from pbenc.modelling.constraints import Encoding, Graph, SequenceConstraint, Strength, reformulate
+from pbenc.modelling.linear import Linear, LinearConstraint
+
+
+@dataclass(frozen=True, eq=False)
+class Posting:
+    """One constraint on one sequence of cells."""
+
+    constraint: SequenceConstraint
+    cells: Ints
+    encoding: Encoding | None
+    strength: Strength
+
+
+@dataclass(frozen=True, eq=False)
+class Unfolded:
+    """One graph for the rows of `cells`, which all have the domains `allowed`.
+
+    `allowed` is over the graph's symbols. `symbol_index` gives each one's place among the
+    `model_symbols` of the model, or -1.
+    """
+
+    graph: Graph
+    cells: Ints
+    allowed: Bools
+    symbol_index: Ints
+    model_symbols: int
+    is_strong: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Spec:
+    """`allowed[cell, symbol]` holds the domains. The objective is minimised.
+
+    In each of `orders`, the first row of cells is lexicographically at most the second.
+    """
+
+    symbols: Alphabet
+    allowed: Bools
+    postings: tuple[Posting, ...]
+    linear: tuple[LinearConstraint, ...]
+    orders: tuple[tuple[Ints, Ints], ...]
+    objective: Linear | None
+
+    def unfold(self, deterministic: bool = False) -> Iterator[Unfolded]:
+        """Each constraint is unfolded once for all the rows that have the same domains."""
+        groups: dict[tuple[object, ...], tuple[Posting, list[Ints]]] = {}
+        for posting in self.postings:
+            form = posting.constraint, posting.encoding, posting.strength
+            key = *form, len(posting.cells), self.allowed[posting.cells].tobytes()
+            groups.setdefault(key, (posting, []))[1].append(posting.cells)
+        index = {symbol: number for number, symbol in enumerate(self.symbols)}
+        for posting, rows in groups.values():
+            mask = self.allowed[rows[0]]
+            domains = [list(compress(self.symbols, domain)) for domain in mask.tolist()]
+            graph = reformulate(posting.constraint, len(mask), domains, posting.encoding)
+            if deterministic and isinstance(graph, LayeredAutomaton):
+                graph = graph.minimize()
+            symbol_index = np.array([index.get(symbol, -1) for symbol in graph.symbols], np.int64)
+            if len(symbol_index) and index and symbol_index.max() < 0:
+                raise InputError(
+                    f"the constraint reads {list(graph.symbols)}, "
+                    f"but the cells hold {list(self.symbols)}"
+                )
+            allowed = np.pad(mask, [(0, 0), (0, 1)])[:, symbol_index]
+            is_strong = posting.strength == Strength.STRONG
+            yield Unfolded(graph, np.array(rows), allowed, symbol_index, len(index), is_strong)
+
+    def within_domains(self, expression: Linear) -> Linear:
+        """Without the terms that the domains rule out."""
+        kept = self.allowed[expression.cell, expression.symbol]
+        terms = expression.cell[kept], expression.symbol[kept], expression.weight[kept]
+        return Linear(expression.owner, *terms, expression.constant)

@@ -1,0 +1,55 @@
+"""Gecode, run through MiniZinc."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from encoders.arrays import Ints
+from pbenc.formats.minizinc import write_minizinc
+from pbenc.modelling.spec import Spec
+from pbenc.solvers.programs import find_program, run_on_file
+from pbenc.solvers.result import Deadline, Result
+
+NAME = "gecode"
+
+# MiniZinc is asked to stop itself, which keeps Gecode's statistics; this is how long it may take.
+_STOPPING_SECONDS = 1.0
+
+
+def locate() -> str:
+    return find_program("minizinc", package="minizinc")
+
+
+def search(spec: Spec, deadline: Deadline) -> Iterator[Result[Ints]]:
+    """A solution holds the symbol of each cell. `conflicts` counts Gecode's failures."""
+
+    def command(path: str) -> list[str]:
+        words = [locate(), "--solver", NAME, "--statistics", path]
+        if spec.objective is not None:
+            words.append("--intermediate")
+        if deadline.remaining < 2e6:
+            words += ["--time-limit", str(max(round(1000 * deadline.remaining), 1))]
+        return words
+
+    output = yield from run_on_file(
+        command,
+        "model.mzn",
+        lambda stream: write_minizinc(stream, spec, {}),
+        Deadline(deadline.at + _STOPPING_SECONDS),
+        tick=Result[Ints](method=NAME),
+    )
+    lines = output.stdout.splitlines()
+    solutions = re.findall(r"^cells ([0-9 ]*)\n-{10}$", output.stdout, re.MULTILINE)
+    failures = re.findall(r"^%%%mzn-stat: failures=([0-9]+)", output.stdout, re.MULTILINE)
+    conflicts = int(failures[-1]) if failures else None
+    if solutions:
+        values = np.array(solutions[-1].split(), np.int64) - 1
+        cost = None if spec.objective is None else spec.objective.value(values)
+        yield Result(values, cost, cost if "=" * 10 in lines else None, False, NAME, conflicts)
+    elif "=====UNSATISFIABLE=====" in lines:
+        yield Result(is_infeasible=True, method=NAME, conflicts=conflicts)
+    elif output.was_stopped or not deadline.remaining or "=====UNKNOWN=====" in lines:
+        yield Result(method=NAME, conflicts=conflicts)
+    else:
+        raise output.failure("minizinc")

@@ -1,0 +1,90 @@
+"""One interface to every PySAT solver, whatever it lacks."""
+
+from collections.abc import Sequence
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+from pysat.solvers import Solver, SolverNames
+
+from encoders.arrays import Bools
+from encoders.formula import Formula
+from encoders.rows import Clauses
+from encoders.weighted import to_cnf
+from pbenc.errors import InputError, SolverError, nearest
+
+DEFAULT_SOLVER = "cadical195"
+
+
+def resolve(name: str) -> str:
+    """PySAT's own name for a solver. A family name such as `cadical` will do."""
+    aliases = {
+        alias: solver
+        for solver, names in vars(SolverNames).items()
+        if not solver.startswith("_")
+        for alias in (solver, *names)
+    }
+    aliases |= {"": DEFAULT_SOLVER, "cadical": DEFAULT_SOLVER}
+    aliases |= {"glucose": "glucose42", "minisat": "minisat22"}
+    if name.lower() not in aliases:
+        hint = nearest(name, aliases) or f": choose from {', '.join(sorted(set(aliases.values())))}"
+        raise InputError(f"unknown PySAT solver {name!r}{hint}")
+    solver = aliases[name.lower()]
+    if solver == "cryptosat":
+        if find_spec("pycryptosat") is None:
+            raise SolverError("CryptoMiniSat is not installed: pip install pycryptosat")
+        return "cryptominisat"
+    return solver
+
+
+class Oracle:
+    """Answers questions about a formula that may grow between them."""
+
+    def __init__(self, formula: Formula, name: str) -> None:
+        cnf = to_cnf(formula)
+        self.name, self.top = name, max(cnf.variables, 1)
+        self._variables = formula.variables
+        self._blocks = [block for block in cnf.blocks if isinstance(block, Clauses)]
+        # Kissat ignores assumptions and cannot go on after an answer, so it starts afresh.
+        self._is_incremental = not name.startswith("kissat")
+        self.has_budget = self._is_incremental and name not in ("lingeling", "cryptominisat")
+        self._solver: Any = self._load() if self._is_incremental else None
+
+    @property
+    def conflicts(self) -> int | None:
+        has_statistics = self._is_incremental and self.name != "cryptominisat"
+        return self._solver.accum_stats()["conflicts"] if has_statistics else None
+
+    def add(self, clauses: Sequence[Sequence[int]]) -> None:
+        if self._is_incremental:
+            self._solver.append_formula(clauses)
+        else:
+            self._blocks.append(Clauses.from_lists(clauses))
+
+    def solve(self, assumptions: list[int], budget: int | None = None) -> bool | None:
+        """None when `budget` conflicts were not enough."""
+        if not self._is_incremental:
+            self._solver = self._load()
+            self._solver.append_formula([[literal] for literal in assumptions])
+            return self._solver.solve()
+        if budget is None or not self.has_budget:
+            return self._solver.solve(assumptions=assumptions)
+        self._solver.conf_budget(budget)
+        return self._solver.solve_limited(assumptions=assumptions)
+
+    def model(self) -> Bools:
+        """After a satisfiable answer: `is_true[v]` for the formula's own variables."""
+        literals = np.array(self._solver.get_model(), np.int64)
+        is_true = np.zeros(self._variables + 1, bool)
+        is_true[literals[(literals > 0) & (literals <= self._variables)]] = True
+        return is_true
+
+    def _load(self) -> Any:
+        solver = Solver(name=self.name)
+        # Some solvers crash on a formula with no clause.
+        solver.add_clause([1, -1])
+        add_clause = solver.solver.add_clause
+        for block in self._blocks:
+            for clause in block:
+                add_clause(clause)
+        return solver

@@ -1,0 +1,97 @@
+"""Finding and running outside programs."""
+
+import os
+import shutil
+import signal
+import subprocess
+from collections.abc import Callable, Generator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import BinaryIO, TypeVar
+
+from pbenc.errors import SolverError
+from pbenc.solvers.result import Deadline
+from pbenc.solvers.workers import TICK_SECONDS, die_with_parent, in_child
+
+Tick = TypeVar("Tick")
+
+GRACE_SECONDS = 1.5
+
+
+@dataclass(frozen=True)
+class Output:
+    stdout: str = ""
+    stderr: str = ""
+    was_stopped: bool = True
+
+    def failure(self, program: str) -> SolverError:
+        lines = (self.stderr or self.stdout).strip().splitlines()
+        return SolverError(f"{program} gave no answer: {' '.join(lines[-3:])[:300] or 'it died'}")
+
+
+def find_program(name: str, package: str) -> str:
+    path = shutil.which(name)
+    if path is None:
+        raise SolverError(f"{name} is not installed; on Debian: apt-get install {package}")
+    return path
+
+
+def run_on_file(
+    command: Callable[[str], list[str]],
+    name: str,
+    write: Callable[[BinaryIO], None],
+    deadline: Deadline,
+    tick: Tick,
+) -> Generator[Tick, None, Output]:
+    """Write a temporary file and run `command(its path)`, yielding `tick` while either lasts.
+
+    At the deadline the program gets SIGTERM, on which solvers print their best solution.
+    """
+    with TemporaryDirectory(prefix="pbenc-") as folder:
+        path = Path(folder, name)
+
+        def write_file() -> list[None]:
+            with path.open("wb") as stream:
+                write(stream)
+            return []
+
+        for _ in in_child(write_file, deadline):
+            yield tick
+        if not deadline.remaining:
+            return Output()
+        process = subprocess.Popen(
+            command(str(path)),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            errors="replace",
+            process_group=0,
+            preexec_fn=partial(die_with_parent, os.getpid(), signal.SIGTERM),
+        )
+        try:
+            while deadline.remaining:
+                with suppress(subprocess.TimeoutExpired):
+                    streams = process.communicate(timeout=min(deadline.remaining, TICK_SECONDS))
+                    return Output(*streams, was_stopped=False)
+                yield tick
+        finally:
+            if process.returncode is None:
+                last_words = _stop(process)
+        return last_words
+
+
+def _stop(process: subprocess.Popen[str]) -> Output:
+    try:
+        process.terminate()
+        return Output(*process.communicate(timeout=GRACE_SECONDS))
+    except subprocess.TimeoutExpired:
+        # A model that is cut short is worse than none.
+        return Output()
+    finally:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()

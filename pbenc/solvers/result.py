@@ -1,0 +1,99 @@
+"""The one result type, and the clock that a search runs against."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any, Generic, TypeVar
+
+from pbenc.errors import InputError, SolverError
+
+Found = TypeVar("Found")
+Other = TypeVar("Other")
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Result(Generic[Found]):
+    """The best solution so far with its cost, and a bound that no solution beats.
+
+    `method` names what proved the result or, short of a proof, what last improved it.
+    """
+
+    solution: Found | None = None
+    cost: int | None = None
+    bound: int | None = None
+    is_infeasible: bool = False
+    method: str = ""
+    conflicts: int | None = None
+
+    @property
+    def status(self) -> Status:
+        if self.solution is None:
+            return Status.INFEASIBLE if self.is_infeasible else Status.UNKNOWN
+        is_proved = self.cost is not None and self.cost == self.bound
+        return Status.OPTIMAL if is_proved else Status.FEASIBLE
+
+    @property
+    def is_final(self) -> bool:
+        """Whether more search can change nothing. Without an objective, any solution is final."""
+        if self.solution is None:
+            return self.is_infeasible
+        return self.cost is None or self.cost == self.bound
+
+    def __getitem__(self, cells: Any) -> Any:
+        if self.solution is None:
+            raise InputError(f"there is no solution to read: the status is {self.status}")
+        solution: Any = self.solution
+        return solution[cells]
+
+    def map(self, convert: Callable[[Found], Other]) -> "Result[Other]":
+        solution = None if self.solution is None else convert(self.solution)
+        return Result(solution, self.cost, self.bound, self.is_infeasible, self.method, self.conflicts)
+
+    def merged(self, news: "Result[Found]") -> "Result[Found]":
+        """The best of two minimising searches of one problem. A contradiction is an error."""
+        best = self if news.conflicts is None else replace(self, conflicts=news.conflicts)
+        if news.solution is not None and (
+            self.solution is None or (news.cost or 0) < (self.cost or 0)
+        ):
+            best = replace(best, solution=news.solution, cost=news.cost, method=news.method)
+        if news.bound is not None and (self.bound is None or news.bound > self.bound):
+            best = replace(best, bound=news.bound, method=news.method)
+        if news.is_infeasible:
+            best = replace(best, is_infeasible=True, bound=None, method=news.method)
+        is_below_bound = None not in (best.cost, best.bound) and (best.cost or 0) < (best.bound or 0)
+        if best.solution is not None and (best.is_infeasible or is_below_bound):
+            raise SolverError(f"a solution contradicts a proof ({news.method}); this is a bug")
+        return best
+
+
+def best_of(results: Iterable[Result[Found]]) -> Result[Found]:
+    best: Result[Found] = Result()
+    for result in results:
+        best = best.merged(result)
+    return best
+
+
+@dataclass(frozen=True)
+class Deadline:
+    at: float = math.inf
+
+    @staticmethod
+    def after(seconds: float | None) -> "Deadline":
+        if seconds is None:
+            return Deadline()
+        if not seconds >= 0:
+            raise InputError(f"the time limit must be 0 seconds or more, not {seconds}")
+        return Deadline(time.monotonic() + seconds)
+
+    @property
+    def remaining(self) -> float:
+        return max(self.at - time.monotonic(), 0.0)

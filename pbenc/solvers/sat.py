@@ -1,0 +1,120 @@
+"""Optimisation and enumeration by incremental SAT."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from encoders.arrays import Bools
+from encoders.formula import Formula, Objective
+from encoders.weighted import at_least
+from pbenc.limiting import check_limit
+from pbenc.solvers.oracle import Oracle
+from pbenc.solvers.result import Result
+
+FIRST_BUDGET = 3_000
+CHEAP_REFUTATION = 100
+
+
+def search(formula: Formula, solver: str, floor: int | None = None) -> Iterator[Result[Bools]]:
+    """Raise the bound from below, where these models are tight; `floor` is a known bound.
+
+    Whenever that stalls, ask for anything better than the best so far, so that a time limit
+    finds a solution in hand. Both questions get a conflict budget that doubles.
+    """
+    oracle = Oracle(formula, solver)
+    method = f"pysat:{solver}"
+    if formula.objective is None:
+        model = oracle.model() if oracle.solve([]) else None
+        yield Result(model, is_infeasible=model is None, method=method, conflicts=oracle.conflicts)
+        return
+
+    objective = formula.objective.with_positive_weights()
+    costs = _CostLimits(objective, oracle)
+    # In steps of the weights' common divisor: no solution is below `low`, and the best is `high`.
+    low = 0 if floor is None else max(math.ceil((floor - objective.offset) / costs.step), 0)
+    high = costs.most + 1
+    best = Result[Bools](method=method)
+    budget, stride = FIRST_BUDGET, 0
+    from_below = oracle.has_budget
+    while low < high:
+        yield replace(best, bound=costs.value(low), conflicts=oracle.conflicts)
+        target = low + min(stride, (high - low) // 2) if from_below else high - 1
+        before = oracle.conflicts or 0
+        answer = oracle.solve(costs.at_most(target), budget if from_below else budget // 2)
+        if answer:
+            model = oracle.model()
+            best = replace(best, solution=model, cost=objective.value(model))
+            high = (objective.value(model) - objective.offset) // costs.step
+        elif answer is not None:
+            low = target + 1
+            is_cheap = (oracle.conflicts or 0) - before < CHEAP_REFUTATION
+            stride = 2 * stride + 1 if is_cheap or not costs.is_unweighted else stride // 2
+        elif from_below:
+            stride //= 2
+        else:
+            budget *= 2
+        from_below = not from_below or answer is not None
+    is_infeasible = best.solution is None
+    yield replace(best, bound=best.cost, is_infeasible=is_infeasible, conflicts=oracle.conflicts)
+
+
+def solutions(formula: Formula, solver: str) -> Iterator[Bools]:
+    """Models that differ on the formula's cell literals, which are one-hot."""
+    oracle = Oracle(formula, solver)
+    literals = formula.cell_literals[formula.cell_literals != 0]
+    while oracle.solve([]):
+        model = oracle.model()
+        yield model
+        if not len(literals):
+            return
+        oracle.add([(-literals[model[np.abs(literals)] == (literals > 0)]).tolist()])
+
+
+class _CostLimits:
+    """Assumptions that cap an objective of positive weights, counted in steps."""
+
+    def __init__(self, objective: Objective, oracle: Oracle) -> None:
+        self.step = math.gcd(*objective.weights.tolist()) or 1
+        self._weights: list[int] = (objective.weights // self.step).tolist()
+        self._literals: list[int] = objective.literals.tolist()
+        self.most = sum(self._weights)
+        self.is_unweighted = set(self._weights) <= {1}
+        self._offset, self._oracle = objective.offset, oracle
+        self._totalizer: Any = None
+        self._guards: dict[int, int] = {}
+
+    def value(self, steps: int) -> int:
+        return self._offset + steps * self.step
+
+    def at_most(self, steps: int) -> list[int]:
+        if steps >= self.most:
+            return []
+        if steps == 0:
+            return [-literal for literal in self._literals]
+        return [self._unweighted(steps) if self.is_unweighted else self._weighted(steps)]
+
+    def _unweighted(self, steps: int) -> int:
+        from pysat.card import ITotalizer
+
+        check_limit("literals", 3 * steps * self.most, "bounding the cost takes {} literals")
+        oracle, totalizer = self._oracle, self._totalizer
+        if totalizer is None:
+            self._totalizer = totalizer = ITotalizer(self._literals, steps, top_id=oracle.top)
+            oracle.add(totalizer.cnf.clauses)
+        elif steps > totalizer.ubound:
+            known = len(totalizer.cnf.clauses)
+            totalizer.increase(steps, top_id=oracle.top)
+            oracle.add(totalizer.cnf.clauses[known:])
+        oracle.top = max(oracle.top, totalizer.top_id)
+        return -totalizer.rhs[steps]
+
+    def _weighted(self, steps: int) -> int:
+        if steps not in self._guards:
+            guard = self._guards[steps] = self._oracle.top + 1
+            negated = [-weight for weight in self._weights]
+            clauses, self._oracle.top = at_least(self._literals, negated, -steps, guard)
+            self._oracle.add([[-guard, *clause] for clause in clauses])
+        return self._guards[steps]
