@@ -39,7 +39,7 @@ def member_count(offsets: Ints, chosen: Ints) -> int:
     return int((offsets[chosen + 1] - offsets[chosen]).sum())
 
 
-def run_starts(values: Ints) -> Bools:
+def run_starts(values: Ints | Bools) -> Bools:
     """True where a value differs from the one before it."""
     starts = np.empty(len(values), bool)
     starts[:1] = True

@@ -111,8 +111,8 @@ class Network:
             below_node[nodes] = np.minimum.reduceat(below_arc[arcs], first_arcs)
         return below_node[:-1], below_arc
 
-    def detours(self, below_node: Ints, below_arc: Ints) -> tuple[Ints, Ints]:
-        """How much heavier than the lightest word is the lightest through each node and arc."""
+    def detours(self, below_node: Ints, below_arc: Ints) -> Ints:
+        """How much heavier than the lightest word is the lightest through each arc."""
         by_node = np.full(self.nodes + 1, UNREACHED)
         by_node[self.nodes - 1] = 0
         by_arc = below_arc - below_node[self.head]
@@ -120,7 +120,7 @@ class Network:
             by_arc[arcs] += by_node[self.head[arcs]]
             for tail in tails:
                 np.minimum.at(by_node, tail, by_arc[arcs])
-        return by_node[:-1], by_arc
+        return by_arc
 
     def tree(self, choose: Callable[[int], int]) -> list[int]:
         """The arcs of the word that takes the arc `choose(node)` out of each node."""

@@ -83,18 +83,20 @@ def reformulate(
 ) -> Graph:
     """The graph to encode: simplified by the domains first, and only then minimised."""
     graph = constraint.unfold(length, domains)
+    is_given = isinstance(constraint, Regular) and isinstance(constraint.language, LayeredAutomaton)
+    # Someone who unfolded the automaton has already chosen its form.
+    return graph if is_given and encoding is None else choose_form(graph, encoding)
+
+
+def choose_form(graph: Graph, encoding: Encoding | None) -> Graph:
     if isinstance(graph, AndOrGraph):
         if encoding is None:
-            nfa = practical_nfa(graph)
-            return graph if nfa is None else nfa
+            return practical_nfa(graph) or graph
         if encoding == Encoding.GRAMMAR:
             return graph
         graph = graph.to_nfa()
     elif encoding == Encoding.GRAMMAR:
         raise InputError("a Regular constraint has no grammar encoding; choose nfa or dfa")
-    elif encoding is None and isinstance(getattr(constraint, "language", None), LayeredAutomaton):
-        # Someone who unfolded the automaton has already chosen its form.
-        return graph
     return graph.minimize() if encoding == Encoding.DFA else graph.reduce()
 
 

@@ -1,0 +1,132 @@
+"""Running jobs, each in a process of its own: here, or on the workers of a Dask cluster."""
+
+import json
+import os
+import platform
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from threading import Event
+
+from pbenc import __version__
+from pbenc.errors import SolverError
+from pbenc.experiments.grid import Record
+
+# A run stops itself at its time limit. This is for starting up, and for one that cannot stop.
+GRACE_SECONDS = 6.0
+CONNECT_SECONDS = 10
+
+# The child ties its life to this process before it imports anything slow.
+_LAUNCH = (
+    "import sys; from pbenc.solvers.workers import die_with_parent as tie; tie(int(sys.argv[1]), 9);"
+    "from pbenc.experiments.measure import main; main()"
+)
+# MiniSat+ cannot print its version, so the package manager is asked.
+_VERSION_COMMANDS = {
+    "minisat+": ["minisat+", "dpkg-query", "--show", "minisat+"],
+    "gecode": ["minizinc", "minizinc", "--version"],
+}
+_BLANK = dict.fromkeys(
+    "cost bound encode_seconds solve_seconds conflicts variables constraints literals".split()
+)
+
+
+def execute(job: Record, cancelled: Event | None = None) -> Record:
+    """What one run measured. A crash or a time-out is a result like any other."""
+    began = time.monotonic()
+    allowed = job["settings"]["time_limit"] + GRACE_SECONDS
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-c", _LAUNCH, str(os.getpid())],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        errors="replace",
+        process_group=0,
+        # Idle BLAS threads would count against the limit on address space.
+        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+    )
+    message: str | None = json.dumps(job)
+    try:
+        while time.monotonic() - began < allowed and not (cancelled and cancelled.is_set()):
+            with suppress(subprocess.TimeoutExpired):
+                process.communicate(message, timeout=0.1)
+                break
+            message = None
+    finally:
+        was_killed = process.poll() is None
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+        output, errors = process.communicate()
+
+    record = unmeasured(None)
+    for line in output.splitlines():
+        with suppress(ValueError, TypeError):
+            record |= json.loads(line)
+    if was_killed:
+        record["stopped"] = "time limit"
+    elif process.returncode:
+        last_words = errors.strip().splitlines()[-1:] or [f"exit status {process.returncode}"]
+        record |= {"stopped": "crash", "error": last_words[0]}
+    seconds = round(time.monotonic() - began, 3)
+    return record | {"total_seconds": seconds, "versions": _versions(job["solver"])}
+
+
+def unmeasured(error: str | None) -> Record:
+    return {"status": "unknown", **_BLANK, "stopped": error and "crash", "error": error}
+
+
+def on_processes(jobs: Sequence[Record], workers: int) -> Generator[tuple[Record, Record], None, None]:
+    """Each job with its result, as it ends."""
+    cancelled = Event()
+    pool = ThreadPoolExecutor(workers)
+    try:
+        futures = {pool.submit(execute, job, cancelled): job for job in jobs}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    finally:
+        cancelled.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def on_cluster(jobs: Sequence[Record], address: str) -> Generator[tuple[Record, Record], None, None]:
+    """Each job with its result, as it ends. Dask runs a lost worker's jobs again elsewhere."""
+    try:
+        import distributed
+    except ImportError:
+        raise SolverError("--scheduler needs Dask: install pbenc with its 'cluster' extra") from None
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SolverError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    with client:
+        futures = {
+            client.submit(execute, job, pure=False, priority=-rank): job
+            for rank, job in enumerate(jobs)
+        }
+        for future in distributed.as_completed(futures):
+            try:
+                result = future.result()
+            except distributed.KilledWorker:
+                result = unmeasured("the run killed every worker that tried it")
+            except Exception as error:
+                raise SolverError(f"the cluster failed; finished runs are kept: {error}") from None
+            yield futures[future], result
+
+
+@cache
+def _versions(solver: str) -> dict[str, str]:
+    found = {"pbenc": __version__, "python": platform.python_version()}
+    found |= {package: version(package) for package in ("numpy", "python-sat", "highspy")}
+    if solver in _VERSION_COMMANDS:
+        program, *command = _VERSION_COMMANDS[solver]
+        with suppress(OSError, IndexError):
+            printed = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+            found[program] = printed.splitlines()[0].split()[-1]
+    return found

@@ -1,0 +1,95 @@
+"""An experiment's folder: `runs.jsonl`, which only grows, and `setups.json`.
+
+`setups.json` names the setup that each instance was last run with. Runs of any other setup stay
+in the log, and count again if that setup comes back.
+"""
+
+import fcntl
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from pbenc.errors import InputError
+from pbenc.experiments.grid import AXES, Record, run_key
+from pbenc.files import read_bytes, write_text
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Log:
+    folder: Path
+
+    @property
+    def path(self) -> Path:
+        return self.folder / "runs.jsonl"
+
+    def records(self) -> list[Record]:
+        """Every finished run, once. A last line that was cut short is no run."""
+        *lines, tail = read_bytes(self.path).split(b"\n")
+        records = [self._parse(line, n) for n, line in enumerate(lines, 1) if line.strip()]
+        if _is_whole(tail):
+            records.append(self._parse(tail, len(lines) + 1))
+        return list({run_key(record): record for record in records}.values())
+
+    def current(self) -> tuple[list[Record], int]:
+        """The runs of each instance's latest setup, and how many others there are."""
+        records = self.records()
+        setups = {record["instance"]: record["setup"] for record in records} | self._setups()
+        kept = [record for record in records if record["setup"] == setups[record["instance"]]]
+        return kept, len(records) - len(kept)
+
+    @contextmanager
+    def appending(self, setups: Mapping[str, str]) -> Iterator[Callable[[Record], None]]:
+        """Lock the log, mend its end, and give a function that adds one run durably."""
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            stream = self.path.open("a+b", buffering=0)
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot write it: {error.strerror}") from None
+
+        def append(record: Record) -> None:
+            stream.write(json.dumps({"format": FORMAT_VERSION, **record}).encode() + b"\n")
+            os.fsync(stream.fileno())
+
+        with stream:
+            try:
+                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"{self.folder}: another experiment is running there") from None
+            self.records()
+            data = read_bytes(self.path)
+            end = data.rfind(b"\n") + 1
+            if _is_whole(data[end:]):
+                stream.write(b"\n")
+            else:
+                stream.truncate(end)
+            content = {"format": FORMAT_VERSION, "setups": self._setups() | dict(setups)}
+            write_text(self.folder / "setups.json", json.dumps(content, indent=1) + "\n")
+            yield append
+
+    def _setups(self) -> dict[str, str]:
+        path = self.folder / "setups.json"
+        try:
+            return dict(json.loads(read_bytes(path))["setups"]) if path.exists() else {}
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{path}: it is damaged; delete it, and nothing is lost") from None
+
+    def _parse(self, line: bytes, number: int) -> Record:
+        place = f"{self.path}, line {number}"
+        record = json.loads(line) if _is_whole(line) else {}
+        if record.get("format", FORMAT_VERSION) != FORMAT_VERSION:
+            raise InputError(f"{place}: format version {record['format']} needs a newer pbenc")
+        if not record.keys() >= {*AXES, "setup", "status", "cost", "bound"}:
+            raise InputError(f"{place}: this is not a run; delete the line to go on")
+        return record
+
+
+def _is_whole(line: bytes) -> bool:
+    try:
+        return isinstance(json.loads(line), dict)
+    except ValueError:
+        return False

@@ -1,0 +1,98 @@
+"""One run, as a program: a job as JSON on standard input, and what it learns on standard output.
+
+It prints a line whenever it knows more, so a run that is killed still leaves its figures.
+"""
+
+import json
+import resource
+import sys
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from encoders.arrays import Ints
+from pbenc.covering.formulation import Options, build_model, words_of
+from pbenc.errors import PbencError
+from pbenc.experiments.grid import Record
+from pbenc.experiments.shuffling import Switches, shuffle_formula
+from pbenc.limiting import limits
+from pbenc.modelling.compile import compile_spec, read_cells
+from pbenc.modelling.constraints import Encoding, Strength
+from pbenc.modelling.model import spec_of
+from pbenc.modelling.tight import Formulation
+from pbenc.rostering.checking import certify
+from pbenc.rostering.problem import Problem
+from pbenc.rostering.teams import Crew
+from pbenc.solvers.backends import Backend, SolverChoice, search_formula, search_spec
+from pbenc.solvers.result import Deadline, Result, best_of
+
+
+def measure(job: Record) -> Iterator[Record]:
+    settings, problem = job["settings"], Problem.from_json(job["problem"])
+    solver = SolverChoice.parse(job["solver"])
+    options = Options(
+        Encoding(job["encoding"]),
+        Strength(job["strength"]),
+        Formulation(job["formulation"]),
+        settings["symmetry"],
+    )
+    began, deadline = time.perf_counter(), Deadline.after(settings["time_limit"])
+    whole_day = replace(problem, opening=((0, problem.demand.slots),))
+    crew = Crew.of(whole_day if settings["late_domains"] else problem)
+    task, size = crew.task, {}
+    results: Iterator[Result[Ints]]
+    if solver.backend in (Backend.AUTO, Backend.HIGHS):
+        from pbenc.covering.search import search_task
+
+        results = search_task(task, solver, options, deadline, jobs=1)
+    else:
+        model, x = build_model(task, options)
+        if settings["late_domains"]:
+            model.add(x[:, ~problem.is_open].count(*problem.demand.activities) <= 0)
+        if solver.backend == Backend.GECODE:
+            results = search_spec(spec_of(model), solver, options.formulation, deadline)
+        else:
+            formula = compile_spec(spec_of(model), options.formulation)
+            if job["seed"] is not None:
+                formula = shuffle_formula(formula, job["seed"], Switches(**settings["switches"]))
+            size = {name: getattr(formula, name) for name in ("variables", "constraints", "literals")}
+            read = partial(read_cells, formula.cell_literals)
+            results = (result.map(read) for result in search_formula(formula, solver, deadline))
+        results = (result.map(partial(words_of, task)) for result in results)
+    encoded = time.perf_counter()
+    yield {"encode_seconds": round(encoded - began, 4), **size}
+
+    best = best_of(results)
+    seconds = time.perf_counter() - encoded
+    if best.solution is not None:
+        certify(problem, crew.roster(np.asarray(best.solution)), best.cost)
+    yield {
+        "status": best.status,
+        "cost": best.cost,
+        "bound": best.bound,
+        "conflicts": best.conflicts,
+        "solve_seconds": round(seconds, 4),
+        "stopped": None if best.is_final else "time limit",
+    }
+
+
+def main() -> None:
+    job = json.load(sys.stdin)
+    memory = job["settings"]["memory_mb"] << 20
+    _, most = resource.getrlimit(resource.RLIMIT_AS)
+    resource.setrlimit(resource.RLIMIT_AS, (memory if most < 0 else min(memory, most), most))
+    news: dict[str, Any]
+    try:
+        with limits(**job["limits"]):
+            for news in measure(job):
+                print(json.dumps(news), flush=True)
+    except (MemoryError, PbencError) as error:
+        print(json.dumps({"stopped": "crash", "error": str(error) or "out of memory"}))
+
+
+if __name__ == "__main__":
+    main()

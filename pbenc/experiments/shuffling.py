@@ -1,0 +1,99 @@
+"""An equivalent formula in another order."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from encoders.arrays import Ints, members, offsets_from_sizes, owners, run_starts
+from encoders.formula import Formula, Objective
+from encoders.rows import Clauses, LinearRows
+from pbenc.errors import InputError
+
+
+@dataclass(frozen=True)
+class Switches:
+    """What a shuffle changes."""
+
+    constraints: bool = True
+    literals: bool = False
+    variables: bool = False
+    polarity: bool = False
+
+
+def shuffle_formula(formula: Formula, seed: int, switches: Switches) -> Formula:
+    """Each switch has a random stream of its own, so it acts alike with or without the others."""
+    if seed < 0:
+        raise InputError(f"the seed must be 0 or more, not {seed}")
+    rows_stream, terms_stream, numbers_stream, signs_stream = (
+        # A bit generator's raw output is the one stream that NumPy keeps from release to release.
+        np.random.PCG64([seed, purpose]).random_raw
+        for purpose in range(4)
+    )
+    image = np.arange(formula.variables + 1, dtype=np.int32)
+    if switches.variables:
+        image[1:] = np.argsort(numbers_stream(formula.variables), kind="stable") + 1
+    if switches.polarity:
+        image[signs_stream(len(image)) % 2 == 1] *= -1
+
+    def renamed(literals: Ints) -> Ints:
+        return image[np.abs(literals)] * np.sign(literals).astype(np.int32)
+
+    shuffled = Formula(formula.variables, cell_literals=renamed(formula.cell_literals))
+    if formula.blocks:
+        rows = _stack(formula.blocks)
+        order = np.arange(len(rows))
+        if switches.constraints:
+            order = np.argsort(rows_stream(len(rows)), kind="stable")
+        _, terms = members(rows.offsets, order)
+        offsets = offsets_from_sizes(np.diff(rows.offsets)[order])
+        if switches.literals:
+            terms = terms[np.lexsort((terms_stream(len(terms)), owners(offsets)))]
+        is_clause = np.concatenate([np.full(len(b), isinstance(b, Clauses)) for b in formula.blocks])
+        is_clause, literals = is_clause[order], renamed(rows.literals[terms])
+        for first, last in pairwise([*np.flatnonzero(run_starts(is_clause)), len(order)]):
+            span, chosen = slice(offsets[first], offsets[last]), order[first:last]
+            shape = offsets[first : last + 1] - offsets[first], literals[span]
+            rest = rows.weights[terms[span]], rows.bound[chosen], rows.is_equality[chosen]
+            shuffled.blocks.append(Clauses(*shape) if is_clause[first] else LinearRows(*shape, *rest))
+    if (objective := formula.objective) is not None:
+        order = np.arange(len(objective.literals))
+        if switches.literals:
+            order = np.argsort(terms_stream(len(order)), kind="stable")
+        shuffled.objective = replace(
+            objective, literals=renamed(objective.literals[order]), weights=objective.weights[order]
+        )
+    return shuffled
+
+
+def with_file_offset(formula: Formula, offset: int) -> Formula:
+    """The same formula, such that an OPB file's objective is `offset` below the cost.
+
+    Negating a variable leaves a constant, which OPB cannot state. It is carried by one more
+    variable that is forced true, so that a solver prints the same optimum as before.
+    """
+    objective = formula.objective
+    if objective is None:
+        return formula
+    constant = objective.offset + int(objective.weights[objective.literals < 0].sum()) - offset
+    if constant == 0:
+        return formula
+    carrier = np.array([formula.variables + 1])
+    weights = np.append(objective.weights.astype(object), np.array([constant], object))
+    return Formula(
+        formula.variables + 1,
+        [*formula.blocks, Clauses(np.array([0, 1]), carrier)],
+        Objective(np.append(objective.literals, carrier), weights, objective.offset - constant),
+        formula.cell_literals,
+    )
+
+
+def _stack(blocks: list[Clauses | LinearRows]) -> LinearRows:
+    parts = [block.as_linear() if isinstance(block, Clauses) else block for block in blocks]
+    return LinearRows(
+        offsets_from_sizes(np.concatenate([np.diff(part.offsets) for part in parts])),
+        np.concatenate([part.literals for part in parts]),
+        np.concatenate([part.weights for part in parts]),
+        np.concatenate([part.bound for part in parts]),
+        np.concatenate([part.is_equality for part in parts]),
+    )

@@ -1,0 +1,1 @@
+"""Staff rosters: from a demand file to the cheapest legal day."""
