@@ -66,6 +66,12 @@ class Formula:
     def literals(self) -> int:
         return sum(len(block.literals) for block in self.blocks)
 
+    def clauses(self) -> list[list[int]]:
+        """The constraints as clauses for PySAT. Weighted rows bring in further variables."""
+        from encoders.weighted import to_cnf
+
+        return [c for block in to_cnf(self).blocks if isinstance(block, Clauses) for c in block]
+
     def new_variables(self, count: int) -> Ints:
         self.variables += count
         return np.arange(self.variables - count + 1, self.variables + 1, dtype=np.int32)

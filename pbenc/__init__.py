@@ -14,8 +14,11 @@ if TYPE_CHECKING:
     from pbenc.errors import LimitError as LimitError
     from pbenc.errors import PbencError as PbencError
     from pbenc.errors import SolverError as SolverError
+    from pbenc.experiments.shuffling import shuffle as shuffle
     from pbenc.formats.dot import draw as draw
     from pbenc.formats.dot import to_dot as to_dot
+    from pbenc.formats.formulas import read_formula as read_formula
+    from pbenc.formats.formulas import write_formula as write_formula
     from pbenc.grammar.graph import AndOrGraph as AndOrGraph
     from pbenc.grammar.rules import Grammar as Grammar
     from pbenc.limiting import limits as limits
@@ -25,6 +28,9 @@ if TYPE_CHECKING:
     from pbenc.modelling.constraints import propagate as propagate
     from pbenc.modelling.constraints import to_clauses as to_clauses
     from pbenc.modelling.model import Model as Model
+    from pbenc.rostering.api import solve_roster as solve_roster
+    from pbenc.rostering.output.saving import save_roster as save_roster
+    from pbenc.rostering.reading.problems import load_problem as load_problem
     from pbenc.solvers.result import Result as Result
     from pbenc.solvers.result import Status as Status
 
@@ -34,6 +40,8 @@ _EXPORTS = {
     "automata.automaton": ["Automaton"],
     "automata.layered": ["LayeredAutomaton"],
     "errors": ["InputError", "LimitError", "PbencError", "SolverError"],
+    "experiments.shuffling": ["shuffle"],
+    "formats.formulas": ["read_formula", "write_formula"],
     "formats.dot": ["draw", "to_dot"],
     "grammar.graph": ["AndOrGraph"],
     "grammar.rules": ["Grammar"],
@@ -41,6 +49,9 @@ _EXPORTS = {
     "modelling.cells": ["Cells", "Solution"],
     "modelling.constraints": ["Regular", "propagate", "to_clauses"],
     "modelling.model": ["Model"],
+    "rostering.api": ["solve_roster"],
+    "rostering.output.saving": ["save_roster"],
+    "rostering.reading.problems": ["load_problem"],
     "solvers.result": ["Result", "Status"],
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}

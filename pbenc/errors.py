@@ -1,5 +1,6 @@
 """The errors that a user can cause. Each reads as one complete message."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from enum import StrEnum
@@ -22,6 +23,14 @@ class LimitError(PbencError):
 
 class SolverError(PbencError):
     """An outside program is missing, or a solver failed."""
+
+
+class InputWarning(UserWarning):
+    """A file was read, but in a way that its owner should know of."""
+
+
+def note(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def nearest(name: object, known: Iterable[object]) -> str:

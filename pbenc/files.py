@@ -1,21 +1,36 @@
 """Reading and writing files: one clear message on failure, and never half a file."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from pbenc.errors import InputError
+from pbenc.limiting import check_limit
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+COMPRESSIONS = {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}
+_MAGIC = {"gzip": b"\x1f\x8b", "lzma": b"\xfd7zXZ", "bz2": b"BZh"}
 
-def read_bytes(path: PathLike) -> bytes:
+
+def read_bytes(path: PathLike, limit: str = "file") -> bytes:
+    """`limit` names the limit on the file's size."""
     try:
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as stream:
+            return read_limited(stream, path, limit)
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+
+
+def read_limited(stream: BinaryIO, path: PathLike, limit: str = "file") -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(1 << 22):
+        chunks.append(chunk)
+        check_limit(limit, size := size + len(chunk), f"{path}: it has {{}} bytes or more")
+    return b"".join(chunks)
 
 
 def read_text(path: PathLike) -> str:
@@ -27,6 +42,54 @@ def read_text(path: PathLike) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not UTF-8 text; save it as UTF-8") from None
+
+
+@contextmanager
+def open_compressed(path: PathLike) -> Iterator[BinaryIO]:
+    """Open a file for reading, through gzip, xz or bzip2 if its first bytes say so."""
+    import lzma
+    import zlib
+
+    try:
+        with Path(path).open("rb") as stream:
+            magic = stream.peek(8)
+            module = next((name for name, mark in _MAGIC.items() if magic.startswith(mark)), None)
+            yield import_module(module).open(stream) if module else stream
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or "its compression is damaged"
+        raise InputError(f"{path}: cannot read it: {cause}") from None
+
+
+@contextmanager
+def replacing_compressed(path: PathLike) -> Iterator[BinaryIO]:
+    """As `replacing`, and compressed if the name ends in `.gz`, `.xz` or `.bz2`."""
+    module = COMPRESSIONS.get(Path(path).suffix.lower())
+    with replacing(path) as stream:
+        if module is None:
+            yield stream
+            return
+        library = import_module(module)
+        # With no name and no time in it, the same content gives the same bytes.
+        packed = (
+            library.GzipFile("", "wb", 6, stream, 0)
+            if module == "gzip"
+            else library.open(stream, "wb")
+        )
+        with packed:
+            yield packed
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse a path before the work that would be written there, not after."""
+    target = Path(path)
+    if target.is_dir() or not target.parent.is_dir():
+        cause = "it is a folder" if target.is_dir() else f"there is no folder {target.parent}"
+        raise InputError(f"{path}: cannot write it: {cause}")
+
+
+def refuse_overwriting(path: PathLike, inputs: Iterable[PathLike]) -> None:
+    if Path(path).exists() and any(Path(path).samefile(source) for source in inputs):
+        raise InputError(f"{path}: this is an input file, so it is not overwritten")
 
 
 @contextmanager

@@ -22,6 +22,8 @@ DEFAULTS: Mapping[str, int] = MappingProxyType(
         "cells": 5_000_000,
         "literals": 100_000_000,
         "drawing": 5_000,
+        "file": 1_000_000_000,
+        "sheet": 10_000_000,
         "slots": 2_016,
         "activities": 100,
         "staff": 2_000,

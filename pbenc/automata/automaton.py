@@ -17,8 +17,6 @@ from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask
 from pbenc.errors import InputError, nearest
 
 
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Automaton:
     """An NFA or DFA. Make one with `from_transitions`, `from_table` or `from_regex`.
@@ -70,7 +68,9 @@ class Automaton:
                     hint = nearest(state, states)
                     raise InputError(f"the {kind} state {state!r} is in no transition{hint}")
                 number.setdefault(state, len(number))
-        rows = [(number[source], index[symbol], number[target]) for source, symbol, target in triples]
+        rows = [
+            (number[source], index[symbol], number[target]) for source, symbol, target in triples
+        ]
         return Automaton._from_numbers(
             letters, len(number), [number[s] for s in first], [number[s] for s in last], rows
         )
@@ -164,8 +164,11 @@ class Automaton:
         table, is_final = self._dense()
         class_of = equivalence_classes(table, is_final)
         sink = class_of[-1]
-        kept = [member for member in np.sort(np.unique(class_of, return_index=True)[1])
-                if class_of[member] != sink or member == 0]
+        kept = [
+            member
+            for member in np.sort(np.unique(class_of, return_index=True)[1])
+            if class_of[member] != sink or member == 0
+        ]
         number = np.full(len(class_of), -1)
         number[class_of[kept]] = np.arange(len(kept))
         number[sink] = -1

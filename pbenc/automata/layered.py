@@ -226,7 +226,9 @@ class LayeredAutomaton:
     @cached_property
     def _words_from(self) -> list[int]:
         words = [0] * (self.states - 1) + [1]
-        for source, target in zip(self.source[::-1].tolist(), self.target[::-1].tolist(), strict=True):
+        for source, target in zip(
+            self.source[::-1].tolist(), self.target[::-1].tolist(), strict=True
+        ):
             words[source] += words[target]
         return words
 
@@ -255,7 +257,10 @@ def _on_some_run(offsets: Ints, source: Ints, target: Ints, wanted: Bools) -> Bo
     """The `wanted` transitions that lie on a run of such from the first state to the last."""
     kept = wanted.copy()
     spans = [slice(begin, end) for begin, end in pairwise(offsets.tolist())]
-    for leaves, enters, order, first in (source, target, spans, 0), (target, source, spans[::-1], -1):
+    for leaves, enters, order, first in (
+        (source, target, spans, 0),
+        (target, source, spans[::-1], -1),
+    ):
         is_reached = np.zeros(int(target.max()) + 1, bool)
         is_reached[first] = True
         for span in order:

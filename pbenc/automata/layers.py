@@ -60,7 +60,9 @@ def merge_backward(layers: list[Layer], symbols: int) -> tuple[list[Layer], bool
     has_merged = False
     for source, symbol, target in reversed(layers):
         labels = symbols * count
-        source, label = np.divmod(distinct(source * labels + symbol * count + number[target]), labels)
+        source, label = np.divmod(
+            distinct(source * labels + symbol * count + number[target]), labels
+        )
         targets = count
         number, count = number_groups(label, source)
         if count < len(number):
@@ -101,7 +103,9 @@ def determinize(layers: list[Layer], symbols: int) -> list[Layer]:
         check_limit("subsets", subsets, "the DFA has {} states or more", way_out)
         is_first = run_starts(move)
         result.append(Layer(*np.divmod(move[is_first], symbols), number))
-        subset, state = np.divmod(distinct(number[is_first.cumsum() - 1] * targets + target), targets)
+        subset, state = np.divmod(
+            distinct(number[is_first.cumsum() - 1] * targets + target), targets
+        )
     return result
 
 

@@ -10,8 +10,6 @@ from pbenc.grammar.syntax import parse_regex
 from pbenc.limiting import check_limit
 
 
-
-
 def regex_transitions(
     regex: str, symbols: Iterable[Symbol] | None
 ) -> tuple[Alphabet, int, list[tuple[int, int, int]]]:

@@ -13,7 +13,9 @@ def subset_table(
 ) -> tuple[Ints, Bools]:
     """The DFA as `table[state, symbol]`, -1 where it rejects, and its final states. 0 starts."""
     moves = defaultdict(list)
-    for state, letter, entered in zip(source.tolist(), symbol.tolist(), target.tolist(), strict=True):
+    for state, letter, entered in zip(
+        source.tolist(), symbol.tolist(), target.tolist(), strict=True
+    ):
         moves[state].append((letter, entered))
     subsets = [tuple(np.flatnonzero(is_start).tolist())]
     number = {subsets[0]: 0}

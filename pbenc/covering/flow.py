@@ -5,7 +5,10 @@ cover of a cell is its need, plus its excess, minus its shortfall. Those rows ar
 differences between neighbouring positions, so that a run of any length has two entries.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from queue import SimpleQueue
+from threading import Thread
 from typing import Any
 
 import highspy
@@ -14,6 +17,10 @@ import numpy as np
 from encoders.arrays import Floats, Ints, offsets_from_groups
 from pbenc.covering.network import Network
 from pbenc.covering.task import Task
+from pbenc.errors import SolverError
+from pbenc.solvers.result import Result
+
+METHOD = "flow"
 
 
 class FlowModel:
@@ -93,6 +100,58 @@ class FlowModel:
         price = np.zeros(self.task.need.shape)
         price.ravel()[self._cells] = solution.col_dual[self._arcs : self._arcs + len(self._cells)]
         return price, self._by_team(np.array(solution.col_value))
+
+    def solve(
+        self, most_cost: int | None = None, seconds: float = np.inf
+    ) -> Iterator[Result[Ints]]:
+        """Branch and bound. With `most_cost`, finding nothing proves a bound just above it."""
+        columns = np.arange(self._columns)
+        self.highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        if most_cost is not None:
+            paid = np.flatnonzero(self._cost)
+            self.highs.addRow(
+                -np.inf, most_cost - self._constant, len(paid), paid, self._cost[paid]
+            )
+        self.set(mip_rel_gap=0.0, mip_abs_gap=0.0, time_limit=float(seconds))
+        yield from self._improvements()
+
+        status = self.highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kOptimal:
+            found = self._result(np.array(self.highs.getSolution().col_value))
+            if found.cost != self._constant + round(self.highs.getObjectiveValue()):
+                raise SolverError("HiGHS returned a flow that is not whole")
+            yield replace(found, bound=found.cost)
+        elif status.name in ("kInfeasible", "kUnboundedOrInfeasible"):
+            bound = None if most_cost is None else most_cost + 1
+            yield Result(bound=bound, is_infeasible=most_cost is None, method=METHOD)
+        elif status != highspy.HighsModelStatus.kTimeLimit:
+            raise SolverError(f"HiGHS stopped: {self.highs.modelStatusToString(status)}")
+
+    def _improvements(self) -> Iterator[Result[Ints]]:
+        """Run HiGHS on a thread, since it reports solutions by calling back."""
+        news: SimpleQueue[Floats | None] = SimpleQueue()
+        self.highs.cbMipImprovingSolution.subscribe(
+            lambda event: news.put(np.array(event.data_out.mip_solution))
+        )
+
+        def run() -> None:
+            try:
+                self.highs.run()
+            finally:
+                news.put(None)
+
+        Thread(target=run, daemon=True).start()
+        while (values := news.get()) is not None:
+            yield self._result(values)
+
+    def _result(self, values: Floats) -> Result[Ints]:
+        parts = zip(self.networks, self._by_team(values), self.task.teams, strict=True)
+        words = np.array(
+            [w for net, flow, team in parts for w in net.words_of_flow(flow, team.size)]
+        )
+        if self.task.shortfall(words) > self.task.max_shortfall:
+            return Result()
+        return Result(words, self.task.cost(words), method=METHOD)
 
     def _by_team(self, values: Floats) -> list[Floats]:
         ends = np.cumsum([len(network.head) for network in self.networks])

@@ -11,7 +11,7 @@ from pbenc.automata.layered import LayeredAutomaton
 from pbenc.covering.task import Task
 from pbenc.domains import domain_sets
 from pbenc.modelling.cells import Cells
-from pbenc.modelling.constraints import Encoding, Regular, Strength, choose_form
+from pbenc.modelling.constraints import Encoding, Graph, Regular, Strength
 from pbenc.modelling.model import Model
 from pbenc.modelling.tight import Formulation
 
@@ -27,18 +27,20 @@ class Options:
 
 
 def build_model(
-    task: Task, options: Options, automata: Sequence[LayeredAutomaton] | None = None
+    task: Task, options: Options, forms: Sequence[Graph] | None = None
 ) -> tuple[Model, Cells]:
-    """The model and its matrix, whose cells come first. `automata` replace the teams' rules."""
+    """The model and its matrix, whose cells come first. `forms` replace the teams' own."""
     model = Model()
     x = model.matrix(task.rows, task.length, task.symbols)
     first = 0
     for number, (language, size) in enumerate(task.teams):
         rows = x[first : first + size]
         first += size
-        graph = automata[number] if automata else choose_form(language.graph, options.encoding)
+        graph = forms[number] if forms else language.form(options.encoding)
         # A symbol that no word has at a position gets no variable there.
-        for column, domain in zip(rows.columns, domain_sets(graph.symbols, graph.support()), strict=True):
+        for column, domain in zip(
+            rows.columns, domain_sets(graph.symbols, graph.support()), strict=True
+        ):
             model.restrict(column, *domain)
         if isinstance(graph, LayeredAutomaton):
             model.add(Regular(graph), on=rows, strength=options.strength)

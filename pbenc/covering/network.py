@@ -5,7 +5,7 @@ arc writes runs of one symbol. A node with a single arc is folded into the arcs 
 rest before opening is one run, and the shift rules are five levels deep instead of ninety-six.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints, offsets_from_groups, offsets_from_sizes, owners
+from encoders.arrays import Bools, Floats, Ints, offsets_from_groups, offsets_from_sizes, owners
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.grammar.graph import AndOrGraph
 
@@ -46,7 +46,9 @@ class Network:
     @staticmethod
     def of(graph: AndOrGraph | LayeredAutomaton) -> "Network":
         """The graph must have a word of length 1 or more."""
-        arcs_of = _automaton_arcs(graph) if isinstance(graph, LayeredAutomaton) else _graph_arcs(graph)
+        arcs_of = (
+            _automaton_arcs(graph) if isinstance(graph, LayeredAutomaton) else _graph_arcs(graph)
+        )
         return Network.from_arcs(graph.length, arcs_of)
 
     @staticmethod
@@ -64,7 +66,9 @@ class Network:
                 depth[node] = 1 + max([depth[t] for _, tails in arcs for t in tails], default=-1)
         order = sorted(depth, key=depth.__getitem__)
         number = {node: place for place, node in enumerate(order)}.__getitem__
-        arcs = [(runs, tuple(map(number, tails))) for node in order for runs, tails in arcs_of[node]]
+        arcs = [
+            (runs, tuple(map(number, tails))) for node in order for runs, tails in arcs_of[node]
+        ]
         head = np.arange(len(order)).repeat([len(arcs_of[node]) for node in order])
         return Network(length, arcs, head, np.array([depth[node] for node in order]))
 
@@ -103,8 +107,11 @@ class Network:
 
     def lightest(self, weight: Ints) -> tuple[Ints, Ints]:
         """The weight of the lightest tree below each node, and below each arc."""
+        return self.lightest_by_arc(self.arc_weights(weight))
+
+    def lightest_by_arc(self, below_arc: Ints) -> tuple[Ints, Ints]:
+        """As `lightest`, from the weight of each arc. That array becomes part of the result."""
         below_node = np.zeros(self.nodes + 1, np.int64)
-        below_arc = self.arc_weights(weight)
         for nodes, arcs, first_arcs, tails in self._levels:
             for tail in tails:
                 below_arc[arcs] += below_node[tail]
@@ -122,27 +129,47 @@ class Network:
                 np.minimum.at(by_node, tail, by_arc[arcs])
         return by_arc
 
-    def tree(self, choose: Callable[[int], int]) -> list[int]:
-        """The arcs of the word that takes the arc `choose(node)` out of each node."""
-        chosen = [choose(self.nodes - 1)]
-        for arc in chosen:
-            chosen += map(choose, self.arcs[arc][1])
-        return chosen
+    def lightest_word(self, weight: Ints) -> Ints:
+        _, below_arc = self.lightest(weight)
+        return self.word(lambda first, last: first + int(below_arc[first:last].argmin()))
 
-    def word(self, tree: Iterable[int]) -> Ints:
+    def word(self, choose: Callable[[int, int], int]) -> Ints:
+        """The word that takes the arc `choose(first, last)` from each node's range of arcs."""
         word = np.empty(self.length, np.int16)
-        for arc in tree:
-            for symbol, begin, end in self.arcs[arc][0]:
+        offsets, nodes = self._offset_list, [self.nodes - 1]
+        for node in nodes:
+            runs, tails = self.arcs[choose(offsets[node], offsets[node + 1])]
+            nodes += tails
+            for symbol, begin, end in runs:
                 word[begin:end] = symbol
         return word
 
+    def words_of_flow(self, flow: Floats, count: int) -> list[Ints]:
+        """Split a whole flow of `count` units into its words."""
+        left = np.rint(flow)
+
+        def take(first: int, last: int) -> int:
+            arc = first + int(left[first:last].argmax())
+            left[arc] -= 1
+            return arc
+
+        return [self.word(take) for _ in range(count)]
+
     def keep(self, wanted: Bools) -> "Network | None":
         """The words made of `wanted` arcs alone, if there is one."""
+        if wanted.all():
+            return self
         arcs_of: dict[int, list[Arc]] = {}
-        for arc, head in zip(np.flatnonzero(wanted).tolist(), self.head[wanted].tolist(), strict=True):
+        for arc, head in zip(
+            np.flatnonzero(wanted).tolist(), self.head[wanted].tolist(), strict=True
+        ):
             if all(tail in arcs_of for tail in self.arcs[arc][1]):
                 arcs_of.setdefault(head, []).append(self.arcs[arc])
         return Network.from_arcs(self.length, arcs_of) if self.nodes - 1 in arcs_of else None
+
+    @cached_property
+    def _offset_list(self) -> list[int]:
+        return self.arc_offsets.tolist()
 
     @cached_property
     def _distinct_runs(self) -> tuple[Ints, Ints, Ints, Ints]:
@@ -189,7 +216,9 @@ def _graph_arcs(graph: AndOrGraph) -> dict[int, list[Arc]]:
     arcs_of: dict[int, list[Arc]] = {}
     stand_in: dict[int, Arc] = {}
     for node in reversed(range(len(start))):
-        arcs = [_joined(stand_in[left[a]], stand_in[right[a]]) for a in range(*pairs[node : node + 2])]
+        arcs = [
+            _joined(stand_in[left[a]], stand_in[right[a]]) for a in range(*pairs[node : node + 2])
+        ]
         for symbol in symbols[leaves[node] : leaves[node + 1]]:
             arcs.append((((symbol, start[node], start[node] + 1),), ()))
         arcs_of[node], stand_in[node] = arcs, _stand_in(node, arcs)

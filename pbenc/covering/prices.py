@@ -7,7 +7,7 @@ only on longer detours.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
@@ -17,6 +17,7 @@ from encoders.arrays import Floats, Ints
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.covering.network import UNREACHED, Network
 from pbenc.covering.task import Task
+from pbenc.modelling.constraints import Graph
 
 # Prices are multiples of 1 / SCALE. With words of up to 2^17 cells, no sum passes 2^61.
 SCALE = 1 << 24
@@ -30,12 +31,18 @@ class Prices:
     task: Task
     networks: Sequence[Network]
     price: Ints
+    _narrowed: dict[int, list[Network] | None] = field(default_factory=dict)
 
     @staticmethod
     def rounded(task: Task, networks: Sequence[Network], price: Floats) -> "Prices":
         """Any numbers at all give valid prices; good ones give a good bound."""
         price = np.clip(np.nan_to_num(price), 0, HIGHEST_PRICE) * (task.need > 0)
         return Prices(task, networks, np.rint(price * SCALE).astype(np.int64))
+
+    @staticmethod
+    def at_cost(task: Task, networks: Sequence[Network]) -> "Prices":
+        """Demand is worth what it costs, so only work that nobody needs has weight."""
+        return Prices.rounded(task, networks, np.full(task.need.shape, float(task.work_cost)))
 
     @cached_property
     def weight(self) -> Ints:
@@ -71,17 +78,17 @@ class Prices:
 
     def narrow_networks(self, cost: int) -> list[Network] | None:
         """The networks with all that a solution of at most `cost` can use; None if none exists."""
-        narrowed = []
-        for network, lightest in zip(self.networks, self._lightest, strict=True):
-            kept = network.keep(network.detours(*lightest) <= self.room(cost))
-            if kept is None:
-                return None
-            narrowed.append(kept)
-        return narrowed
+        if cost not in self._narrowed:
+            pairs = zip(self.networks, self._lightest, strict=True)
+            kept = [net.keep(net.detours(*lightest) <= self.room(cost)) for net, lightest in pairs]
+            if len(self._narrowed) > 4:
+                self._narrowed.clear()
+            self._narrowed[cost] = None if None in kept else list(filter(None, kept))
+        return self._narrowed[cost]
 
-    def narrow_automaton(self, automaton: LayeredAutomaton, cost: int) -> LayeredAutomaton:
-        """Simplify a team's automaton by cost, then minimise it, until nothing more goes."""
-        while not automaton.is_empty:
+    def narrow_form(self, automaton: Graph, cost: int) -> Graph:
+        """Simplify a team's automaton by cost and minimise it, while that pays. A graph stays."""
+        while isinstance(automaton, LayeredAutomaton) and not automaton.is_empty:
             weight = self.weight[automaton.position, automaton.symbol]
             source, target = automaton.source, automaton.target
             spans = [slice(*ends) for ends in pairwise(automaton.transition_offsets.tolist())]

@@ -1,22 +1,50 @@
 """What the LP says about a task, rechecked exactly."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from encoders.arrays import Floats
 from pbenc.covering.flow import FlowModel
+from pbenc.covering.network import Network
 from pbenc.covering.prices import Prices
 from pbenc.covering.task import Task
 
+METHOD = "LP bound"
 
-def fewest_rows(task: Task) -> int | None:
-    """A lower bound on the size of the one team; None where no size can cover the demand."""
-    ((language, _),) = task.teams
-    if not task.need.any():
-        return 0
-    if (task.need > 0)[~language.graph.support()].any():
+
+class Relaxation(NamedTuple):
+    """The LP's prices, and its flow on each arc of each of the prices' networks."""
+
+    prices: Prices
+    flows: list[Floats]
+
+
+def relax(task: Task, networks: Sequence[Network]) -> Relaxation | None:
+    """None where HiGHS finds no optimum, which proves nothing."""
+    relaxed = FlowModel(task, networks).relax()
+    return relaxed and Relaxation(Prices.rounded(task, networks, relaxed[0]), relaxed[1])
+
+
+def relax_or_refute(task: Task) -> Relaxation | None:
+    """None only once prices have shown, exactly, that there is no solution."""
+    networks = [language.network for language, _ in task.teams]
+    if relaxation := relax(task, networks):
+        return relaxation if relaxation.prices.bound <= task.ceiling else None
+    lenient = relax(task.for_least_shortfall(), networks)
+    if lenient and lenient.prices.bound > task.max_shortfall:
         return None
-    task, networks = task.for_any_cover(), [language.network]
-    bound = int(task.need.sum(axis=1).max())
-    if relaxed := FlowModel(task, networks, count_rows=True).relax():
-        prices = Prices.rounded(task, networks, relaxed[0])
-        # No row is worth more than the best word, and together they are worth the demand.
-        if best_word := -prices.lightest_words[0]:
-            bound = max(bound, -(-prices.worth // best_word))
-    return bound
+    flows = [np.ones(len(network.arcs)) for network in networks]
+    return Relaxation(Prices.at_cost(task, networks), flows)
+
+
+def fewest_rows(task: Task, network: Network) -> int:
+    """A lower bound on the size of a task's one team, whose network is given."""
+    task = task.for_any_cover()
+    relaxed = FlowModel(task, [network], count_rows=True).relax()
+    if relaxed is None:
+        return 0
+    prices = Prices.rounded(task, [network], relaxed[0])
+    # No row is worth more than the best word, and together they are worth the demand.
+    return -(-prices.worth // max(-prices.lightest_words[0], 1))

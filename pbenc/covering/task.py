@@ -1,6 +1,6 @@
 """The problem that the back ends solve: teams of rows, each row a word, covering a demand."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from pbenc.covering.network import Network
 from pbenc.domains import Alphabet, Domains
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.rules import Grammar
+from pbenc.modelling.constraints import Encoding, Graph, choose_form
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Language:
 
     grammar: Grammar
     domains: Domains
+    _forms: dict[Encoding | None, Graph] = field(default_factory=dict)
 
     @cached_property
     def graph(self) -> AndOrGraph:
@@ -27,6 +29,11 @@ class Language:
     @cached_property
     def network(self) -> Network:
         return Network.of(self.graph)
+
+    def form(self, encoding: Encoding | None) -> Graph:
+        if encoding not in self._forms:
+            self._forms[encoding] = choose_form(self.graph, encoding)
+        return self._forms[encoding]
 
 
 class Team(NamedTuple):

@@ -23,17 +23,29 @@ GRACE_SECONDS = 6.0
 CONNECT_SECONDS = 10
 
 # The child ties its life to this process before it imports anything slow.
-_LAUNCH = (
-    "import sys; from pbenc.solvers.workers import die_with_parent as tie; tie(int(sys.argv[1]), 9);"
-    "from pbenc.experiments.measure import main; main()"
-)
+_LAUNCH = """
+import signal, sys
+from pbenc.solvers.workers import die_with_parent
+die_with_parent(int(sys.argv[1]), signal.SIGKILL)
+from pbenc.experiments.measure import main
+main()
+"""
 # MiniSat+ cannot print its version, so the package manager is asked.
 _VERSION_COMMANDS = {
     "minisat+": ["minisat+", "dpkg-query", "--show", "minisat+"],
     "gecode": ["minizinc", "minizinc", "--version"],
 }
 _BLANK = dict.fromkeys(
-    "cost bound encode_seconds solve_seconds conflicts variables constraints literals".split()
+    [
+        "cost",
+        "bound",
+        "encode_seconds",
+        "solve_seconds",
+        "conflicts",
+        "variables",
+        "constraints",
+        "literals",
+    ]
 )
 
 
@@ -82,7 +94,9 @@ def unmeasured(error: str | None) -> Record:
     return {"status": "unknown", **_BLANK, "stopped": error and "crash", "error": error}
 
 
-def on_processes(jobs: Sequence[Record], workers: int) -> Generator[tuple[Record, Record], None, None]:
+def on_processes(
+    jobs: Sequence[Record], workers: int
+) -> Generator[tuple[Record, Record], None, None]:
     """Each job with its result, as it ends."""
     cancelled = Event()
     pool = ThreadPoolExecutor(workers)
@@ -95,12 +109,16 @@ def on_processes(jobs: Sequence[Record], workers: int) -> Generator[tuple[Record
         pool.shutdown(cancel_futures=True)
 
 
-def on_cluster(jobs: Sequence[Record], address: str) -> Generator[tuple[Record, Record], None, None]:
+def on_cluster(
+    jobs: Sequence[Record], address: str
+) -> Generator[tuple[Record, Record], None, None]:
     """Each job with its result, as it ends. Dask runs a lost worker's jobs again elsewhere."""
     try:
         import distributed
     except ImportError:
-        raise SolverError("--scheduler needs Dask: install pbenc with its 'cluster' extra") from None
+        raise SolverError(
+            "--scheduler needs Dask: install pbenc with its 'cluster' extra"
+        ) from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

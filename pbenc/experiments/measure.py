@@ -59,7 +59,9 @@ def measure(job: Record) -> Iterator[Record]:
             formula = compile_spec(spec_of(model), options.formulation)
             if job["seed"] is not None:
                 formula = shuffle_formula(formula, job["seed"], Switches(**settings["switches"]))
-            size = {name: getattr(formula, name) for name in ("variables", "constraints", "literals")}
+            size = {
+                name: getattr(formula, name) for name in ("variables", "constraints", "literals")
+            }
             read = partial(read_cells, formula.cell_literals)
             results = (result.map(read) for result in search_formula(formula, solver, deadline))
         results = (result.map(partial(words_of, task)) for result in results)

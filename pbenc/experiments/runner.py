@@ -1,7 +1,6 @@
-"""Running what a grid still lacks, and noticing runs that contradict each other."""
+"""Running what a grid still lacks."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
@@ -39,7 +38,9 @@ def run_grid(
             {
                 **run,
                 **shared,
-                "seed": grid.settings.seed * SEED_STRIDE + run["ordering"] if run["ordering"] else None,
+                "seed": grid.settings.seed * SEED_STRIDE + run["ordering"]
+                if run["ordering"]
+                else None,
                 "problem": stored[run["instance"]],
             }
             for run in pending
@@ -49,43 +50,11 @@ def run_grid(
             for job, result in results:
                 problem = problems[job["instance"]]
                 record = {key: job[key] for key in (*AXES, "seed", "setup", "settings")}
-                record |= {"staff": problem.staff_count, "slot_minutes": problem.demand.slot_minutes}
+                record |= {
+                    "staff": problem.staff_count,
+                    "slot_minutes": problem.demand.slot_minutes,
+                }
                 record = finished[run_key(job)] = record | result
                 append(record)
                 on_progress(done := done + 1, len(runs))
     return [finished[run_key(run)] for run in runs]
-
-
-def contradictions(records: Iterable[Record]) -> list[str]:
-    """For each instance on which one run found what another proved impossible, a message."""
-    by_instance = defaultdict(list)
-    for record in records:
-        by_instance[record["instance"], record["setup"]].append(record)
-    messages = []
-    for (instance, _), runs in by_instance.items():
-        found = [run for run in runs if run["cost"] is not None]
-        if not found:
-            continue
-        cheapest, strongest = min(found, key=_cost), max(runs, key=_proved)
-        if _proved(strongest) > cheapest["cost"]:
-            is_refuted = strongest["status"] == "infeasible"
-            claim = "that there is none" if is_refuted else f"a bound of {_proved(strongest)}"
-            messages.append(
-                f"CONTRADICTION on {instance}: {_describe(cheapest)} found a roster of cost "
-                f"{cheapest['cost']}, but {_describe(strongest)} proved {claim}"
-            )
-    return messages
-
-
-def _cost(run: Record) -> int:
-    return run["cost"]
-
-
-def _proved(run: Record) -> float:
-    if run["status"] == "infeasible":
-        return float("inf")
-    return (run["cost"] if run["status"] == "optimal" else run["bound"]) or 0
-
-
-def _describe(run: Record) -> str:
-    return "{solver} ({encoding}, {strength}, {formulation}, ordering {ordering})".format(**run)

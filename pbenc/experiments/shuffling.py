@@ -1,6 +1,6 @@
 """An equivalent formula in another order."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +9,8 @@ from encoders.arrays import Ints, members, offsets_from_sizes, owners, run_start
 from encoders.formula import Formula, Objective
 from encoders.rows import Clauses, LinearRows
 from pbenc.errors import InputError
+from pbenc.files import PathLike, check_writable
+from pbenc.formats.formulas import ENDINGS, ending_of, write_with_notes
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,37 @@ class Switches:
     literals: bool = False
     variables: bool = False
     polarity: bool = False
+
+
+def shuffle(
+    formula: Formula,
+    seed: int,
+    *,
+    constraints: bool = True,
+    literals: bool = False,
+    variables: bool = False,
+    polarity: bool = False,
+) -> Formula:
+    """An equivalent formula. The switches are for the order of the constraints, the order within
+    each, the numbers of the variables, and their signs.
+    """
+    return shuffle_formula(formula, seed, Switches(constraints, literals, variables, polarity))
+
+
+def shuffle_file(source: PathLike, target: PathLike, seed: int, switches: Switches) -> None:
+    """The target has the source's format. A header of pbenc's is kept, so it still decodes."""
+    from pbenc.formats.reading import read_formula_file
+
+    check_writable(target)
+    file = read_formula_file(source)
+    if ending_of(target) in set(ENDINGS) - {file.ending}:
+        raise InputError(f"{target}: shuffling keeps the format, so it must end in {file.ending}")
+    formula = shuffle_formula(file.formula, seed, switches)
+    if file.ending == ".opb":
+        formula = _with_file_offset(formula, file.header.get("offset", 0))
+    notes = {key: value for key, value in file.header.items() if key != "pbenc"}
+    notes["shuffles"] = [*notes.get("shuffles", []), {"seed": seed, **asdict(switches)}]
+    write_with_notes(formula, target, file.ending, notes)
 
 
 def shuffle_formula(formula: Formula, seed: int, switches: Switches) -> Formula:
@@ -49,13 +82,16 @@ def shuffle_formula(formula: Formula, seed: int, switches: Switches) -> Formula:
         offsets = offsets_from_sizes(np.diff(rows.offsets)[order])
         if switches.literals:
             terms = terms[np.lexsort((terms_stream(len(terms)), owners(offsets)))]
-        is_clause = np.concatenate([np.full(len(b), isinstance(b, Clauses)) for b in formula.blocks])
+        is_clause = np.concatenate(
+            [np.full(len(b), isinstance(b, Clauses)) for b in formula.blocks]
+        )
         is_clause, literals = is_clause[order], renamed(rows.literals[terms])
         for first, last in pairwise([*np.flatnonzero(run_starts(is_clause)), len(order)]):
             span, chosen = slice(offsets[first], offsets[last]), order[first:last]
-            shape = offsets[first : last + 1] - offsets[first], literals[span]
+            block = Clauses(offsets[first : last + 1] - offsets[first], literals[span])
             rest = rows.weights[terms[span]], rows.bound[chosen], rows.is_equality[chosen]
-            shuffled.blocks.append(Clauses(*shape) if is_clause[first] else LinearRows(*shape, *rest))
+            linear = LinearRows(block.offsets, block.literals, *rest)
+            shuffled.blocks.append(block if is_clause[first] else linear)
     if (objective := formula.objective) is not None:
         order = np.arange(len(objective.literals))
         if switches.literals:
@@ -66,7 +102,7 @@ def shuffle_formula(formula: Formula, seed: int, switches: Switches) -> Formula:
     return shuffled
 
 
-def with_file_offset(formula: Formula, offset: int) -> Formula:
+def _with_file_offset(formula: Formula, offset: int) -> Formula:
     """The same formula, such that an OPB file's objective is `offset` below the cost.
 
     Negating a variable leaves a constant, which OPB cannot state. It is carried by one more

@@ -36,7 +36,14 @@ def write_minizinc(stream: BinaryIO, spec: Spec, notes: Mapping[str, Any]) -> No
 
 
 def _list(numbers: Ints | Iterable[object]) -> str:
-    return ",".join(map(str, numbers.ravel().tolist() if isinstance(numbers, np.ndarray) else numbers))
+    return ",".join(
+        map(str, numbers.ravel().tolist() if isinstance(numbers, np.ndarray) else numbers)
+    )
+
+
+def _matrix(name: str, table: Ints) -> str:
+    rows, columns = table.shape
+    return f"array[int, int] of int: {name} = array2d(1..{rows}, 1..{columns}, [{_list(table)}]);"
 
 
 def _variables(cells: Ints) -> str:
@@ -56,14 +63,13 @@ def _sequences(name: str, unfolded: Unfolded) -> Iterator[str]:
     if graph.is_empty or length == 0:
         yield f"constraint {'false' if graph.is_empty else 'true'};"
         return
-    yield f"array[int, int] of int: {name} = array2d(1..{copies}, 1..{length}, [{_list(cells + 1)}]);"
+    yield _matrix(name, cells + 1)
     each = f"constraint forall(r in 1..{copies})"
     if isinstance(graph, LayeredAutomaton):
         table = np.zeros((graph.states, unfolded.model_symbols), np.int64)
         table[graph.source, unfolded.symbol_index[graph.symbol]] = graph.target + 1
         states, symbols = table.shape
-        shape = f"1..{states}, 1..{symbols}"
-        yield f"array[int, int] of int: {name}_next = array2d({shape}, [{_list(table)}]);"
+        yield _matrix(f"{name}_next", table)
         row = f"[x[{name}[r, p]] | p in 1..{length}]"
         yield f"{each}(regular({row}, {states}, {symbols}, {name}_next, 1, {{{states}}}));"
         return
@@ -81,7 +87,9 @@ def _sequences(name: str, unfolded: Unfolded) -> Iterator[str]:
     for side, sign in ("true", 1), ("false", -1):
         is_here = sign * clauses.literals > 0
         cuts = owners(clauses.offsets)[is_here].searchsorted(np.arange(1, len(clauses)))
-        sets = ("{" + _list(part) + "}" for part in np.split(sign * clauses.literals[is_here], cuts))
+        sets = (
+            "{" + _list(part) + "}" for part in np.split(sign * clauses.literals[is_here], cuts)
+        )
         yield f"array[int] of set of int: {name}_{side} = [{_list(sets)}];"
         sides.append(f"[{name}_holds[r, v] | v in {name}_{side}[c]]")
     yield f"{each}(forall(c in 1..{len(clauses)})(clause({', '.join(sides)})));"

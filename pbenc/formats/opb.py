@@ -77,6 +77,8 @@ def _long_fields(formula: Formula, blocks: list[Clauses | LinearRows]) -> str:
     equalities = 0
     for block in blocks:
         for _, weights, offsets, bound, is_equality in _signed_rows(block):
-            largest = max(largest, int((group_sums(np.abs(weights), offsets) + np.abs(bound)).max()))
+            largest = max(
+                largest, int((group_sums(np.abs(weights), offsets) + np.abs(bound)).max())
+            )
             equalities += int(np.sum(is_equality))
     return f" #equal= {equalities} intsize= {largest.bit_length()}"

@@ -60,7 +60,7 @@ def normal_form(rules: Mapping[str, Expression], length: int) -> NormalForm:
         head = pending.pop()
         if head in pairs:
             continue
-        pairs[head], terminals[head] = own_pairs, own_terminals = {}, {}
+        own_pairs, own_terminals = pairs.setdefault(head, {}), terminals.setdefault(head, {})
         reached = _unit_closure(short.rules, head)
         for member, spans in reached.items():
             for pair in short.rules[member].pairs:

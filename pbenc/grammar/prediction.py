@@ -127,7 +127,9 @@ class SizePrediction:
     @cached_property
     def _and_nodes(self) -> list[tuple[int, int, int]]:
         graph = self.graph
-        return list(zip(graph.head.tolist(), graph.left.tolist(), graph.right.tolist(), strict=True))
+        return list(
+            zip(graph.head.tolist(), graph.left.tolist(), graph.right.tolist(), strict=True)
+        )
 
     @cached_property
     def _parents(self) -> dict[int, list[tuple[int, int | None]]]:

@@ -118,7 +118,10 @@ class EpsilonNfa:
         symbols, positions = graph.leaf_symbol[leaf], graph.start[graph.leaf_head[leaf]]
         reads = zip((state + 1).tolist(), symbols, positions.tolist(), strict=True)
         return [
-            *((a, None, b) for a, b in zip(self.source.tolist(), self.target.tolist(), strict=True)),
+            *(
+                (a, None, b)
+                for a, b in zip(self.source.tolist(), self.target.tolist(), strict=True)
+            ),
             *((a, Letter(graph.symbols[s], at), int(self.below[a])) for a, s, at in reads),
         ]
 
@@ -137,7 +140,9 @@ class EpsilonNfa:
             total += len(place)
             _check_transitions(total + member_count(move_offsets, reached))
             place, move = members(move_offsets, reached)
-            origin, reached = np.divmod(distinct(origin[place] * states + self.target[move]), states)
+            origin, reached = np.divmod(
+                distinct(origin[place] * states + self.target[move]), states
+            )
         source, symbol, target = map(np.concatenate, zip(*found, strict=True))
         layer = np.append(graph.start, graph.length)[self.top]
         return LayeredAutomaton.from_trimmed(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 from lark.exceptions import VisitError
@@ -40,7 +40,14 @@ class ParsedRules:
     rules: dict[str, Expression]
     declared: list[str] | None
     terminals: list[str]
-    placeholders: frozenset[str]
+
+
+class Outline(NamedTuple):
+    """The names in rules text: its own symbols, all the symbols that it uses, its placeholders."""
+
+    own: list[str]
+    used: list[str]
+    placeholders: set[str]
 
 
 def parse_rules(
@@ -58,7 +65,6 @@ def parse_rules(
     bodies: dict[str, list[Expression]] = {str(head): [] for head, _ in definitions}
     builder = _Builder(origin, bodies, known, is_closed)
 
-    used_placeholders: set[str] = set()
     for head, body in definitions:
         if head in declared:
             raise builder.error(head, f"{str(head)!r} is declared as a symbol and has a rule too")
@@ -68,19 +74,24 @@ def parse_rules(
                 hint = nearest(token, [f"${name}" for name in placeholders])
                 raise builder.error(token, f"nothing is given for {token}{hint}")
         names = sorted({token[1:] for token in tokens})
-        used_placeholders.update(names)
         for values in product(*(placeholders[name] for name in names)):
             builder.substitution = dict(zip(names, values, strict=True))
             bodies[head].append(builder.build(body, head.line))
     rules: dict[str, Expression] = {
         head: Alternatives(tuple(parts)) for head, parts in bodies.items()
     }
-    return ParsedRules(
-        rules,
-        declared if declarations else None,
-        list(builder.terminals),
-        frozenset(used_placeholders),
-    )
+    return ParsedRules(rules, declared if declarations else None, list(builder.terminals))
+
+
+def outline(text: str, origin: str) -> Outline:
+    tree = _parse(text, origin, "rules")
+    heads = {rule.children[0] for rule in tree.find_data("rule")}
+    names = [node.children[0] for node in tree.find_data("name")]
+    used = [_spelling(token) for token in names if token not in heads]
+    declarations = list(tree.find_data("declaration"))
+    declared = [_spelling(token) for line in declarations for token in line.children]
+    placeholders = {node.children[0][1:] for node in tree.find_data("placeholder")}
+    return Outline(declared if declarations else used, used, placeholders)
 
 
 def parse_regex(text: str, symbols: Sequence[str] | None) -> tuple[Expression, list[str]]:

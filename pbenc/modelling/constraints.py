@@ -158,5 +158,4 @@ def to_clauses(
     fresh = [pool.id() for _ in range(formula.variables - top)]
     number = dict(enumerate(fresh, top + 1))
     number |= {-old: -new for old, new in number.items()}
-    clauses: list[Any] = formula.blocks
-    return [[number.get(old, old) for old in clause] for block in clauses for clause in block]
+    return [[number.get(old, old) for old in clause] for clause in formula.clauses()]

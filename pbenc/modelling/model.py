@@ -8,6 +8,7 @@ from numbers import Integral
 import numpy as np
 
 from encoders.arrays import Bools, Ints
+from encoders.formula import Formula
 from pbenc.domains import Domains, Symbol, alphabet, domain_mask, named_in
 from pbenc.errors import InputError, choice, nearest
 from pbenc.files import PathLike
@@ -128,9 +129,16 @@ class Model:
             for model in islice(sat.solutions(formula, chosen.sat_solver), limit):
                 yield read_cells(formula.cell_literals, model)
 
-        return (self._solution(found) for found in in_child(search, Deadline()) if found is not None)
+        return (
+            self._solution(found) for found in in_child(search, Deadline()) if found is not None
+        )
 
-    def write(self, path: PathLike, *, formulation: str = "tight", long_header: bool = False) -> None:
+    def to_formula(self, *, formulation: str = "tight") -> Formula:
+        return compile_spec(self._spec(), choice(Formulation, formulation))
+
+    def write(
+        self, path: PathLike, *, formulation: str = "tight", long_header: bool = False
+    ) -> None:
         """Write `.opb`, `.cnf`, `.wcnf` or `.mzn`. A file minimises, so a maximum is negated."""
         from pbenc.modelling.writing import write_spec
 

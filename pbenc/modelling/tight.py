@@ -44,4 +44,8 @@ def find_covers(spec: Spec) -> tuple[list[Cover], list[LinearConstraint], Linear
         else:
             others.append(constraint)
     cell, symbol = np.nonzero(cost)
-    return covers, others, Linear(objective.owner, cell, symbol, cost[cell, symbol], objective.constant)
+    return (
+        covers,
+        others,
+        Linear(objective.owner, cell, symbol, cost[cell, symbol], objective.constant),
+    )

@@ -1,24 +1,22 @@
 """Writing a model in the format that the file's ending names."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from pbenc.errors import InputError
-from pbenc.files import PathLike, replacing
-from pbenc.formats.dimacs import write_cnf, write_wcnf
+from pbenc.files import PathLike, check_writable, replacing_compressed
+from pbenc.formats.formulas import ENDINGS, ending_of, write_with_notes
 from pbenc.formats.minizinc import write_minizinc
-from pbenc.formats.opb import write_opb
 from pbenc.modelling.compile import compile_spec
 from pbenc.modelling.spec import Spec
 from pbenc.modelling.tight import Formulation
 
 
 def model_format(path: PathLike) -> str:
-    ending = Path(path).suffix.lower()
-    if ending not in (".opb", ".cnf", ".wcnf", ".mzn"):
+    if ending_of(path) not in (*ENDINGS, ".mzn"):
         raise InputError(f"{path}: the name must end in .opb, .cnf, .wcnf or .mzn")
-    return ending
+    check_writable(path)
+    return ending_of(path)
 
 
 def write_spec(
@@ -28,14 +26,11 @@ def write_spec(
     notes: Mapping[str, Any],
     long_header: bool = False,
 ) -> None:
-    """`notes` go into the header, after the symbols in the order that `cells=` lists them."""
+    """`notes` go into the header, with the symbols in the order that `cells=` lists them."""
     ending = model_format(path)
-    notes = {"symbols": list(map(str, spec.symbols)), **notes}
-    with replacing(path) as stream:
-        if ending == ".mzn":
+    notes = {**notes, "symbols": list(map(str, spec.symbols))}
+    if ending == ".mzn":
+        with replacing_compressed(path) as stream:
             write_minizinc(stream, spec, notes)
-        elif ending == ".opb":
-            write_opb(stream, compile_spec(spec, formulation), notes, long_header)
-        else:
-            write = write_cnf if ending == ".cnf" else write_wcnf
-            write(stream, compile_spec(spec, formulation), notes)
+    else:
+        write_with_notes(compile_spec(spec, formulation), path, ending, notes, long_header)

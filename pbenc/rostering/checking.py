@@ -44,8 +44,12 @@ def cover_of(problem: Problem, rows: Rows) -> dict[str, list[int]]:
 def gaps(problem: Problem, rows: Rows) -> list[Gap]:
     found = []
     for column, (activity, cover) in enumerate(cover_of(problem, rows).items()):
-        pairs = [(need[column], have) for need, have in zip(problem.demand.need, cover, strict=True)]
-        found += [Gap(activity, a, b, *pair) for pair, a, b in stretches(pairs) if pair[1] < pair[0]]
+        pairs = [
+            (need[column], have) for need, have in zip(problem.demand.need, cover, strict=True)
+        ]
+        found += [
+            Gap(activity, a, b, *pair) for pair, a, b in stretches(pairs) if pair[1] < pair[0]
+        ]
     return sorted(found, key=lambda gap: gap.begin)
 
 
@@ -72,7 +76,9 @@ def faults(problem: Problem, people: Sequence[Employee], rows: Rows) -> list[str
 
             found += diagnose(problem, row)
         minutes = problem.demand.slot_minutes
-        messages += [f"{person.name}, {clock(at * minutes)}: {cause}" for at, cause in sorted(found)]
+        messages += [
+            f"{person.name}, {clock(at * minutes)}: {cause}" for at, cause in sorted(found)
+        ]
     return messages
 
 

@@ -1,6 +1,12 @@
 """Times of day, as people write them and as pbenc prints them."""
 
 import re
+from typing import Any, TypeAlias
+
+from pbenc.errors import InputError
+
+# Each period is a first slot and the slot after its last.
+Periods: TypeAlias = tuple[tuple[int, int], ...]
 
 MINUTES_PER_DAY = 24 * 60
 
@@ -58,3 +64,14 @@ def read_period(text: str, is_known_time: bool = False) -> tuple[int, int | None
         # In "11:45-12:00 PM" the start is before noon.
         begin = (begin + MINUTES_PER_DAY // 2) % MINUTES_PER_DAY
     return begin, end or MINUTES_PER_DAY
+
+
+def read_periods(texts: list[Any], slot_minutes: int, slots: int) -> Periods:
+    """The whole slots that lie within ranges such as `09:00-17:00`."""
+    periods = []
+    for text in texts:
+        begin, end = (isinstance(text, str) and read_period(text, is_known_time=True)) or (0, None)
+        if end is None or not begin < end <= max(slots * slot_minutes, MINUTES_PER_DAY):
+            raise InputError(f"{text!r} is not a range within the day, such as 09:00-17:00")
+        periods.append((-(-begin // slot_minutes), end // slot_minutes))
+    return tuple(sorted(periods))

@@ -4,17 +4,16 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from encoders.arrays import Bools, Ints
 from pbenc.errors import InputError, nearest
+from pbenc.files import PathLike
 from pbenc.grammar.rules import Grammar
 from pbenc.limiting import check_limit
-
-# Each period is a first slot and the slot after its last.
-Periods: TypeAlias = tuple[tuple[int, int], ...]
+from pbenc.rostering.clock import Periods
 
 DEFAULT_SLOT_MINUTES = 15
 _OFF_DUTY_NAMES = "rest", "off"
@@ -60,7 +59,8 @@ class Employee:
 class Problem:
     """`staff` is a number, a list of people, or None for the fewest that can cover the demand.
 
-    With no `opening`, work is allowed from the first to the last slot that has demand.
+    With no `opening`, work is allowed from the first to the last slot that has demand. `sources`
+    are the files that it was read from.
     """
 
     demand: Demand
@@ -68,6 +68,7 @@ class Problem:
     opening: Periods | None = None
     staff: int | tuple[Employee, ...] | None = None
     rules_origin: str = field(default="the shift rules", compare=False)
+    sources: tuple[PathLike, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         count = self.staff_count or 0
@@ -134,7 +135,7 @@ class Problem:
 
     def to_json(self) -> dict[str, Any]:
         data = asdict(self)
-        del data["rules_origin"]
+        del data["rules_origin"], data["sources"]
         return data
 
     @staticmethod

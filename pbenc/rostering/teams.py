@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
+from typing import TypeAlias
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from encoders.arrays import Ints
 from pbenc.covering.task import Language, Task, Team
 from pbenc.errors import InputError
 from pbenc.rostering.problem import Employee, Problem
+
+# An employee's domains, and whether they may be off.
+Kind: TypeAlias = tuple[bytes, bool]
+Languages: TypeAlias = dict[Kind, Language]
 
 
 @dataclass(frozen=True)
@@ -21,8 +26,11 @@ class Crew:
     members: Sequence[int] | None
 
     @staticmethod
-    def of(problem: Problem) -> "Crew":
-        """Where the staff count is still to be found, the task has one team of size 0."""
+    def of(problem: Problem, languages: Languages | None = None) -> "Crew":
+        """Where the staff count is still to be found, the task has one team of size 0.
+
+        `languages` saves unfolding a kind of employee again for a problem with the same rules.
+        """
         is_work = np.isin(problem.symbols, problem.demand.activities)
         need = np.zeros((problem.demand.slots, len(problem.symbols)), np.int64)
         columns = [problem.symbols.index(name) for name in problem.demand.activities]
@@ -31,13 +39,15 @@ class Crew:
             team = Team(language_of(problem, Employee("")), problem.staff or 0)
             return Crew(problem, Task(problem.symbols, is_work, need, (team,)), None)
 
-        kinds: dict[tuple[bytes, bool], list[int]] = {}
+        kinds: dict[Kind, list[int]] = {}
         for place, person in enumerate(problem.staff):
-            kinds.setdefault((problem.allowed(person).tobytes(), person.may_be_off), []).append(place)
-        teams = tuple(
-            Team(language_of(problem, problem.staff[places[0]]), len(places))
-            for places in kinds.values()
-        )
+            kinds.setdefault((problem.allowed(person).tobytes(), person.may_be_off), []).append(
+                place
+            )
+        known = {} if languages is None else languages
+        for kind, places in kinds.items():
+            known.setdefault(kind, language_of(problem, problem.staff[places[0]]))
+        teams = tuple(Team(known[kind], len(places)) for kind, places in kinds.items())
         members = [place for places in kinds.values() for place in places]
         return Crew(problem, Task(problem.symbols, is_work, need, teams), members)
 

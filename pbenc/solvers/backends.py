@@ -29,8 +29,8 @@ class SolverChoice:
     sat_solver: str = ""
 
     @staticmethod
-    def parse(name: str) -> "SolverChoice":
-        """From a name such as `pysat:glucose4`. A solver that is not installed is an error."""
+    def parse(name: str, is_local: bool = True) -> "SolverChoice":
+        """From a name such as `pysat:glucose4`. One that runs here must be installed."""
         family, colon, sat_solver = name.partition(":")
         if family not in tuple(Backend) or (colon and family != Backend.PYSAT):
             known = "auto, pysat, pysat:NAME, minisat+, gecode, highs"
@@ -39,11 +39,11 @@ class SolverChoice:
             from pbenc.solvers.oracle import resolve
 
             sat_solver = resolve(sat_solver)
-        elif family == Backend.MINISAT_PLUS:
+        elif family == Backend.MINISAT_PLUS and is_local:
             from pbenc.solvers import minisatplus
 
             minisatplus.locate()
-        elif family == Backend.GECODE:
+        elif family == Backend.GECODE and is_local:
             from pbenc.solvers import gecode
 
             gecode.locate()

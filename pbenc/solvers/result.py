@@ -56,7 +56,9 @@ class Result(Generic[Found]):
 
     def map(self, convert: Callable[[Found], Other]) -> "Result[Other]":
         solution = None if self.solution is None else convert(self.solution)
-        return Result(solution, self.cost, self.bound, self.is_infeasible, self.method, self.conflicts)
+        return Result(
+            solution, self.cost, self.bound, self.is_infeasible, self.method, self.conflicts
+        )
 
     def merged(self, news: "Result[Found]") -> "Result[Found]":
         """The best of two minimising searches of one problem. A contradiction is an error."""
@@ -69,7 +71,9 @@ class Result(Generic[Found]):
             best = replace(best, bound=news.bound, method=news.method)
         if news.is_infeasible:
             best = replace(best, is_infeasible=True, bound=None, method=news.method)
-        is_below_bound = None not in (best.cost, best.bound) and (best.cost or 0) < (best.bound or 0)
+        is_below_bound = None not in (best.cost, best.bound) and (best.cost or 0) < (
+            best.bound or 0
+        )
         if best.solution is not None and (best.is_infeasible or is_below_bound):
             raise SolverError(f"a solution contradicts a proof ({news.method}); this is a bug")
         return best

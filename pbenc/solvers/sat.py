@@ -18,8 +18,8 @@ FIRST_BUDGET = 3_000
 CHEAP_REFUTATION = 100
 
 
-def search(formula: Formula, solver: str, floor: int | None = None) -> Iterator[Result[Bools]]:
-    """Raise the bound from below, where these models are tight; `floor` is a known bound.
+def search(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
+    """Raise the bound from below, where these models are tight.
 
     Whenever that stalls, ask for anything better than the best so far, so that a time limit
     finds a solution in hand. Both questions get a conflict budget that doubles.
@@ -34,8 +34,7 @@ def search(formula: Formula, solver: str, floor: int | None = None) -> Iterator[
     objective = formula.objective.with_positive_weights()
     costs = _CostLimits(objective, oracle)
     # In steps of the weights' common divisor: no solution is below `low`, and the best is `high`.
-    low = 0 if floor is None else max(math.ceil((floor - objective.offset) / costs.step), 0)
-    high = costs.most + 1
+    low, high = 0, costs.most + 1
     best = Result[Bools](method=method)
     budget, stride = FIRST_BUDGET, 0
     from_below = oracle.has_budget
@@ -57,8 +56,29 @@ def search(formula: Formula, solver: str, floor: int | None = None) -> Iterator[
         else:
             budget *= 2
         from_below = not from_below or answer is not None
-    is_infeasible = best.solution is None
-    yield replace(best, bound=best.cost, is_infeasible=is_infeasible, conflicts=oracle.conflicts)
+    yield replace(
+        best, bound=best.cost, is_infeasible=best.cost is None, conflicts=oracle.conflicts
+    )
+
+
+def descend(formula: Formula, solver: str, most_cost: int) -> Iterator[Result[Bools]]:
+    """Ever cheaper solutions from `most_cost` down, and then the bound that ends them.
+
+    Each cap is added for good, which lets the solver simplify by it. This is the quicker way
+    when `most_cost` is already near the optimum.
+    """
+    oracle, method = Oracle(formula, solver), f"pysat:{solver}"
+    nothing = np.zeros(0, np.int64)
+    objective = (formula.objective or Objective(nothing, nothing)).with_positive_weights()
+    costs = _CostLimits(objective, oracle)
+    while most_cost >= objective.offset:
+        oracle.add([[cap] for cap in costs.at_most((most_cost - objective.offset) // costs.step)])
+        if not oracle.solve([]):
+            break
+        model = oracle.model()
+        yield Result(model, objective.value(model), method=method)
+        most_cost = objective.value(model) - 1
+    yield Result(bound=most_cost + 1, method=method)
 
 
 def solutions(formula: Formula, solver: str) -> Iterator[Bools]:

@@ -10,6 +10,7 @@ import pickle
 import select
 import signal
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Generic, NoReturn, Self, TypeVar
@@ -32,10 +33,15 @@ def die_with_parent(parent: int, signal_number: int) -> None:
 
 
 class Workers(Generic[Item]):
-    """Children that each run one generator. Leaving the `with` block kills those still at it."""
+    """Children that each run one generator. Leaving the `with` block kills those still at it.
 
-    def __init__(self) -> None:
+    Where there are more children than `cores`, they take turns.
+    """
+
+    def __init__(self, cores: int = 1) -> None:
+        self._cores = cores
         self._children: dict[int, int] = {}
+        self._turn_ends = 0.0
 
     def __enter__(self) -> Self:
         return self
@@ -53,6 +59,7 @@ class Workers(Generic[Item]):
             if (child := os.fork()) == 0:
                 _serve(search, parent, reading, writing)
             self._children[reading] = child
+            self._schedule()
         finally:
             os.close(writing)
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
@@ -60,6 +67,10 @@ class Workers(Generic[Item]):
     def items(self, deadline: Deadline) -> Iterator[Item | None]:
         """What the children yield, until all end or time is up; None for each quiet tick."""
         while self._children and deadline.remaining:
+            if len(self._children) > self._cores and time.monotonic() > self._turn_ends:
+                first = next(iter(self._children))
+                self._children[first] = self._children.pop(first)
+                self._schedule()
             waiting = select.poll()
             for pipe in self._children:
                 waiting.register(pipe, select.POLLIN)
@@ -67,6 +78,8 @@ class Workers(Generic[Item]):
             if not ready:
                 yield None
             for pipe, _ in ready:
+                # A child that was paused in the middle of a message must finish it.
+                os.kill(self._children[pipe], signal.SIGCONT)
                 if (message := _receive(pipe)) is None:
                     if code := self._stop(pipe, kill=False):
                         raise SolverError(f"the solver died (exit {code}); is memory short?")
@@ -74,6 +87,13 @@ class Workers(Generic[Item]):
                     raise item
                 else:
                     yield item
+                self._schedule(is_new_turn=False)
+
+    def _schedule(self, is_new_turn: bool = True) -> None:
+        for rank, child in enumerate(self._children.values()):
+            os.kill(child, signal.SIGCONT if rank < self._cores else signal.SIGSTOP)
+        if is_new_turn:
+            self._turn_ends = time.monotonic() + TICK_SECONDS
 
     def _stop(self, pipe: int, kill: bool = True) -> int:
         child = self._children.pop(pipe)

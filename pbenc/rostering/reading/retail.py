@@ -4,15 +4,17 @@ import re
 
 from pbenc.errors import InputError
 from pbenc.limiting import check_limit
-from pbenc.rostering.amounts import read_amount
 from pbenc.rostering.problem import Demand
+from pbenc.rostering.reading.amounts import people, read_amount
 
 _DEMAND = re.compile(r"^[ \t]*demand\s*\[", re.MULTILINE)
 _ROW = re.compile(r"[\s,]*(?:\[([^][]*)\]|(\]))")
 
 
 def is_retail(text: str) -> bool:
-    return bool(_DEMAND.search(text) and re.search(r"^[ \t]*(ACT|SHIFT|SHOE)\b", text, re.MULTILINE))
+    return bool(
+        _DEMAND.search(text) and re.search(r"^[ \t]*(ACT|SHIFT|SHOE)\b", text, re.MULTILINE)
+    )
 
 
 def read_retail(text: str, origin: str, slot_minutes: int) -> Demand:
@@ -30,12 +32,17 @@ def read_retail(text: str, origin: str, slot_minutes: int) -> Demand:
             break
         entries = row[1].split(",")
         if len(entries) != activities:
-            raise InputError(f"{origin}, line {line}: {len(entries)} entries, but ACT is {activities}")
-        need.append(tuple(read_amount(entry.strip(), f"{origin}, line {line}") for entry in entries))
+            raise InputError(
+                f"{origin}, line {line}: {len(entries)} entries, but ACT is {activities}"
+            )
+        place = f"{origin}, line {line}"
+        need.append(tuple(people(read_amount(entry.strip(), place)) for entry in entries))
     else:
         raise InputError(f"{origin}, line {line + 1}: expected a row in brackets, or a closing ']'")
     if len(need) != slots:
-        raise InputError(f"{origin}, line {line}: the demand has {len(need)} rows; SHIFT is {slots}")
+        raise InputError(
+            f"{origin}, line {line}: the demand has {len(need)} rows; SHIFT is {slots}"
+        )
     return Demand(tuple(f"a{n + 1}" for n in range(activities)), tuple(need), slot_minutes)
 
 

@@ -1,0 +1,3 @@
+from pbenc.cli import main
+
+main()

@@ -1,0 +1,41 @@
+"""The list of commands."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from pbenc import __version__
+from pbenc.cli import experiments, languages, models, rosters
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Rosters": [rosters.solve, rosters.check, rosters.generate],
+    "Models for other solvers": [models.encode, models.decode, models.shuffle],
+    "Languages": [languages.sizes, languages.count, languages.draw],
+    "Experiments": [experiments.experiment, experiments.report],
+}
+for panel, commands in COMMANDS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+
+
+def _show_version(is_wanted: bool) -> None:
+    if is_wanted:
+        print(f"pbenc {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def pbenc(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Rules about sequences as small, strong CNF and PB models, and the cheapest legal rosters."""

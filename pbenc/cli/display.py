@@ -1,0 +1,106 @@
+"""Results on standard output, and progress on standard error."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from pbenc.cli import say
+from pbenc.text import printable
+
+if TYPE_CHECKING:
+    from pbenc.experiments.tables import Table
+    from pbenc.rostering.outcome import Outcome
+    from pbenc.solvers.result import Result
+
+NO_ROSTER = 1
+_REFRESH_SECONDS = 0.08
+
+
+def show_outcome(outcome: "Outcome", as_json: bool, output: Path | None) -> None:
+    """The roster is printed before it is saved, so a full disk does not lose it."""
+    if as_json:
+        print(json.dumps(outcome.to_json()))
+    else:
+        from rich.console import Console
+        from rich.text import Text
+
+        from pbenc.rostering.output.timeline import timeline
+        from pbenc.rostering.output.view import summary
+
+        console = Console(width=80)
+        verdict, *details = map(printable, summary(outcome))
+        console.print(Text(verdict, "bold"), *map(Text, details), sep="\n")
+        for line in timeline(outcome) if outcome.roster else ():
+            console.print(line)
+    if outcome.roster is None:
+        raise typer.Exit(NO_ROSTER)
+    if output:
+        from pbenc.rostering.output.saving import save_roster
+
+        save_roster(outcome, output)
+        say(f"Wrote {output}")
+
+
+def show_table(table: "Table") -> None:
+    from rich.console import Console
+    from rich.text import Text
+
+    # In a pipe, a long name is better on one long line than folded.
+    console = Console(width=None if sys.stdout.isatty() else 200)
+    console.print(Text(table.title, "bold"), table.terminal(), "")
+
+
+@contextmanager
+def search_progress() -> Iterator[Callable[[str, "Result[Any]"], None]]:
+    """A line with the stage, best cost, bound and time, on a terminal alone."""
+    if not sys.stderr.isatty():
+        yield lambda stage, best: None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
+
+    spinner, began, shown = Spinner("dots"), time.monotonic(), 0.0
+
+    def update(stage: str, best: "Result[Any]") -> None:
+        nonlocal shown
+        if (now := time.monotonic()) - shown > _REFRESH_SECONDS:
+            cost, bound = ("-" if value is None else value for value in (best.cost, best.bound))
+            spinner.update(text=f"{stage}   best {cost}   bound {bound}   {now - began:.1f} s")
+            live.refresh()
+            shown = now
+
+    # No refresh thread: the solvers fork.
+    with Live(spinner, console=Console(stderr=True), transient=True, auto_refresh=False) as live:
+        yield update
+
+
+@contextmanager
+def run_progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar with the runs that are done and the time that is left, on a terminal alone."""
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), "runs, left:"
+    bar = progress.Progress(
+        *columns,
+        progress.TimeRemainingColumn(),
+        console=Console(stderr=True),
+        auto_refresh=False,
+        speed_estimate_period=3600,
+        disable=not sys.stderr.isatty(),
+    )
+
+    def update(done: int, total: int) -> None:
+        if not bar.task_ids:
+            bar.add_task("", total=total, completed=done)
+        bar.update(bar.task_ids[0], completed=done, refresh=True)
+
+    with bar:
+        yield update

@@ -1,0 +1,151 @@
+"""The researcher's commands."""
+
+import math
+from collections import Counter
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from pbenc.cli import options as shared
+from pbenc.cli import say
+from pbenc.cli.display import run_progress, show_table
+from pbenc.errors import InputError
+from pbenc.modelling.constraints import Encoding, Strength
+from pbenc.modelling.tight import Formulation
+
+CONTRADICTED = 1
+_GRID = "Grid (repeat an option to span it)"
+
+
+class Format(StrEnum):
+    TERMINAL = "terminal"
+    MARKDOWN = "markdown"
+    CSV = "csv"
+    LATEX = "latex"
+
+
+def experiment(
+    instances: Annotated[list[Path], Argument(help="Demand files or TOML problem files.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="DIR", help="Runs are appended to DIR/runs.jsonl.")
+    ],
+    shuffles: Annotated[
+        int, Option(metavar="N", min=0, help="Orderings besides the original.")
+    ] = 10,
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds for each run.")] = 60,
+    memory_limit: Annotated[int, Option(metavar="MB", min=1, help="Memory for each run.")] = 4096,
+    jobs: Annotated[int, Option(metavar="N", min=1, help="Runs at a time, on this machine.")] = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers instead.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="K", min=0, help="Picks the set of shuffles.")] = 0,
+    encoding: Annotated[
+        list[Encoding] | None, Option(help="By default all three.", rich_help_panel=_GRID)
+    ] = None,
+    strength: Annotated[
+        list[Strength] | None, Option(help="By default both.", rich_help_panel=_GRID)
+    ] = None,
+    formulation: Annotated[
+        list[Formulation] | None, Option(help="By default tight.", rich_help_panel=_GRID)
+    ] = None,
+    solver: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help=f"{shared.SOLVERS}. By default pysat.", rich_help_panel=_GRID),
+    ] = None,
+    no_symmetry: shared.NoSymmetry = False,
+    staff: shared.Staff = None,
+    rules: shared.Rules = None,
+    slot_minutes: shared.SlotMinutes = None,
+    charset: shared.Charset = None,
+    constraints: shared.ShuffleConstraints = True,
+    literals: shared.ShuffleLiterals = False,
+    variables: shared.ShuffleVariables = False,
+    polarity: shared.ShufflePolarity = False,
+    limit: shared.Limit = None,
+) -> None:
+    """Run a grid of models over shuffled instances. The same command resumes it."""
+    from pbenc.experiments.grid import Grid, Settings
+    from pbenc.experiments.runner import run_grid
+    from pbenc.experiments.shuffling import Switches
+    from pbenc.rostering.reading.problems import load_problem
+    from pbenc.solvers.backends import SolverChoice
+
+    if not 0 < time_limit < math.inf:
+        raise InputError(f"the time limit must be more than 0 seconds, not {time_limit}")
+    for name in solver or ():
+        SolverChoice.parse(name, is_local=scheduler is None)
+    paths = list(dict.fromkeys(instances))
+    uses = Counter(path.name for path in paths)
+    problems = {
+        path.name if uses[path.name] == 1 else str(path): load_problem(
+            path, rules=rules, staff=staff, slot_minutes=slot_minutes, charset=charset
+        )
+        for path in paths
+    }
+    switches = Switches(constraints, literals, variables, polarity)
+    settings = Settings(time_limit, memory_limit, seed, not no_symmetry, switches)
+    chosen = {
+        "encodings": encoding,
+        "strengths": strength,
+        "formulations": formulation,
+        "solvers": solver,
+    }
+    axes: dict[str, Any] = {axis: tuple(values) for axis, values in chosen.items() if values}
+    grid = Grid(problems, **axes, shuffles=shuffles, settings=settings)
+    with run_progress() as progress:
+        records = run_grid(grid, output, jobs, scheduler, progress)
+    endings = Counter(record["stopped"] for record in records)
+    print(
+        f"{len(records)} runs: {endings[None]} solved, {endings['time limit']} out of time, "
+        f"{endings['crash']} crashed. For the tables: pbenc report {output}"
+    )
+    for error in sorted({record["error"] for record in records if record["error"]}):
+        say(f"crash: {error}")
+    _fail_on_contradictions(records)
+
+
+def report(
+    folder: Annotated[Path, Argument(help="The folder of an experiment.")],
+    form: Annotated[
+        Format, Option("--format", help="What to print; csv is Table 2 alone.")
+    ] = Format.TERMINAL,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="DIR", help="Where files go. By default, that folder."),
+    ] = None,
+    limit: shared.Limit = None,
+) -> None:
+    """Print the paper's Table 2, and write it as Markdown, CSV and LaTeX, with plots."""
+    from pbenc.experiments.log import Log
+    from pbenc.experiments.report import as_latex, as_markdown, write_report
+    from pbenc.experiments.summary import report_tables, samples
+
+    records, others = Log(folder).current()
+    if others:
+        say(f"note: {others} runs are left out, as their instance or settings have since changed")
+    if not records:
+        raise InputError(f"{Log(folder).path}: there is no finished run to report")
+    groups = samples(records)
+    tables = report_tables(groups)
+    if form == Format.TERMINAL:
+        for table in tables.values():
+            show_table(table)
+    elif form == Format.CSV:
+        print(tables["table2"].csv(), end="")
+    else:
+        print((as_markdown if form == Format.MARKDOWN else as_latex)(tables), end="")
+    written = write_report(tables, groups, output or folder)
+    say(f"Wrote to {output or folder}: {', '.join(written)}")
+    _fail_on_contradictions(records)
+
+
+def _fail_on_contradictions(records: list[dict[str, Any]]) -> None:
+    from pbenc.experiments.contradictions import contradictions
+
+    if messages := contradictions(records):
+        for message in messages:
+            say(message)
+        raise typer.Exit(CONTRADICTED)

@@ -1,0 +1,79 @@
+"""The commands that write models for other solvers, and read their answers."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pbenc.cli import options as shared
+from pbenc.cli import say
+from pbenc.cli.display import show_outcome
+from pbenc.modelling.constraints import Strength
+from pbenc.modelling.tight import Formulation
+
+
+def encode(
+    instance: shared.Instance,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="Ends in .opb, .cnf, .wcnf or .mzn.")
+    ],
+    long_header: Annotated[
+        bool, Option("--long-header", help="Add the competition's #equal= and intsize= to OPB.")
+    ] = False,
+    staff: shared.Staff = None,
+    rules: shared.Rules = None,
+    slot_minutes: shared.SlotMinutes = None,
+    charset: shared.Charset = None,
+    encoding: shared.EncodingOption = None,
+    strength: shared.StrengthOption = Strength.STRONG,
+    formulation: shared.FormulationOption = Formulation.TIGHT,
+    no_symmetry: shared.NoSymmetry = False,
+    limit: shared.Limit = None,
+) -> None:
+    """Write the model as OPB, DIMACS, WCNF or MiniZinc."""
+    from pbenc.covering.formulation import Options
+    from pbenc.modelling.writing import model_format
+    from pbenc.rostering.encoding import write_problem
+    from pbenc.rostering.reading.problems import load_problem
+    from pbenc.rostering.solving import with_fewest_staff
+
+    model_format(output)
+    problem = load_problem(
+        instance, rules=rules, staff=staff, slot_minutes=slot_minutes, charset=charset
+    )
+    problem = with_fewest_staff(problem)
+    write_problem(
+        problem, Options(encoding, strength, formulation, not no_symmetry), output, long_header
+    )
+    say(f"Wrote {output}, for {problem.staff_count} staff")
+
+
+def decode(
+    model: Annotated[Path, Argument(help="A file that 'pbenc encode' wrote, shuffled or not.")],
+    answer: Annotated[Path, Argument(help="What the solver printed, saved to a file.")],
+    output: shared.RosterFile = None,
+    as_json: shared.AsJson = False,
+    limit: shared.Limit = None,
+) -> None:
+    """Turn a PB, SAT or MaxSAT solver's output into the roster."""
+    from pbenc.rostering import encoding
+
+    show_outcome(encoding.decode(model, answer), as_json, output)
+
+
+def shuffle(
+    source: Annotated[Path, Argument(help="DIMACS, WCNF or linear OPB; plain, gzip, xz or bzip2.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="Ends in .gz, .xz or .bz2 to compress.")
+    ],
+    seed: Annotated[int, Option(metavar="K", help="The same seed gives the same file.")] = 0,
+    constraints: shared.ShuffleConstraints = True,
+    literals: shared.ShuffleLiterals = False,
+    variables: shared.ShuffleVariables = False,
+    polarity: shared.ShufflePolarity = False,
+    limit: shared.Limit = None,
+) -> None:
+    """Write an equivalent formula, with the same optimum, in another order."""
+    from pbenc.experiments.shuffling import Switches, shuffle_file
+
+    shuffle_file(source, output, seed, Switches(constraints, literals, variables, polarity))

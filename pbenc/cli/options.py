@@ -1,0 +1,87 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from pbenc.errors import InputError
+from pbenc.limiting import limits
+from pbenc.modelling.constraints import Encoding, Strength
+from pbenc.modelling.tight import Formulation
+
+PROBLEM, MODEL, SHUFFLING = "Problem", "Model", "What a shuffle changes"
+SOLVERS = "auto, pysat, pysat:NAME, minisat+, gecode or highs"
+
+
+def _apply_limits(context: typer.Context, settings: list[str] | None) -> None:
+    for setting in settings or ():
+        name, _, value = setting.partition("=")
+        try:
+            number = int(float(value.replace(",", "")))
+        except (ValueError, OverflowError):
+            raise InputError(f"--limit takes NAME=N, such as staff=5000, not {setting!r}") from None
+        context.with_resource(limits(**{name: number}))
+
+
+Instance = Annotated[
+    Path, Argument(help="A demand file (CSV, xlsx or the retail format) or a TOML problem file.")
+]
+Rules = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE", help="Rules in place of the paper's shift rules.", rich_help_panel=PROBLEM
+    ),
+]
+Staff = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="How many staff. By default, the fewest that can cover the demand.",
+        rich_help_panel=PROBLEM,
+    ),
+]
+SlotMinutes = Annotated[
+    int | None,
+    Option(metavar="N", help="The length of a slot. By default 15.", rich_help_panel=PROBLEM),
+]
+Charset = Annotated[
+    str | None,
+    Option(metavar="NAME", help="A CSV file's code page, such as cp1250.", rich_help_panel=PROBLEM),
+]
+EncodingOption = Annotated[
+    Encoding | None,
+    Option(help="By default the NFA where it is practical, else grammar.", rich_help_panel=MODEL),
+]
+StrengthOption = Annotated[
+    Strength, Option(help="Weak has fewer clauses and prunes less.", rich_help_panel=MODEL)
+]
+FormulationOption = Annotated[
+    Formulation,
+    Option(help="Demand as unary counters, or as the paper's PB rows.", rich_help_panel=MODEL),
+]
+NoSymmetry = Annotated[
+    bool, Option("--no-symmetry", help="Do not order equal rows.", rich_help_panel=MODEL)
+]
+ShuffleConstraints = Annotated[
+    bool, Option(help="The order of the constraints.", rich_help_panel=SHUFFLING)
+]
+ShuffleLiterals = Annotated[
+    bool, Option("--literals", help="The order within each.", rich_help_panel=SHUFFLING)
+]
+ShuffleVariables = Annotated[
+    bool, Option("--variables", help="The numbers of the variables.", rich_help_panel=SHUFFLING)
+]
+ShufflePolarity = Annotated[
+    bool, Option("--polarity", help="The signs of the variables.", rich_help_panel=SHUFFLING)
+]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
+RosterFile = Annotated[
+    Path | None,
+    Option("--output", "-o", metavar="FILE", help="Save the roster: .csv, .xlsx, .json or .html."),
+]
+Limit = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=N", callback=_apply_limits, help="Raise a limit that a message names."),
+]

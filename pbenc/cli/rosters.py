@@ -1,0 +1,114 @@
+"""The planner's commands."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from pbenc.cli import options as shared
+from pbenc.cli import say
+from pbenc.cli.display import NO_ROSTER, search_progress, show_outcome
+from pbenc.files import refuse_overwriting, write_text
+from pbenc.modelling.constraints import Strength
+from pbenc.modelling.tight import Formulation
+from pbenc.text import printable
+
+
+def solve(
+    instance: shared.Instance,
+    output: shared.RosterFile = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Stop after S seconds with the best roster found.")
+    ] = None,
+    allow_shortfall: Annotated[
+        bool, Option("--allow-shortfall", help="With too few staff, leave the least uncovered.")
+    ] = False,
+    solver: Annotated[str, Option(metavar="NAME", help=shared.SOLVERS + ".")] = "auto",
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Cores for auto. By default, all.")
+    ] = None,
+    as_json: shared.AsJson = False,
+    staff: shared.Staff = None,
+    rules: shared.Rules = None,
+    slot_minutes: shared.SlotMinutes = None,
+    charset: shared.Charset = None,
+    encoding: shared.EncodingOption = None,
+    strength: shared.StrengthOption = Strength.STRONG,
+    formulation: shared.FormulationOption = Formulation.TIGHT,
+    no_symmetry: shared.NoSymmetry = False,
+    limit: shared.Limit = None,
+) -> None:
+    """Find the cheapest legal roster, or say why there is none."""
+    from pbenc.covering.formulation import Options
+    from pbenc.rostering.api import plan_search, solve_or_explain
+    from pbenc.rostering.reading.problems import load_problem
+
+    options = Options(encoding, strength, formulation, not no_symmetry)
+    search = plan_search(solver, options, time_limit, jobs)
+    problem = load_problem(
+        instance, rules=rules, staff=staff, slot_minutes=slot_minutes, charset=charset
+    )
+    if output:
+        from pbenc.rostering.output.saving import roster_format
+
+        roster_format(output)
+        refuse_overwriting(output, problem.sources)
+    with search_progress() as progress:
+        outcome = solve_or_explain(problem, replace(search, progress=progress), allow_shortfall)
+    show_outcome(outcome, as_json, output)
+
+
+def check(
+    instance: shared.Instance,
+    roster: Annotated[Path, Argument(help="A roster as CSV, xlsx or JSON, edited or not.")],
+    staff: Annotated[
+        int | None,
+        Option(metavar="N", help="How many staff it must have.", rich_help_panel=shared.PROBLEM),
+    ] = None,
+    rules: shared.Rules = None,
+    slot_minutes: shared.SlotMinutes = None,
+    charset: shared.Charset = None,
+    limit: shared.Limit = None,
+) -> None:
+    """Say which rule or demand a roster breaks, and where."""
+    from pbenc.rostering.checking import describe_gap, faults, gaps, worked_slots
+    from pbenc.rostering.reading.problems import load_problem
+    from pbenc.rostering.reading.rosters import read_roster
+
+    problem = load_problem(
+        instance, rules=rules, staff=staff, slot_minutes=slot_minutes, charset=charset
+    )
+    read = read_roster(roster, problem, charset)
+    rows = read.rows
+    wrong = [*read.clashes, *faults(problem, read.people, rows)]
+    if problem.staff_count not in (None, len(rows)):
+        wrong.append(f"The roster has {len(rows)} staff, not {problem.staff_count}")
+    wrong += [describe_gap(problem, gap) for gap in gaps(problem, rows)]
+    if wrong:
+        print(*map(printable, wrong), sep="\n")
+        raise typer.Exit(NO_ROSTER)
+    slots = worked_slots(problem, rows)
+    print(f"The roster is legal and covers the demand: {len(rows)} staff, {slots} worked slots.")
+
+
+def generate(
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="By default, standard output.")
+    ] = None,
+    activities: Annotated[int, Option(metavar="N", help="How many activities.")] = 2,
+    peak: Annotated[int, Option(metavar="N", help="The most people that one activity needs.")] = 3,
+    hours: Annotated[str, Option(metavar="RANGE", help="The opening hours.")] = "09:00-19:00",
+    seed: Annotated[int, Option(metavar="K", help="The same seed gives the same file.")] = 0,
+    limit: shared.Limit = None,
+) -> None:
+    """Write a seeded demand file, as CSV."""
+    from pbenc.rostering.generating import generate_demand
+
+    text = generate_demand(activities, peak, hours, seed)
+    if output:
+        write_text(output, text)
+        say(f"Wrote {output}")
+    else:
+        print(text, end="")

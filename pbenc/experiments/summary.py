@@ -1,0 +1,105 @@
+"""The runs of an experiment as the paper's Table 2, and the tables behind it."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import median
+
+from pbenc.experiments.grid import Record
+from pbenc.experiments.tables import Table
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The runs of one model, at one strength, over the orderings of one instance."""
+
+    instance: str
+    model: str
+    strength: str
+    runs: list[Record]
+
+    @property
+    def solved(self) -> list[Record]:
+        return [run for run in self.runs if run["status"] in ("optimal", "infeasible")]
+
+    @property
+    def times(self) -> list[float]:
+        return sorted(run["solve_seconds"] for run in self.solved)
+
+    @property
+    def seconds(self) -> float | None:
+        return median(self.times) if self.solved else None
+
+    @property
+    def conflicts(self) -> int | None:
+        counts = [run["conflicts"] for run in self.solved if run["conflicts"] is not None]
+        return round(median(counts)) if counts else None
+
+    @property
+    def cost(self) -> int | None:
+        return min((run["cost"] for run in self.runs if run["cost"] is not None), default=None)
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """Lower is better: more runs solved, then less time, then a cheaper roster."""
+        share = len(self.solved) / len(self.runs)
+        return -share, self.seconds or 0, math.inf if self.cost is None else self.cost
+
+
+def samples(records: Iterable[Record]) -> list[Sample]:
+    groups = defaultdict(list)
+    for run in records:
+        formulation = "" if run["solver"] in ("gecode", "highs", "auto") else run["formulation"]
+        model = " ".join(filter(None, [run["solver"], run["encoding"], formulation]))
+        groups[run["instance"], model, run["strength"]].append(run)
+    return [Sample(*key, groups[key]) for key in sorted(groups, key=_natural_order)]
+
+
+def better_strengths(all_samples: list[Sample]) -> list[Sample]:
+    rivals = defaultdict(list)
+    for sample in all_samples:
+        rivals[sample.instance, sample.model].append(sample)
+    return [min(group, key=lambda sample: sample.rank) for group in rivals.values()]
+
+
+def report_tables(all_samples: list[Sample]) -> dict[str, Table]:
+    """Each table under the name of its file."""
+    labels = ["instance", "model", "strength"]
+    headings = [*labels, "cost", "solved", "runs", "time", "conflicts"]
+    spread: list[list[str | float | None]] = [
+        [s.instance, s.model, s.strength, s.times[0], s.seconds, s.times[-1], _ratio(s.times)]
+        for s in all_samples
+        if s.solved
+    ]
+    return {
+        "table2": Table(
+            "The better of strong and weak: cost in slots, and medians over the solved runs",
+            headings,
+            list(map(_row, better_strengths(all_samples))),
+        ),
+        "strengths": Table("Each strength apart", headings, list(map(_row, all_samples))),
+        "spread": Table(
+            "Spread over the orderings: seconds of the solved runs",
+            [*labels, "least", "median", "most", "most/least"],
+            spread,
+        ),
+    }
+
+
+def _row(sample: Sample) -> list[str | float | None]:
+    is_refuted = any(run["status"] == "infeasible" for run in sample.runs)
+    cost = "infeasible" if is_refuted and sample.cost is None else sample.cost
+    counts = len(sample.solved), len(sample.runs), sample.seconds, sample.conflicts
+    return [sample.instance, sample.model, sample.strength, cost, *counts]
+
+
+def _ratio(times: list[float]) -> float | None:
+    return times[-1] / times[0] if times[0] else None
+
+
+def _natural_order(key: tuple[str, ...]) -> list[list[str]]:
+    return [
+        [part.rjust(20) if part.isdigit() else part for part in re.split(r"(\d+)", k)] for k in key
+    ]

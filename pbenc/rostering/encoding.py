@@ -1,0 +1,67 @@
+"""A problem as a file for another solver, and that solver's answer as a roster."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from pbenc.covering.formulation import Options, build_model
+from pbenc.errors import InputError
+from pbenc.files import PathLike, open_compressed, read_text
+from pbenc.formats.answers import read_answer
+from pbenc.formats.header import read_header
+from pbenc.modelling.compile import read_cells
+from pbenc.modelling.model import spec_of
+from pbenc.modelling.writing import model_format, write_spec
+from pbenc.rostering.checking import describe_gap, faults, gaps, worked_slots
+from pbenc.rostering.outcome import Outcome
+from pbenc.rostering.problem import Problem
+from pbenc.rostering.teams import Crew
+from pbenc.solvers.result import Status
+
+
+def write_problem(problem: Problem, options: Options, path: PathLike, long_header: bool) -> None:
+    """The staff count must be settled. The file holds the problem, so that it decodes alone."""
+    model_format(path)
+    crew = Crew.of(problem)
+    notes = {
+        "options": asdict(options) | {"staff": problem.staff_count},
+        "problem": problem.to_json(),
+        "members": crew.members,
+    }
+    model, _ = build_model(crew.task, options)
+    write_spec(path, spec_of(model), options.formulation, notes, long_header)
+
+
+def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
+    with open_compressed(model_path) as stream:
+        header = read_header(stream, str(model_path))
+    if "problem" not in header:
+        raise InputError(f"{model_path}: this file was not written by 'pbenc encode'")
+    try:
+        problem = Problem.from_json(header["problem"])
+        staff, symbols = problem.staff_count or 0, header["symbols"]
+        cells = np.array(header.get("cells", []), np.int64)
+        cells = cells.reshape(staff * problem.demand.slots, len(symbols))
+        crew = Crew(problem, Crew.of(problem).task, header["members"])
+        order = np.array([problem.symbols.index(symbol) for symbol in symbols])
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            f"{model_path}: its header is damaged, or it is not OPB or DIMACS"
+        ) from None
+
+    variables = int(np.abs(cells).max(initial=0))
+    answer = read_answer(read_text(output_path), variables, str(output_path))
+    if answer.is_true is None:
+        return Outcome(problem, answer.status, staff=staff, method="decode")
+    words = read_cells(cells, answer.is_true).reshape(staff, problem.demand.slots)
+    mismatch = f"{output_path}: this is not a solution of {model_path}"
+    if (words < 0).any():
+        raise InputError(f"{mismatch}: it is cut short, or it answers another file")
+    roster = crew.roster(order[words])
+    wrong = faults(problem, problem.employees(staff), roster)
+    if wrong := wrong + [describe_gap(problem, gap) for gap in gaps(problem, roster)]:
+        raise InputError(f"{mismatch}: {wrong[0]}")
+    cost = worked_slots(problem, roster)
+    bound = cost if answer.status == Status.OPTIMAL else crew.task.floor
+    status = Status.OPTIMAL if cost == bound else Status.FEASIBLE
+    return Outcome(problem, status, roster, bound, staff, method="decode")

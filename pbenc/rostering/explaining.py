@@ -1,0 +1,207 @@
+"""Why there is no roster: a set of demands and personal limits that cannot all hold.
+
+The set is minimal: drop any one slot's demand or any one limit from it, and the rest can be met.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from encoders.arrays import Ints
+from pbenc.covering.task import Task, Team
+from pbenc.rostering.checking import stretches
+from pbenc.rostering.clock import clock
+from pbenc.rostering.problem import Employee, Problem
+from pbenc.rostering.solving import Search
+from pbenc.rostering.teams import Crew, Languages, language_of
+from pbenc.solvers.result import Status
+
+Item = TypeVar("Item")
+ANYONE = Employee("")
+
+
+class Limit(NamedTuple):
+    """The `available` or the `activities` of the employee at this place among the staff."""
+
+    place: int
+    field: str
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`need[slot, activity]` and `limits` conflict. `staff_needed` is None if no count will do."""
+
+    problem: Problem
+    headline: str
+    need: Ints
+    limits: Sequence[Limit] = ()
+    staff_needed: int | None = None
+    is_minimal: bool = True
+
+    def lines(self) -> list[str]:
+        lines = [self.headline]
+        lines += [
+            "  {activity} needs {need} from {from} to {to}".format(**d) for d in self._demands()
+        ]
+        lines += [f"  {limit['name']} {limit['says']}" for limit in self._limits()]
+        if not self.is_minimal:
+            lines.append("Time ran out, so a smaller conflict may lie within this one.")
+        if self.staff_needed is not None:
+            more = self.staff_needed - (self.problem.staff_count or 0)
+            kind = (
+                ", free all day for any activity" if isinstance(self.problem.staff, tuple) else ""
+            )
+            lines.append(f"{self.staff_needed} staff would do: {more} more{kind}.")
+        return lines
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "text": "\n".join(self.lines()),
+            "demands": self._demands(),
+            "people": self._limits(),
+            "staff_needed": self.staff_needed,
+            "minimal": self.is_minimal,
+        }
+
+    def _time(self, slot: int) -> str:
+        return clock(slot * self.problem.demand.slot_minutes)
+
+    def _demands(self) -> list[dict[str, Any]]:
+        found = [
+            (
+                begin,
+                {"activity": name, "need": need, "from": self._time(begin), "to": self._time(end)},
+            )
+            for name, column in zip(
+                self.problem.demand.activities, self.need.T.tolist(), strict=True
+            )
+            for need, begin, end in stretches(column)
+            if need
+        ]
+        return [demand for _, demand in sorted(found, key=lambda item: item[0])]
+
+    def _limits(self) -> list[dict[str, str]]:
+        found = []
+        for place, field in sorted(self.limits):
+            person = self.problem.employees(0)[place]
+            if field == "activities":
+                says = f"can only do {', '.join(person.activities or ['nothing'])}"
+            else:
+                periods = [f"{self._time(a)}-{self._time(b)}" for a, b in person.available or ()]
+                says = f"is only available {', '.join(periods)}" if periods else "is not available"
+            found.append({"name": person.name, "limit": field, "says": says})
+        return found
+
+
+def explain(problem: Problem, search: Search) -> Explanation:
+    """The problem must be known to have no roster."""
+    crew, table = Crew.of(problem), problem.demand.table
+    columns = [problem.symbols.index(name) for name in problem.demand.activities]
+    anyone = language_of(problem, ANYONE).graph
+    if anyone.is_empty:
+        return Explanation(
+            problem, "No shift that the rules allow fits the opening hours.", 0 * table
+        )
+    unreachable = np.argwhere(table * ~anyone.support()[:, columns])
+    if len(unreachable):
+        slot, activity = unreachable[0]
+        need = np.zeros_like(table)
+        need[slot, activity] = table[slot, activity]
+        cause = (
+            "no shift that the rules allow covers it" if problem.is_open[slot] else "it is closed"
+        )
+        return Explanation(problem, f"No number of staff meets this demand, as {cause}:", need)
+
+    conflict = _Conflict(problem, search)
+    has_shifts = not any(language.graph.is_empty for language, _ in crew.task.teams)
+    staff_needed = _staff_needed(crew, search) if has_shifts else None
+    need = conflict.shrink_demand(crew.task) if has_shifts else 0 * crew.task.need
+    limits = conflict.shrink_limits(need)
+    headline = f"These cannot all hold with {problem.staff_count} staff:"
+    if not has_shifts:
+        headline = "Someone who may not have the day off has no shift that the rules allow:"
+    return Explanation(
+        problem, headline, need[:, columns], limits, staff_needed, conflict.is_minimal
+    )
+
+
+class _Conflict:
+    """Shrinks a conflict. What cannot be decided in time stays in it, so it is always real."""
+
+    def __init__(self, problem: Problem, search: Search) -> None:
+        self.problem, self.search = problem, search
+        self.languages: Languages = {}
+        self.is_minimal = True
+
+    def shrink_demand(self, task: Task) -> Ints:
+        def only(cells: Sequence[tuple[int, int]]) -> Ints:
+            need = np.zeros_like(task.need)
+            for cell in cells:
+                need[cell] = task.need[cell]
+            return need
+
+        # The tightest slots come first: they make the smallest conflicts, and the plainest.
+        able = sum(size * language.graph.support() for language, size in task.teams)
+        cells = [(slot, symbol) for slot, symbol in np.argwhere(task.need).tolist()]
+        spare = np.where(task.need > 0, able - task.need, task.rows).min(axis=1)
+        spare = np.minimum(spare, task.rows - task.need.sum(axis=1))
+        cells.sort(key=lambda cell: spare[cell[0]])
+        return only(_minimal(cells, lambda kept: self._is_refuted(replace(task, need=only(kept)))))
+
+    def shrink_limits(self, need: Ints) -> list[Limit]:
+        people = self.problem.employees(0)
+        limits = [
+            Limit(place, field)
+            for field in ("activities", "available")
+            for place, person in enumerate(people)
+            if getattr(person, field) is not None
+        ]
+
+        def is_refuted(kept: Sequence[Limit]) -> bool:
+            freed = list(people)
+            for place, field in set(limits) - set(kept):
+                lifted: dict[str, Any] = {field: None}
+                freed[place] = replace(freed[place], **lifted)
+            task = Crew.of(replace(self.problem, staff=tuple(freed)), self.languages).task
+            return self._is_refuted(replace(task, need=need))
+
+        return _minimal(limits, is_refuted)
+
+    def _is_refuted(self, task: Task) -> bool:
+        status = Status.UNKNOWN
+        if self.search.deadline.remaining:
+            status = self.search.run(task.for_any_cover(), "finding the conflict").status
+        self.is_minimal &= status != Status.UNKNOWN
+        return status == Status.INFEASIBLE
+
+
+def _minimal(items: list[Item], is_conflict: Callable[[Sequence[Item]], bool]) -> list[Item]:
+    """Junker's QuickXplain: a minimal conflict among `items`, preferring the early ones."""
+
+    def within(given: list[Item], has_grown: bool, candidates: list[Item]) -> list[Item]:
+        if has_grown and is_conflict(given):
+            return []
+        if len(candidates) == 1:
+            return candidates
+        early, late = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
+        from_late = within(given + early, True, late)
+        return within(given + from_late, bool(from_late), early) + from_late
+
+    return within([], True, items) if items else []
+
+
+def _staff_needed(crew: Crew, search: Search) -> int | None:
+    """The staff count once enough all-rounders have joined; None if time runs out."""
+    task = crew.task.for_any_cover()
+    if crew.members is None:
+        staff, result = search.with_fewest_rows(task)
+        return staff if result.solution is not None else None
+    extra = language_of(crew.problem, ANYONE)
+    for more in count(max(int(task.need.sum(axis=1).max()) - task.rows, 1)):
+        result = search.run(replace(task, teams=(*task.teams, Team(extra, more))), "counting staff")
+        if not result.is_infeasible:
+            break
+    return task.rows + more if result.solution is not None else None

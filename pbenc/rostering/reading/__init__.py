@@ -1,0 +1,1 @@
+"""The files that a planner brings: demand, problems and edited rosters."""

@@ -1,0 +1,41 @@
+"""One entry of a demand file: a number of people, perhaps a fraction."""
+
+import math
+import re
+from decimal import Decimal
+
+from pbenc.errors import InputError
+from pbenc.limiting import check_limit
+
+_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+# A spreadsheet's 2.0000000000000004 is 2 people, not 3.
+_NOISE = Decimal("1e-9")
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def decimal_marks(texts: list[str], usual: str) -> str:
+    """The marks that the numbers of a file show to be decimal, or else the `usual` one."""
+    plain = "".join(text for text in texts if is_number(text) and not _GROUPED.fullmatch(text))
+    return "".join(mark for mark in ".," if mark in plain) or usual
+
+
+def read_amount(text: str, place: str, marks: str = ".") -> Decimal:
+    """`1,250` is read only where its mark is among the decimal `marks`."""
+    if not is_number(text):
+        raise InputError(f"{place}: the demand {text[:40]!r} is not a number")
+    if _GROUPED.fullmatch(text) and text[-4] not in marks:
+        raise InputError(f"{place}: {text} may be a fraction or thousands; write it another way")
+    amount = Decimal(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+    if amount < 0:
+        raise InputError(f"{place}: the demand {text} is negative")
+    check_limit("demand", people(amount), place + ": the demand is {}")
+    return amount
+
+
+def people(amount: Decimal) -> int:
+    return math.ceil(amount - _NOISE)

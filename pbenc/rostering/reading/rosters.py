@@ -1,0 +1,135 @@
+"""A roster read back from JSON, CSV or xlsx, perhaps after a planner has edited it."""
+
+import json
+from dataclasses import dataclass, field
+
+from pbenc.errors import InputError, nearest
+from pbenc.files import PathLike, read_bytes
+from pbenc.limiting import check_limit
+from pbenc.rostering.clock import MINUTES_PER_DAY, clock, read_time
+from pbenc.rostering.outcome import FORMAT_VERSION
+from pbenc.rostering.problem import Employee, Problem
+from pbenc.rostering.reading.charsets import decode_text
+from pbenc.rostering.reading.sheets import Row, Sheet, is_workbook, read_csv, read_workbook
+from pbenc.text import name_key, without_formula_guard
+
+COLUMNS = "who", "from", "to", "what"
+
+
+@dataclass
+class Roster:
+    """`clashes` says where someone is down for two things at once."""
+
+    problem: Problem
+    people: list[Employee] = field(default_factory=list)
+    days: list[list[str | None]] = field(default_factory=list)
+    clashes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._place_of: dict[str, int] = {}
+        self._symbols = {name_key(symbol): symbol for symbol in self.problem.symbols}
+        for person in self.problem.employees(0):
+            self._join(person)
+
+    @property
+    def rows(self) -> list[list[str]]:
+        """Where the file says nothing, a person is off duty."""
+        return [[s or self.problem.off_duty or "" for s in day] for day in self.days]
+
+    def assign(self, name: str, slots: range, what: str, place: str) -> None:
+        symbol = what if what in self.problem.symbols else self._symbols.get(name_key(what))
+        if symbol is None:
+            hint = nearest(what, self.problem.symbols)
+            raise InputError(f"{place}: {what!r} is no activity, and not in the rules{hint}")
+        if name_key(name) not in self._place_of:
+            if isinstance(self.problem.staff, tuple):
+                hint = nearest(name, [person.name for person in self.people])
+                raise InputError(f"{place}: {name!r} is not among the staff{hint}")
+            self._join(Employee(name))
+        person = self._place_of[name_key(name)]
+        day = self.days[person]
+        taken = [slot for slot in slots if day[slot] not in (None, self.problem.off_duty)]
+        if taken:
+            time = clock(taken[0] * self.problem.demand.slot_minutes)
+            both = f"{day[taken[0]]} and {symbol}"
+            self.clashes.append(f"{self.people[person].name}, {time}: is down for both {both}")
+        day[slots.start : slots.stop] = [symbol] * len(slots)
+
+    def _join(self, person: Employee) -> None:
+        check_limit("staff", len(self.people) + 1, "the roster has {} staff or more")
+        self._place_of[name_key(person.name)] = len(self.people)
+        self.people.append(person)
+        self.days.append([None] * self.problem.demand.slots)
+
+
+def read_roster(path: PathLike, problem: Problem, charset: str | None = None) -> Roster:
+    data, origin = read_bytes(path, "sheet"), str(path)
+    if is_workbook(data, origin):
+        return _from_sheet(read_workbook(data, origin, "roster"), problem)
+    text = decode_text(data, origin, charset)
+    if text.lstrip().startswith(("{", "[")):
+        return _from_json(text, origin, problem)
+    return _from_sheet(read_csv(text, origin), problem)
+
+
+def _from_json(text: str, origin: str, problem: Problem) -> Roster:
+    try:
+        data = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{origin}, line {error.lineno}, column {error.colno}: {error.msg}"
+        ) from None
+    data = data if isinstance(data, dict) else {"roster": data}
+    if data.get("format", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(f"{origin}: format {data['format']!r} needs a newer pbenc")
+    rows, names = data.get("roster"), data.get("names")
+    if not isinstance(rows, list):
+        raise InputError(f"{origin}: there is no 'roster' in it, a list of symbols for each person")
+    is_named = isinstance(problem.staff, tuple)
+    if not isinstance(names, list) or (len(names) != len(rows) and not is_named):
+        names = [person.name for person in problem.employees(len(rows))]
+    if len(names) != len(rows):
+        raise InputError(f"{origin}: the roster has {len(rows)} rows for {len(names)} people")
+    roster, slots = Roster(problem), problem.demand.slots
+    for number, (name, row) in enumerate(zip(names, rows, strict=True), 1):
+        place = f"{origin}, row {number} of the roster"
+        if not isinstance(row, list) or len(row) != slots:
+            raise InputError(f"{place}: expected a list of {slots} symbols, one for each slot")
+        for slot, what in enumerate(row):
+            roster.assign(str(name), range(slot, slot + 1), str(what), f"{place}, slot {slot}")
+    return roster
+
+
+def _from_sheet(sheet: Sheet, problem: Problem) -> Roster:
+    for place, header in enumerate(sheet.rows):
+        headings = list(map(name_key, header.cells))
+        if set(headings) >= set(COLUMNS):
+            rows = sheet.rows[place + 1 :]
+            break
+    else:
+        raise InputError(f"{sheet.origin}: there is no header with {', '.join(COLUMNS)}")
+    who, begin, end, what = map(headings.index, COLUMNS)
+    roster = Roster(problem)
+    for row in rows:
+        name, symbol = (without_formula_guard(row.cell(column)) for column in (who, what))
+        if not name:
+            raise sheet.error(row, who, "the name is missing")
+        first = _slot(sheet, row, begin, problem)
+        # Spreadsheets show the end of the day as 00:00.
+        last = _slot(sheet, row, end, problem) or MINUTES_PER_DAY // problem.demand.slot_minutes
+        if not first < last <= problem.demand.slots:
+            raise sheet.error(row, end, "a stretch must end after it starts, and within the day")
+        roster.assign(name, range(first, last), symbol, sheet.place(row))
+    return roster
+
+
+def _slot(sheet: Sheet, row: Row, column: int, problem: Problem) -> int:
+    minutes, slot_minutes = (
+        read_time(row.cell(column), is_known_time=True),
+        problem.demand.slot_minutes,
+    )
+    if minutes is None:
+        raise sheet.error(row, column, f"{row.cell(column)[:40]!r} is not a time")
+    if minutes % slot_minutes:
+        raise sheet.error(row, column, f"{clock(minutes)} is not on a {slot_minutes}-minute slot")
+    return minutes // slot_minutes

@@ -1,0 +1,32 @@
+"""The size of each stage of the reformulation: a row of the paper's Table 1."""
+
+from typing import Any
+
+from pbenc.rostering.problem import Employee, Problem
+from pbenc.rostering.teams import language_of
+
+STAGES = {
+    "graph": "AND/OR graph",
+    "nfa_eps": "ε-NFA",
+    "nfa": "NFA",
+    "min_nfa": "min(NFA)",
+    "dfa": "DFA",
+    "min_dfa": "min(DFA)",
+}
+
+
+def stage_sizes(problem: Problem) -> dict[str, Any]:
+    """For an employee who can do anything whenever the business is open."""
+    graph = language_of(problem, Employee("")).graph
+    with_epsilon = graph.to_pushdown().to_epsilon_nfa()
+    nfa = with_epsilon.close()
+    reduced = nfa.reduce()
+    dfa = reduced.determinize()
+    sizes = graph.size, with_epsilon.size, nfa.size, reduced.size, dfa.size, dfa.minimize().size
+    prediction = graph.predict_size()
+    return {
+        **{stage: list(size) for stage, size in zip(STAGES, sizes, strict=True)},
+        "predicted": {name: getattr(prediction, name) for name in ("path_bound", "nfa_eps", "nfa")},
+        "activities": len(problem.demand.activities),
+        "open_slots": int(problem.is_open.sum()),
+    }

@@ -1,0 +1,109 @@
+"""The peers of the solver benchmark, each as a program that prints a line of JSON.
+
+    python scripts/peers.py cp-sat|highs INSTANCE STAFF SECONDS CORES
+
+Both get pbenc's minimised automaton, and the staff count, for free.
+"""
+
+import json
+import math
+import os
+import sys
+import time
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import itertools
+
+import numpy as np
+
+from pbenc import load_problem
+from pbenc.covering.task import Task
+from pbenc.rostering.teams import Crew
+
+Verdict = tuple[bool, float | None, float]
+
+
+def cp_sat(task: Task, ends_at: float, cores: int) -> Verdict:
+    """`add_automaton` on each row, rows in order, and the total demand as a bound on the cost."""
+    from ortools.sat.python import cp_model
+
+    dfa = task.teams[0].language.graph.to_nfa().minimize()
+    triples = np.column_stack([dfa.source, dfa.symbol, dfa.target]).tolist()
+    domains = [np.flatnonzero(row).tolist() for row in dfa.support()]
+    model = cp_model.CpModel()
+    rows, has = [], {}
+    for row in range(task.rows):
+        cells = [model.new_int_var_from_domain(cp_model.Domain.from_values(d), "") for d in domains]
+        model.add_automaton(cells, 0, [dfa.states - 1], triples)
+        rows.append(cells)
+        for slot, symbol in np.argwhere(dfa.support() & task.is_work).tolist():
+            flag = has[row, slot, symbol] = model.new_bool_var("")
+            model.add(cells[slot] == symbol).only_enforce_if(flag)
+            model.add(cells[slot] != symbol).only_enforce_if(~flag)
+    for first, second in itertools.pairwise(rows):
+        tied = model.new_constant(1)
+        for slot in (slot for slot, domain in enumerate(domains) if len(domain) > 1):
+            still_tied = model.new_bool_var("")
+            model.add(first[slot] <= second[slot]).only_enforce_if(tied)
+            model.add(first[slot] < second[slot]).only_enforce_if([tied, ~still_tied])
+            model.add(first[slot] == second[slot]).only_enforce_if(still_tied)
+            model.add_implication(still_tied, tied)
+            tied = still_tied
+    covers = []
+    for slot, symbol in np.argwhere(dfa.support() & task.is_work).tolist():
+        covers.append(model.new_int_var(int(task.need[slot, symbol]), task.rows, ""))
+        model.add(covers[-1] == sum(has[row, slot, symbol] for row in range(task.rows)))
+    model.add(sum(covers) >= task.floor)
+    model.minimize(sum(covers))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = cores
+    solver.parameters.max_time_in_seconds = max(ends_at - time.monotonic(), 0)
+    status = solver.solve(model)
+    cost = solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+    return status == cp_model.OPTIMAL, cost, solver.best_objective_bound
+
+
+def highs(task: Task, ends_at: float, cores: int) -> Verdict:
+    """One integer flow through the reduced NFA, with a row for each state and each demand."""
+    import highspy
+
+    nfa = task.teams[0].language.graph.to_nfa().reduce()
+    balance = np.zeros(nfa.states)
+    balance[[0, -1]] = task.rows, -task.rows
+    lower = np.append(balance, task.need)
+    upper = np.append(balance, np.full(task.need.size, np.inf))
+    demand_row = nfa.states + nfa.position * len(task.symbols) + nfa.symbol
+    row = np.column_stack([nfa.source, nfa.target, demand_row]).ravel()
+    count = len(nfa.source)
+    solver = highspy.Highs()
+    seconds = max(ends_at - time.monotonic(), 0)
+    options = {"output_flag": False, "threads": cores, "time_limit": seconds, "mip_rel_gap": 0.0}
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    solver.addRows(len(lower), lower, upper, 0, [], [], [])
+    bounds = np.zeros(count), np.full(count, float(task.rows))
+    matrix = 3 * count, 3 * np.arange(count), row, np.tile([1.0, -1.0, 1.0], count)
+    solver.addCols(count, task.is_work[nfa.symbol].astype(float), *bounds, *matrix)
+    solver.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
+    solver.run()
+    cost = solver.getObjectiveValue()
+    is_proved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return is_proved, cost if cost < math.inf else None, solver.getInfo().mip_dual_bound
+
+
+if __name__ == "__main__":
+    peer, instance, staff, limit, jobs = sys.argv[1:]
+    deadline = time.monotonic() + float(limit)
+    crew = Crew.of(load_problem(instance, staff=int(staff)))
+    proved, best, bound = {"cp-sat": cp_sat, "highs": highs}[peer](crew.task, deadline, int(jobs))
+    status = "optimal" if proved else "unknown" if best is None else "feasible"
+    print(
+        json.dumps(
+            {
+                "status": status,
+                "cost": best and round(best),
+                "bound": math.ceil(max(bound, 0) - 1e-6),
+            }
+        )
+    )

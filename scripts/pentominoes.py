@@ -1,0 +1,66 @@
+"""Tile a board with pentominoes.
+
+    python scripts/pentominoes.py [FILE.dzn]
+
+The board is one word, read row by row, with a last column of border cells. Each tile is a
+Regular constraint on that word, after Lagerkvist. FILE has the format of pentominoes/ in the
+MiniZinc benchmarks; with none, five tiles fill a board of 5 by 5.
+"""
+
+import re
+import string
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from pbenc import Automaton, Model, Regular
+
+SHAPES = ["#### #...", "### ##.", "#.# ###", ".#. ### .#.", "#### .#.."]
+
+
+def read_instance(text: str) -> tuple[int, int, list[Automaton]]:
+    pairs = re.findall(r"(\w+)\s*=([^;]*);", text)
+    data = {name: list(map(int, re.findall(r"\d+", value))) for name, value in pairs}
+    tiles = []
+    for states, symbols, first, last, offset in np.reshape(data["tiles"], (-1, 5)):
+        table = np.reshape(data["dfa"][offset : offset + states * symbols], (states, symbols))
+        tiles.append(Automaton.from_table(table, start=1, finals=range(first, last + 1)))
+    return data["width"][0], data["height"][0], tiles
+
+
+def tile_automaton(shape: str, tile: int, tiles: int, width: int) -> Automaton:
+    """The words in which `tile` stands once in this shape, turned or flipped."""
+    other = "(" + " | ".join(str(symbol) for symbol in range(1, tiles + 2) if symbol != tile) + ")"
+    cells = np.array([list(row) for row in shape.split()]) == "#"
+    placements = set()
+    for turned in (np.rot90(side, turns) for side in (cells, cells.T) for turns in range(4)):
+        row, column = np.nonzero(turned)
+        gaps = np.diff(row * width + column) - 1
+        if turned.shape[1] < width:
+            placements.add(f"{tile}" + "".join(f" {other}{{{gap}}} {tile}" for gap in gaps))
+    regex = f"{other}* ({' | '.join(sorted(placements))}) {other}*"
+    return Automaton.from_regex(regex, range(1, tiles + 2))
+
+
+def solve(width: int, height: int, tiles: list[Automaton]) -> list[list[int]] | None:
+    border = len(tiles) + 1
+    model = Model()
+    domains = [range(1, border)] * (width - 1) + [range(border, border + 1)]
+    board = model.matrix(height, width, range(1, border + 1), domains)
+    for tile in tiles:
+        model.add(Regular(tile), on=board.flatten())
+    result = model.solve()
+    return result[board] if result.solution else None
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        tiling = solve(*read_instance(Path(sys.argv[1]).read_text()))
+    else:
+        tiling = solve(
+            6, 5, [tile_automaton(s, n, len(SHAPES), 6) for n, s in enumerate(SHAPES, 1)]
+        )
+    for line in tiling or ():
+        print(" ".join(string.ascii_uppercase[tile - 1] for tile in line[:-1]))
+    print("Solved." if tiling else "No solution.")

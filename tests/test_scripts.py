@@ -1,0 +1,81 @@
+"""The worked examples, on their own instances and on the public ones."""
+
+import re
+import sys
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from support import ROOT, needs_solver, run, shared
+
+NONOGRAMS = ["1", "6", "16", "21", "42", "529", "26167"]
+NONOGRAMS += ["blender", "gnome", "kde", "spade", "ubuntu", "wikimedia"]
+
+
+def script(name, *arguments):
+    done = run(sys.executable, ROOT / "scripts" / f"{name}.py", *arguments)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.splitlines()
+
+
+def test_examples_run_without_a_file():
+    assert script("nonogram")[-1] == "The solution is unique."
+    assert script("nurses")[0] == "feasible"
+    *board, last = script("pentominoes")
+    assert (sorted("".join(board).replace(" ", "")), last) == (sorted("ABCDE" * 5), "Solved.")
+
+
+@pytest.mark.parametrize("name", NONOGRAMS)
+def test_nonograms_have_their_goal_and_no_other(name):
+    path = shared(f"nonograms/{name}.non")
+    *picture, last = script("nonogram", path)
+    goal = re.search(r'goal "?([01]+)', path.read_text())[1]
+    assert "".join(picture).replace("##", "1").replace(" .", "0") == goal
+    assert last == "The solution is unique."
+
+
+@pytest.mark.parametrize("name", ["02", "04", "05"])
+def test_pentomino_tilings_are_accepted_by_every_table(name):
+    path = shared(f"pentominoes/{name}.dzn")
+    pairs = re.findall(r"(\w+) *=([^;]*);", path.read_text())
+    data = {key: list(map(int, re.findall(r"\d+", value))) for key, value in pairs}
+    *board, _ = script("pentominoes", path)
+    border = data["ntiles"][0] + 1
+    word = [tile for line in board for tile in (*(ord(c) - 64 for c in line.split()), border)]
+    assert len(word) == data["width"][0] * data["height"][0]
+    for _, symbols, first, last, offset in np.reshape(data["tiles"], (-1, 5)):
+        state = 1
+        for tile in word:
+            state = state and data["dfa"][offset + (state - 1) * symbols + tile - 1]
+        assert first <= state <= last
+
+
+@pytest.mark.parametrize("name", [f"{days}days_{n}" for days in (14, 28) for n in range(1, 6)])
+def test_nurses_get_a_checked_roster_or_a_confirmed_refusal(name):
+    path = shared(f"nurses/{name}.dzn")
+    status, *lines = script("nurses", path)
+    if status == "infeasible":
+        assert script("nurses", path, needs_solver("minisat+")) == ["infeasible"]
+        return
+    head, table = path.read_text().split("[")
+    rows = [line.split() for line in lines]
+    assert len(rows) == int(re.search(r"\d+", head)[0])
+    coverage = np.array(re.findall(r"\d+", table), int).reshape(-1, 3)
+    for day, wanted in zip(zip(*rows, strict=True), coverage, strict=True):
+        assert all(day.count(shift) >= least for shift, least in zip("DEN", wanted, strict=True))
+    for window in (row[day : day + 3] for row in rows for day in range(len(row) - 2)):
+        assert window.count(".") in (1, 2)
+        assert window.count("N") <= 1
+
+
+def test_the_separations_are_exponential():
+    for table in "\n".join(script("separations")).strip().split("\n\n"):
+        n, small, large = np.array([line.split() for line in table.splitlines()[2:]], int).T
+        assert (small <= 4 * n).all()
+        assert all(after > 1.5 * before for before, after in pairwise(large[-4:]))
+
+
+def test_table_1_stands_beside_the_published_one():
+    rows = [line.split(" | ") for line in script("paper_tables", shared("retail")) if " / " in line]
+    assert len(rows) == 14
+    assert all(ours[5] == paper[5] for ours, paper in zip(rows[::2], rows[1::2], strict=True))

@@ -1,0 +1,229 @@
+"""Rosters from every solver, against brute force and against the published optima."""
+
+import csv
+from dataclasses import replace
+from functools import partial
+
+import brute
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from support import INSTANCES, needs_solver, shared
+
+from pbenc import load_problem, solve_roster
+from pbenc.covering import proving
+from pbenc.covering.formulation import Options
+from pbenc.covering.prices import Prices
+from pbenc.covering.relaxation import relax_or_refute
+from pbenc.modelling.constraints import Encoding, Strength
+from pbenc.modelling.tight import Formulation
+from pbenc.rostering.api import plan_search, solve_or_explain
+from pbenc.rostering.problem import Demand, Employee, Problem
+from pbenc.rostering.solving import solve_problem
+from pbenc.rostering.teams import Crew
+from pbenc.solvers.result import best_of
+
+SLOTS = 5
+ACTIVITIES = ("b", "c")
+IDLE = ("repeat", ("symbol", "a"), 0, None)
+
+people = st.builds(
+    Employee,
+    st.just(""),
+    st.none() | st.sampled_from([("b",), ("c",)]),
+    st.none() | st.sampled_from([((0, 3),), ((2, 5),), ((0, 2), (3, 5))]),
+    st.booleans(),
+)
+named_staff = st.lists(people, min_size=1, max_size=3).map(
+    lambda staff: tuple(replace(person, name=f"P{n}") for n, person in enumerate(staff))
+)
+needs = st.lists(
+    st.tuples(*[st.sampled_from([0, 0, 0, 1, 1, 2])] * 2), min_size=SLOTS, max_size=SLOTS
+)
+stretch = st.builds(
+    lambda symbol, times: ("repeat", ("symbol", symbol), *times),
+    st.sampled_from("abc"),
+    brute.ranges(2),
+)
+shifts = st.lists(stretch | brute.expressions(("S",)), min_size=1, max_size=3).map(tuple)
+rule_sets = st.lists(shifts, min_size=2, max_size=4).map(
+    lambda shapes: {"S": ("choice", tuple(("sequence", (IDLE, *shape, IDLE)) for shape in shapes))}
+)
+
+
+def problem_of(rules, need, staff):
+    return Problem(Demand(ACTIVITIES, tuple(need)), brute.rules_text(rules), ((0, SLOTS),), staff)
+
+
+def words_for(rules, person):
+    def domain(slot):
+        is_present = any(begin <= slot < end for begin, end in person.available or [(0, SLOTS)])
+        return ("a", *(person.activities or ACTIVITIES)) if is_present else ("a",)
+
+    words = brute.language(rules, [domain(slot) for slot in range(SLOTS)])
+    assume(len(words) <= 40)
+    return words | ({("a",) * SLOTS} if person.may_be_off else set())
+
+
+def optimum(rules, need, staff, allow_shortfall=False):
+    table = {
+        (slot, name): row[n] for slot, row in enumerate(need) for n, name in enumerate(ACTIVITIES)
+    }
+    teams = [(Employee(""), staff)] if isinstance(staff, int) else [(person, 1) for person in staff]
+    return brute.best_roster([(words_for(rules, p), n) for p, n in teams], table, allow_shortfall)
+
+
+def assert_agrees(outcome, expected):
+    assert outcome.status == ("infeasible" if expected is None else "optimal")
+    assert expected is None or (outcome.uncovered, outcome.cost) == expected
+
+
+def solve_only(problem, solver, allow_shortfall=False, options=None):
+    return solve_problem(
+        problem, plan_search(solver, options or Options(), None, 2), allow_shortfall
+    )
+
+
+@settings(max_examples=120)
+@given(rule_sets, needs, st.integers(0, 3) | named_staff, st.booleans())
+def test_auto_highs_pysat_and_brute_force_agree(rules, need, staff, allow_shortfall):
+    expected = optimum(rules, need, staff, allow_shortfall)
+    for solver in "auto", "highs", "pysat":
+        assert_agrees(solve_only(problem_of(rules, need, staff), solver, allow_shortfall), expected)
+
+
+@pytest.mark.parametrize("solver", ["pysat", "highs", "minisat+", "gecode"])
+@settings(max_examples=15)
+@given(
+    rule_sets,
+    needs,
+    st.just(3) | named_staff,
+    st.builds(Options, *map(st.sampled_from, (Encoding, Strength, Formulation)), st.booleans()),
+)
+def test_every_option_gives_the_optimum(solver, rules, need, staff, options):
+    outcome = solve_only(problem_of(rules, need, staff), needs_solver(solver), True, options)
+    assert_agrees(outcome, optimum(rules, need, staff, True))
+
+
+@settings(max_examples=60)
+@given(rule_sets, needs, st.sampled_from(["auto", "highs", "pysat"]))
+def test_the_staff_count_is_the_fewest(rules, need, solver):
+    optima = [optimum(rules, need, staff) for staff in range(4)]
+    outcome = solve_only(problem_of(rules, need, None), solver)
+    if any(optima):
+        fewest = next(staff for staff, found in enumerate(optima) if found)
+        assert outcome.staff == fewest
+        assert_agrees(outcome, optima[fewest])
+    else:
+        assert outcome.status == "infeasible" or outcome.staff > 3
+
+
+@settings(max_examples=80)
+@given(rule_sets, needs, st.integers(2, 3), st.integers(0, 99))
+def test_any_prices_bound_the_cost_and_keep_the_best_roster(rules, need, staff, seed):
+    expected = optimum(rules, need, staff, allow_shortfall=True)
+    assume(expected)
+    shortfall, cost = expected
+    task = replace(Crew.of(problem_of(rules, need, staff)).task, max_shortfall=shortfall)
+    exact = relax_or_refute(task).prices
+    noise = np.random.default_rng(seed).normal(size=task.need.shape) * 10.0 ** (seed % 10 - 9)
+    prices = Prices.rounded(task, exact.networks, exact.price / 2**24 + noise)
+    assert prices.bound <= cost
+    for prove in proving.by_flow, partial(proving.by_sat, options=Options()):
+        refuted, found = best_of(prove(prices, cost - 1)), best_of(prove(prices, cost))
+        assert (refuted.solution, refuted.bound, found.cost, found.bound) == (
+            None,
+            cost,
+            cost,
+            cost,
+        )
+
+
+@settings(max_examples=40)
+@given(rule_sets, needs, named_staff)
+def test_an_explanation_is_real_and_minimal(rules, need, staff):
+    assume(words_for(rules, Employee("")) and optimum(rules, need, staff) is None)
+    problem = problem_of(rules, need, staff)
+    explanation = solve_or_explain(
+        problem, plan_search("auto", Options(), None, 2), False
+    ).explanation
+
+    def is_met(table, limits):
+        def kept(place, field):
+            return getattr(staff[place], field) if (place, field) in limits else None
+
+        freed = [
+            replace(
+                person, activities=kept(place, "activities"), available=kept(place, "available")
+            )
+            for place, person in enumerate(staff)
+        ]
+        return optimum(rules, table.tolist(), freed) is not None
+
+    table, limits = explanation.need, set(explanation.limits)
+    assert not is_met(table, limits)
+    for limit in limits:
+        assert is_met(table, limits - {limit})
+    for cell in np.argwhere(table):
+        fewer = table.copy()
+        fewer[tuple(cell)] = 0
+        assert is_met(fewer, limits)
+
+
+@pytest.mark.parametrize(
+    ("name", "solver"),
+    [
+        *((f"shoe_{a}_{k}", "auto") for a in (1, 2) for k in range(1, 11)),
+        *((f"shoe_{name}", "auto") for name in ("3_1", "4_3")),
+        *((f"shoe_{name}", "pysat") for name in ("1_5", "1_8", "2_1", "2_6")),
+        *((f"shoe_{name}", "highs") for name in ("1_5", "2_1")),
+        ("shoe_1_5", "gecode"),
+    ],
+)
+def test_published_optima(name, solver):
+    answers = csv.DictReader(shared("retail/answers.csv").read_text().splitlines())
+    known = next(row for row in answers if row["file"] == name)
+    outcome = solve_roster(load_problem(shared(f"retail/{name}")), needs_solver(solver))
+    assert (outcome.status, outcome.staff) == ("optimal", int(known["staff"]))
+    assert outcome.cost == outcome.bound == int(known["optimum"])
+
+
+def test_with_no_time_auto_still_has_a_roster_and_says_that_it_is_not_proved():
+    outcome = solve_roster(load_problem(shared("retail/shoe_9_5")), time_limit=0)
+    assert (outcome.status, outcome.uncovered) == ("feasible", 0)
+    assert outcome.staff > outcome.staff_bound
+    assert outcome.bound < outcome.cost
+
+
+def test_one_core_is_enough():
+    outcome = solve_roster(load_problem(shared("retail/shoe_1_8")), jobs=1)
+    assert (outcome.status, outcome.cost) == ("optimal", 82)
+
+
+@pytest.mark.parametrize("solver", ["auto", "highs", "pysat"])
+def test_rules_whose_nfa_is_too_large_still_solve(solver):
+    need = tuple((int(slot in (3, 20, 56)),) for slot in range(60))
+    problem = Problem(Demand(("b",), need), "S -> a S a | b S b |", ((0, 60),))
+    outcome = solve_roster(problem, solver)
+    assert (outcome.status, outcome.staff, outcome.cost) == ("optimal", 1, 4)
+
+
+def test_twelve_named_staff_and_the_conflict_when_one_leaves():
+    problem = load_problem(INSTANCES / "store.toml")
+    assert len(Crew.of(problem).task.teams) == 4
+    assert solve_roster(problem).status == "optimal"
+
+    problem = replace(problem, staff=problem.staff[1:])
+    explanation = solve_roster(problem).explanation
+    assert (explanation.is_minimal, explanation.staff_needed) == (True, 12)
+
+    def status(table):
+        demand = Demand.of_table(problem.demand.activities, table, 15)
+        return solve_only(replace(problem, demand=demand), "auto").status
+
+    assert status(explanation.need) == "infeasible"
+    for cell in np.argwhere(explanation.need):
+        fewer = explanation.need.copy()
+        fewer[tuple(cell)] = 0
+        assert status(fewer) == "optimal"
