@@ -90,7 +90,9 @@ class Formula:
     def add_linear(self, literals: Ints, weights: Ints, bound: int, is_equality: bool) -> None:
         """Require the weights of the true literals to reach `bound`, or to equal it."""
         least, most = int(weights[weights < 0].sum()), int(weights[weights > 0].sum())
-        if bound > most or (is_equality and bound < least):
+        # clasp 3.3 takes an equality as satisfiable when every weight overshoots it.
+        is_skipped = least < bound < least + int(np.abs(weights).min(initial=most - least))
+        if bound > most or (is_equality and (bound < least or is_skipped)):
             self.refute()
         elif len(literals) and (is_equality or bound > least):
             offsets = np.array([0, len(literals)])

@@ -149,7 +149,7 @@ def test_a_failed_write_leaves_the_old_file(write):
         (lambda model, x: Model().add(x.count("day") >= 1), "another model"),
         (lambda model, x: model.add(Regular("day")), "which cells"),
         (lambda model, x: model.add(Regular("day"), on=x, strength="mild"), "strong, weak"),
-        (lambda model, x: (model.add(Regular("dya* nigth"), on=x), model.solve()), "cells hold"),
+        (lambda model, x: model.add(Regular("dya* nigth"), on=x), "cells hold"),
         (lambda model, x: model.solve("cplex"), "unknown solver"),
         (lambda model, x: model.solve("pysat:cadicl195"), "did you mean 'cadical195'"),
         (lambda model, x: model.write("model.lp"), "must end in"),

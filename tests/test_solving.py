@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import INSTANCES, needs_solver, shared
 
 from pbenc import load_problem, solve_roster
-from pbenc.covering import proving
+from pbenc.covering import lockstep, proving
 from pbenc.covering.formulation import Options
 from pbenc.covering.prices import Prices
 from pbenc.covering.relaxation import relax_or_refute
@@ -130,7 +130,14 @@ def test_any_prices_bound_the_cost_and_keep_the_best_roster(rules, need, staff, 
     noise = np.random.default_rng(seed).normal(size=task.need.shape) * 10.0 ** (seed % 10 - 9)
     prices = Prices.rounded(task, exact.networks, exact.price / 2**24 + noise)
     assert prices.bound <= cost
-    for prove in proving.by_flow, partial(proving.by_sat, options=Options()):
+
+    def in_lockstep(prices, cost):
+        dfa = prices.narrow_form(task.teams[0].language.form(None), cost).minimize()
+        narrow = lockstep.in_lockstep(prices, [dfa], cost, width=2)
+        return [narrow, lockstep.in_lockstep(prices, [dfa], cost, width=10**6)]
+
+    methods = [proving.by_flow, partial(proving.by_sat, options=Options())]
+    for prove in methods + [in_lockstep] * (not shortfall):
         refuted, found = best_of(prove(prices, cost - 1)), best_of(prove(prices, cost))
         assert (refuted.solution, refuted.bound, found.cost, found.bound) == (
             None,
@@ -175,7 +182,7 @@ def test_an_explanation_is_real_and_minimal(rules, need, staff):
     ("name", "solver"),
     [
         *((f"shoe_{a}_{k}", "auto") for a in (1, 2) for k in range(1, 11)),
-        *((f"shoe_{name}", "auto") for name in ("3_1", "4_3")),
+        *((f"shoe_{name}", "auto") for name in ("3_7", "4_5", "5_7")),
         *((f"shoe_{name}", "pysat") for name in ("1_5", "1_8", "2_1", "2_6")),
         *((f"shoe_{name}", "highs") for name in ("1_5", "2_1")),
         ("shoe_1_5", "gecode"),

@@ -1,78 +1,104 @@
 """The default solver: prices from the LP, then local search against exact search.
 
-Local search finds the solutions, and the LP's bound proves most of them. For the rest, SAT and
-the flow model each search what the prices leave of the rules.
+Local search finds the solutions, and the LP's bound proves most of them. For the rest, dynamic
+programming, the flow model and SAT each search what the prices leave of the rules.
 """
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import TypeAlias
+
+import numpy as np
 
 from encoders.arrays import Floats, Ints
 from pbenc.covering.finding import Finder
 from pbenc.covering.formulation import Options
+from pbenc.covering.network import Network
 from pbenc.covering.prices import Prices
-from pbenc.covering.proving import prove_by_flow, prove_by_sat
+from pbenc.covering.proving import by_flow, by_sat, prove, prove_in_lockstep
 from pbenc.covering.relaxation import METHOD, Relaxation, relax_or_refute
+from pbenc.covering.replanning import Replanner
 from pbenc.covering.standing import Standing
 from pbenc.covering.task import Task
 from pbenc.solvers.result import Deadline, Result
 from pbenc.solvers.workers import Workers, in_child
 
-Search = Callable[[], Iterator[Result[Ints]]]
+Search: TypeAlias = Callable[[], Iterator[Result[Ints]]]
 
-# SAT has a copy of the rules for each row, and drowns in their symmetry beyond about this many.
-MOST_SAT_ROWS = 12
+# Lockstep and SAT follow every row, so they are left out beyond this many.
+FEW_ROWS = 12
 # The likeliest searches have the cores to themselves for this long. Then all take turns.
-HEAD_START_SECONDS = 3.0
+HEAD_START_SECONDS = 4.0
+GLANCE_SWEEPS = 30
 
 
 def search_portfolio(
     task: Task, options: Options, deadline: Deadline, jobs: int
 ) -> Iterator[Result[Ints] | None]:
     networks = [language.network for language, _ in task.teams]
-
-    def relax() -> list[tuple[Ints | None, list[Floats]]]:
-        found = relax_or_refute(task)
-        return [(found.prices.price, found.flows) if found else (None, [])]
-
-    for relaxed in in_child(relax, deadline):
-        if relaxed is None:
-            yield None
-        elif relaxed[0] is None:
-            yield Result(is_infeasible=True, method=METHOD)
-        else:
-            root = Relaxation(Prices(task, networks, relaxed[0]), relaxed[1])
+    for news in in_child(lambda: [_verdict_or_prices(task, networks)], deadline):
+        if isinstance(news, tuple):
+            root = Relaxation(Prices(task, networks, news[0]), news[1])
             yield Result(bound=root.prices.bound, method=METHOD)
             yield from _race(root, options, deadline, jobs)
+        else:
+            yield news
+
+
+def _verdict_or_prices(
+    task: Task, networks: list[Network]
+) -> Result[Ints] | tuple[Ints, list[Floats]]:
+    if task.ceiling == 0 and (verdict := _at_a_glance(task, networks)):
+        return verdict
+    if relaxation := relax_or_refute(task):
+        return relaxation.prices.price, relaxation.flows
+    return Result(is_infeasible=True, method=METHOD)
+
+
+def _at_a_glance(task: Task, networks: list[Network]) -> Result[Ints] | None:
+    """Where any cover will do, local search mostly finds one, or prices that rule one out."""
+    replanner = Replanner(Prices.at_cost(task, networks), networks, 1, np.random.default_rng(0))
+    for _ in range(GLANCE_SWEEPS):
+        for words in replanner.sweep(cheaper_than=1):
+            return Result(words, 0, method="local search")
+        if Prices.rounded(task, networks, replanner.price).bound > 0:
+            return Result(is_infeasible=True, method=METHOD)
+    return None
 
 
 def _race(
     root: Relaxation, options: Options, deadline: Deadline, jobs: int
 ) -> Iterator[Result[Ints] | None]:
-    prices, task = root.prices, root.prices.task
-    standing = Standing(task, max(prices.bound, task.floor))
-    flow, sat = (
-        partial(prove, prices, standing, options) for prove in (prove_by_flow, prove_by_sat)
-    )
-    finders: list[Search] = [
-        Finder(root, standing, seed).search for seed in range(max(jobs - 1, 2))
-    ]
-    # Prices that do not lift the bound above the total demand say little, and SAT does better.
-    is_telling = prices.bound > task.floor
-    others: list[Search]
-    if task.rows <= MOST_SAT_ROWS:
-        others = [flow, sat] if is_telling else [sat, flow]
-    else:
-        others = [flow, finders.pop()] if is_telling else [finders.pop(), flow]
-    searches = [finders[0], *others, *finders[1 : jobs - 2]]
-
+    searches = _searches(root, options, jobs)
+    first = max(jobs, 2)
+    head_start = Deadline.after(min(HEAD_START_SECONDS, deadline.remaining))
     with Workers[Result[Ints]](jobs) as workers:
-        first = max(jobs, 2)
-        head_start = Deadline.after(min(HEAD_START_SECONDS, deadline.remaining))
         for starting, until in (searches[:first], head_start), (searches[first:], deadline):
             for search in starting:
                 workers.start(search)
             for news in workers.items(until):
-                if news is not None and news.bound is not None and news.bound > task.ceiling:
+                if news and news.bound is not None and news.bound > root.prices.task.ceiling:
                     news = Result(is_infeasible=True, method=news.method)
                 yield news
+
+
+def _searches(root: Relaxation, options: Options, jobs: int) -> list[Search]:
+    """The likeliest first, and enough of them for every core."""
+    prices, task = root.prices, root.prices.task
+    standing = Standing(task, max(prices.bound, task.floor))
+    flow = partial(prove, by_flow, prices, standing)
+    sat = partial(prove, partial(by_sat, options=options), prices, standing)
+
+    def finder(seed: int) -> Search:
+        return Finder(root, standing, seed).search
+
+    lockstep = partial(prove_in_lockstep, prices, standing)
+    searches: list[Search]
+    if task.rows <= FEW_ROWS:
+        searches = [finder(0), *[lockstep] * (not task.max_shortfall), flow, sat]
+    elif prices.bound > task.floor:
+        searches = [finder(0), flow, finder(1)]
+    else:
+        # Prices that do not lift the bound above the total demand leave the flow model too much.
+        searches = [finder(0), finder(1), flow]
+    return searches + [finder(seed) for seed in range(len(searches), jobs)]

@@ -89,20 +89,27 @@ class Prices:
     def narrow_form(self, automaton: Graph, cost: int) -> Graph:
         """Simplify a team's automaton by cost and minimise it, while that pays. A graph stays."""
         while isinstance(automaton, LayeredAutomaton) and not automaton.is_empty:
-            weight = self.weight[automaton.position, automaton.symbol]
-            source, target = automaton.source, automaton.target
-            spans = [slice(*ends) for ends in pairwise(automaton.transition_offsets.tolist())]
-            before = _distances(spans, source, target, weight, 0)
-            after = _distances(spans[::-1], target, source, weight, -1)
-            is_useful = before[source] + weight + after[target] - after[0] <= self.room(cost)
+            step = self.step_detours(automaton)
+            before = _distances(_spans(automaton), automaton.source, automaton.target, step, 0)
+            is_useful = before[automaton.source] + step <= self.room(cost)
             automaton = automaton.keep(is_useful).reduce()
             if is_useful.mean() > 0.9:
                 break
         return automaton
 
+    def step_detours(self, automaton: LayeredAutomaton) -> Ints:
+        """What each transition adds to a word's detour from the automaton's lightest word."""
+        weight = self.weight[automaton.position, automaton.symbol]
+        after = _distances(_spans(automaton)[::-1], automaton.target, automaton.source, weight, -1)
+        return weight + after[automaton.target] - after[automaton.source]
+
     @cached_property
     def _lightest(self) -> list[tuple[Ints, Ints]]:
         return [network.lightest(self.weight) for network in self.networks]
+
+
+def _spans(automaton: LayeredAutomaton) -> list[slice]:
+    return [slice(*ends) for ends in pairwise(automaton.transition_offsets.tolist())]
 
 
 def _distances(spans: list[slice], leaves: Ints, enters: Ints, weight: Ints, first: int) -> Ints:

@@ -5,42 +5,61 @@ is none, it has proved a bound just above that.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from encoders.arrays import Ints
+from pbenc.automata.layered import LayeredAutomaton
 from pbenc.covering import relaxation
 from pbenc.covering.flow import FlowModel
 from pbenc.covering.formulation import Options, build_model, words_of
+from pbenc.covering.lockstep import in_lockstep
 from pbenc.covering.prices import Prices
 from pbenc.covering.standing import Standing
+from pbenc.errors import LimitError
 from pbenc.modelling.compile import read_cells
 from pbenc.solvers.result import Result
 
-QUICK_SECONDS = 0.5
+Method = Callable[[Prices, int], Iterator[Result[Ints]]]
+
+QUICK_SECONDS = 1.0
 # Of PySAT's solvers, this one refutes these formulas soonest.
 SAT_SOLVER = "cadical153"
-FIRST_SAT_STRIDE = 3
+FIRST_WIDTH = 25_000
+# Each takes about 5 bytes, in the worst case that the beam is full at every position.
+MOST_LOCKSTEP_MOVES = 250_000_000
 
 
-def prove_by_flow(prices: Prices, standing: Standing, options: Options) -> Iterator[Result[Ints]]:
+def prove(method: Method, prices: Prices, standing: Standing) -> Iterator[Result[Ints]]:
     """From the bound up, since a low cost leaves the least to search. Quick answers speed it up."""
     stride = 0
-    while standing.is_open:
-        began = time.monotonic()
-        yield from map(standing.record, by_flow(prices, standing.aim(stride)))
-        stride = 2 * stride + 1 if time.monotonic() - began < QUICK_SECONDS else stride // 2
+    # A method that would pass a limit leaves the task to the others.
+    with suppress(LimitError):
+        while standing.is_open:
+            began = time.monotonic()
+            yield from map(standing.record, method(prices, standing.aim(stride)))
+            stride = 2 * stride + 2 if time.monotonic() - began < QUICK_SECONDS else stride // 3
 
 
-def prove_by_sat(prices: Prices, standing: Standing, options: Options) -> Iterator[Result[Ints]]:
-    # While the automata are built, local search brings the cost within reach of one refutation.
-    for language, _ in prices.task.teams:
-        language.form(options.encoding)
-    stride = FIRST_SAT_STRIDE
-    while standing.is_open:
-        yield from map(standing.record, by_sat(prices, standing.aim(stride), options))
-        stride = 2 * stride + 1
+def prove_in_lockstep(prices: Prices, standing: Standing) -> Iterator[Result[Ints]]:
+    """As `prove`, with a wider beam after each search that settles nothing."""
+    task = prices.task
+    width, stride = FIRST_WIDTH, 0
+    with suppress(LimitError):
+        forms = [language.form(None) for language, _ in task.teams]
+        while standing.is_open and width * task.rows * task.length <= MOST_LOCKSTEP_MOVES:
+            cost = standing.aim(stride)
+            narrowed = [prices.narrow_form(form, cost) for form in forms]
+            automata = [form.minimize() for form in narrowed if isinstance(form, LayeredAutomaton)]
+            if len(automata) < len(forms):
+                return
+            yield (result := standing.record(in_lockstep(prices, automata, cost, width)))
+            if result.bound is not None:
+                stride = stride + 2 if width == FIRST_WIDTH else 0
+            elif result.solution is None:
+                width, stride = 3 * width, 0
 
 
 def by_flow(prices: Prices, cost: int) -> Iterator[Result[Ints]]:

@@ -30,12 +30,13 @@ def relax(task: Task, networks: Sequence[Network]) -> Relaxation | None:
 def relax_or_refute(task: Task) -> Relaxation | None:
     """None only once prices have shown, exactly, that there is no solution."""
     networks = [language.network for language, _ in task.teams]
-    if relaxation := relax(task, networks):
+    # With nothing to minimise, only the question below is left.
+    if task.ceiling and (relaxation := relax(task, networks)):
         return relaxation if relaxation.prices.bound <= task.ceiling else None
     lenient = relax(task.for_least_shortfall(), networks)
     if lenient and lenient.prices.bound > task.max_shortfall:
         return None
-    flows = [np.ones(len(network.arcs)) for network in networks]
+    flows = lenient.flows if lenient else [np.ones(len(network.arcs)) for network in networks]
     return Relaxation(Prices.at_cost(task, networks), flows)
 
 

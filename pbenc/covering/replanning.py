@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from encoders.arrays import Ints
+from encoders.arrays import Floats, Ints
 from pbenc.covering.network import Network
 from pbenc.covering.prices import SCALE, Prices
 from pbenc.covering.task import Task
@@ -45,6 +45,10 @@ class Replanner:
             max(self._price.max(), task.shortfall_cost) if task.max_shortfall else np.inf
         )
         self._is_placed = False
+
+    @property
+    def price(self) -> Floats:
+        return self._price.reshape(self.task.need.shape)
 
     def sweep(self, cheaper_than: int) -> Iterator[Ints]:
         """Replan every row once, and yield the ever cheaper solutions that are met."""

@@ -128,7 +128,7 @@ def on_cluster(
             client.submit(execute, job, pure=False, priority=-rank): job
             for rank, job in enumerate(jobs)
         }
-        for future in distributed.as_completed(futures):
+        for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 result = future.result()
             except distributed.KilledWorker:

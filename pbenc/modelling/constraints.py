@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -17,7 +18,7 @@ from encoders.regular import encode_regular
 from encoders.rows import clause_table
 from pbenc.automata.automaton import Automaton
 from pbenc.automata.layered import LayeredAutomaton
-from pbenc.domains import Domains, Symbol, alphabet, domain_mask, domain_sets, named_in
+from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, domain_sets, named_in
 from pbenc.errors import InputError, LimitError, choice
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.rules import Grammar
@@ -53,12 +54,18 @@ class Regular:
         if not isinstance(self.language, Automaton | LayeredAutomaton | str):
             raise InputError(f"Regular takes an automaton or a regex, not {self.language!r}")
 
+    @cached_property
+    def symbols(self) -> Alphabet:
+        """The symbols that the automaton reads, or the names in the regex."""
+        language = self.language
+        return (Automaton.from_regex(language) if isinstance(language, str) else language).symbols
+
     def unfold(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
         language = self.language
         if isinstance(language, str):
             offered = named_in(domains)
             spelt = set(map(str, offered))
-            named = [name for name in Automaton.from_regex(language).symbols if name not in spelt]
+            named = [name for name in self.symbols if name not in spelt]
             language = Automaton.from_regex(language, alphabet(offered, named))
         if isinstance(language, Automaton):
             return language.unfold(length, domains)

@@ -12,6 +12,7 @@ from encoders.formula import Formula
 from pbenc.domains import Domains, Symbol, alphabet, domain_mask, named_in
 from pbenc.errors import InputError, choice, nearest
 from pbenc.files import PathLike
+from pbenc.grammar.rules import Grammar
 from pbenc.limiting import check_limit
 from pbenc.modelling.cells import Cells, Solution
 from pbenc.modelling.compile import compile_spec, read_cells
@@ -88,6 +89,7 @@ class Model:
         constraint = as_constraint(constraint)
         if on is None:
             raise InputError("say which cells the constraint is on, as in on=x.rows")
+        self._check_alphabet(constraint)
         form = None if encoding is None else choice(Encoding, encoding), choice(Strength, strength)
         self._postings += [Posting(constraint, row, *form) for row in self._sequences(on)]
 
@@ -157,6 +159,15 @@ class Model:
             raise InputError(f"an objective is a sum such as x.count('a'), not {expression!r}")
         self._check_owner(expression.owner)
         self._objective, self._sign = sign * expression, sign
+
+    def _check_alphabet(self, constraint: SequenceConstraint) -> None:
+        """A constraint with no symbol in common with the cells is a slip, not an empty language."""
+        held = set(self._symbol_index)
+        if isinstance(constraint, Grammar) or isinstance(constraint.language, str):
+            held |= set(map(str, held))
+        if held and constraint.symbols and held.isdisjoint(constraint.symbols):
+            theirs, ours = list(constraint.symbols), list(self._symbol_index)
+            raise InputError(f"the constraint reads {theirs}, but the cells hold {ours}")
 
     def _check_owner(self, owner: object) -> None:
         if owner is not self._symbol_index:

@@ -9,7 +9,6 @@ import numpy as np
 from encoders.arrays import Bools, Ints
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.domains import Alphabet
-from pbenc.errors import InputError
 from pbenc.modelling.constraints import Encoding, Graph, SequenceConstraint, Strength, reformulate
 from pbenc.modelling.linear import Linear, LinearConstraint
 
@@ -69,11 +68,6 @@ class Spec:
             if deterministic and isinstance(graph, LayeredAutomaton):
                 graph = graph.minimize()
             symbol_index = np.array([index.get(symbol, -1) for symbol in graph.symbols], np.int64)
-            if len(symbol_index) and index and symbol_index.max() < 0:
-                raise InputError(
-                    f"the constraint reads {list(graph.symbols)}, "
-                    f"but the cells hold {list(self.symbols)}"
-                )
             allowed = np.pad(mask, [(0, 0), (0, 1)])[:, symbol_index]
             is_strong = posting.strength == Strength.STRONG
             yield Unfolded(graph, np.array(rows), allowed, symbol_index, len(index), is_strong)

@@ -33,8 +33,9 @@ def resolve(name: str) -> str:
     if solver == "cryptosat":
         if find_spec("pycryptosat") is None:
             raise SolverError("CryptoMiniSat is not installed: pip install pycryptosat")
-        return "cryptominisat"
-    return solver
+    # PySAT does not take every name under which it lists a solver.
+    names = getattr(SolverNames, solver)
+    return solver if solver in names else names[-1]
 
 
 class Oracle:
@@ -47,12 +48,12 @@ class Oracle:
         self._blocks = [block for block in cnf.blocks if isinstance(block, Clauses)]
         # Kissat ignores assumptions and cannot go on after an answer, so it starts afresh.
         self._is_incremental = not name.startswith("kissat")
-        self.has_budget = self._is_incremental and name not in ("lingeling", "cryptominisat")
+        self.has_budget = self._is_incremental and name not in ("lingeling", "cryptominisat5")
         self._solver: Any = self._load() if self._is_incremental else None
 
     @property
     def conflicts(self) -> int | None:
-        has_statistics = self._is_incremental and self.name != "cryptominisat"
+        has_statistics = self._is_incremental and self.name != "cryptominisat5"
         return self._solver.accum_stats()["conflicts"] if has_statistics else None
 
     def add(self, clauses: Sequence[Sequence[int]]) -> None:
