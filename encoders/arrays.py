@@ -1,5 +1,6 @@
 """Ragged arrays: group `g` of a flat array is `values[offsets[g]:offsets[g + 1]]`."""
 
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -51,6 +52,19 @@ def distinct(values: Ints) -> Ints:
     """The sorted distinct values; on integers several times faster than `np.unique`."""
     ordered = np.sort(values)
     return ordered[run_starts(ordered)]
+
+
+def number_groups(values: Ints, group: Ints) -> tuple[Ints, int]:
+    """Number the runs of equal `group` so that runs with equal values get the same number.
+
+    Numbers follow the values and not the order of the runs, which makes minimal DFAs canonical.
+    """
+    data = values.astype(">i8").tobytes()
+    cuts = (run_starts(group).nonzero()[0] * 8).tolist()
+    cuts.append(len(data))
+    signatures = [data[begin:end] for begin, end in pairwise(cuts)]
+    number = {signature: n for n, signature in enumerate(sorted(set(signatures)))}
+    return np.fromiter(map(number.__getitem__, signatures), np.int64), len(number)
 
 
 def group_sums(values: NDArray[Any], offsets: Ints) -> NDArray[Any]:

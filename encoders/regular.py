@@ -9,15 +9,21 @@ Unit propagation then detects every dead end. Strong adds the backward pass:
     a transition implies its target
     a state implies some transition out
 and unit propagation prunes exactly the unsupported symbols.
+
+Three or more transitions between the same two states, as `.` or "any other symbol" make them,
+are encoded as one that carries a set. The set has a variable at its position, which implies one
+of its symbols and one of its transitions, and supports each of its symbols. That prunes the same.
 """
 
 from typing import Protocol
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints, owners
+from encoders.arrays import Bools, Ints, distinct, number_groups, owners, run_starts
 from encoders.formula import Template
 from encoders.rows import Clauses, clause_table, implies_some, join
+
+SMALLEST_SET = 3
 
 
 class LayeredGraph(Protocol):
@@ -40,23 +46,29 @@ def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Tem
     inputs = int(allowed.sum())
     if automaton.states == 0:
         return Template(Clauses.from_lists([[]]), inputs, 0)
-    source, target = automaton.source, automaton.target
-    value = np.arange(1, inputs + 1)
-    state = np.arange(automaton.states) + inputs + 1
-    transition = np.arange(len(source)) + state[-1] + 1
     input_index = allowed.cumsum().reshape(allowed.shape) - 1
     carried = input_index[owners(automaton.transition_offsets), automaton.symbol]
+    is_kept, label, member_set, member = _bundle(automaton, carried, inputs)
+    source, target, label = automaton.source[is_kept], automaton.target[is_kept], label[is_kept]
+    value = np.arange(1, inputs + int(member_set.max(initial=-1)) + 2)
+    state = np.arange(automaton.states) + len(value) + 1
+    transition = np.arange(len(source)) + state[-1] + 1
+    symbol_set = value[inputs:]
 
     families = [
         clause_table(state[[0, -1]]),
         # transition -> source
         clause_table(-transition, state[source]),
-        # transition -> symbol
-        clause_table(-transition, value[carried]),
+        # transition -> its symbol or set
+        clause_table(-transition, value[label]),
         # state -> some transition in
         implies_some(state[1:], target - 1, transition),
-        # symbol -> some transition that carries it
-        implies_some(value, carried, transition),
+        # symbol or set -> some transition that carries it, or some set that holds it
+        implies_some(
+            value, np.append(label, member), np.append(transition, symbol_set[member_set])
+        ),
+        # set -> some symbol of it
+        implies_some(symbol_set, member_set, value[member]),
     ]
     if strong:
         families += [
@@ -65,4 +77,23 @@ def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Tem
             # state -> some transition out
             implies_some(state[:-1], source, transition),
         ]
-    return Template(join(*families), inputs, len(state) + len(transition))
+    return Template(join(*families), inputs, len(symbol_set) + len(state) + len(transition))
+
+
+def _bundle(automaton: LayeredGraph, carried: Ints, inputs: int) -> tuple[Bools, Ints, Ints, Ints]:
+    """Which transitions stay, and the input or set that each carries; and the sets' members.
+
+    Sets are numbered after the inputs. Each member is a set, from 0, and an input.
+    """
+    ends = automaton.source * automaton.states + automaton.target
+    order = np.argsort(ends, kind="stable")
+    pair = run_starts(ends[order]).cumsum() - 1
+    is_bundled = np.bincount(pair)[pair] >= SMALLEST_SET
+    bundled, pair = order[is_bundled], pair[is_bundled]
+    is_first = run_starts(pair)
+    set_of_bundle, _ = number_groups(carried[bundled], pair)
+    set_of_transition = set_of_bundle[is_first.cumsum() - 1]
+    is_kept, label = np.ones(len(carried), bool), carried.copy()
+    is_kept[bundled], label[bundled] = is_first, inputs + set_of_transition
+    width = max(inputs, 1)
+    return is_kept, label, *np.divmod(distinct(set_of_transition * width + carried[bundled]), width)

@@ -36,12 +36,6 @@ def build(nurses: int, coverage: list[list[int]]) -> tuple[Model, Cells]:
     for column, wanted in zip(roster.columns, coverage, strict=True):
         for shift, least in zip(SHIFTS, wanted, strict=True):
             model.add(column.count(shift) >= least)
-    # These follow from the rule, but a SAT solver is slow to count its way to them.
-    for day in range(days - 2):
-        window = roster[:, day : day + 3]
-        wanted_there = coverage[day : day + 3]
-        model.add(window.count() + sum(map(sum, wanted_there)) <= 2 * nurses)
-        model.add(window.count() + sum(night for *_, night in wanted_there) <= nurses)
     return model, roster
 
 

@@ -54,10 +54,13 @@ def cp_sat(task: Task, ends_at: float, cores: int) -> Verdict:
     for slot, symbol in np.argwhere(dfa.support() & task.is_work).tolist():
         covers.append(model.new_int_var(int(task.need[slot, symbol]), task.rows, ""))
         model.add(covers[-1] == sum(has[row, slot, symbol] for row in range(task.rows)))
-    model.add(sum(covers) >= task.floor)
-    model.minimize(sum(covers))
+    total = model.new_int_var(task.floor, task.ceiling, "")
+    model.add(total == sum(covers))
+    model.minimize(total)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = cores
+    # By default presolve rewrites the objective, and loses the bound that it was given.
+    solver.parameters.presolve_substitution_level = 0
     solver.parameters.max_time_in_seconds = max(ends_at - time.monotonic(), 0)
     status = solver.solve(model)
     cost = solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None

@@ -16,11 +16,11 @@ import numpy as np
 
 from pbenc import Automaton, Model, Regular
 
-SHAPES = ["#### #...", "### ##.", "#.# ###", ".#. ### .#.", "#### .#.."]
+SHAPES = ["#### #...", "### ##.", "#.# ###", ".#. ### .#.", "### .#. .#."]
 
 
 def read_instance(text: str) -> tuple[int, int, list[Automaton]]:
-    pairs = re.findall(r"(\w+)\s*=([^;]*);", text)
+    pairs = re.findall(r"(\w+)\s*=([^;]*)", text)
     data = {name: list(map(int, re.findall(r"\d+", value))) for name, value in pairs}
     tiles = []
     for states, symbols, first, last, offset in np.reshape(data["tiles"], (-1, 5)):
@@ -50,7 +50,8 @@ def solve(width: int, height: int, tiles: list[Automaton]) -> list[list[int]] | 
     board = model.matrix(height, width, range(1, border + 1), domains)
     for tile in tiles:
         model.add(Regular(tile), on=board.flatten())
-    result = model.solve()
+    # Few conflicts and long propagations: Glucose suits that better than CaDiCaL.
+    result = model.solve("pysat:glucose42")
     return result[board] if result.solution else None
 
 

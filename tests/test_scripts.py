@@ -37,7 +37,7 @@ def test_nonograms_have_their_goal_and_no_other(name):
 @pytest.mark.parametrize("name", ["02", "04", "05"])
 def test_pentomino_tilings_are_accepted_by_every_table(name):
     path = shared(f"pentominoes/{name}.dzn")
-    pairs = re.findall(r"(\w+) *=([^;]*);", path.read_text())
+    pairs = re.findall(r"(\w+) *=([^;]*)", path.read_text())
     data = {key: list(map(int, re.findall(r"\d+", value))) for key, value in pairs}
     *board, _ = script("pentominoes", path)
     border = data["ntiles"][0] + 1

@@ -4,7 +4,6 @@ The first layer leaves state 0, and the last one enters state 0. Every operation
 array steps a layer, so that time grows linearly with the length of the word.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from encoders.arrays import (
     distinct,
     member_count,
     members,
+    number_groups,
     offsets_from_groups,
     run_starts,
 )
@@ -35,19 +35,6 @@ def check_transitions(count: int) -> None:
 
 def reverse(layers: list[Layer]) -> list[Layer]:
     return [Layer(target, symbol, source) for source, symbol, target in reversed(layers)]
-
-
-def number_groups(values: Ints, group: Ints) -> tuple[Ints, int]:
-    """Number the runs of equal `group` so that runs with equal values get the same number.
-
-    Numbers follow the values and not the order of the runs, which makes minimal DFAs canonical.
-    """
-    data = values.astype(">i8").tobytes()
-    cuts = (run_starts(group).nonzero()[0] * 8).tolist()
-    cuts.append(len(data))
-    signatures = [data[begin:end] for begin, end in pairwise(cuts)]
-    number = {signature: n for n, signature in enumerate(sorted(set(signatures)))}
-    return np.fromiter(map(number.__getitem__, signatures), np.int64), len(number)
 
 
 def merge_backward(layers: list[Layer], symbols: int) -> tuple[list[Layer], bool]:

@@ -30,9 +30,8 @@ def resolve(name: str) -> str:
         hint = nearest(name, aliases) or f": choose from {', '.join(sorted(set(aliases.values())))}"
         raise InputError(f"unknown PySAT solver {name!r}{hint}")
     solver = aliases[name.lower()]
-    if solver == "cryptosat":
-        if find_spec("pycryptosat") is None:
-            raise SolverError("CryptoMiniSat is not installed: pip install pycryptosat")
+    if solver == "cryptosat" and find_spec("pycryptosat") is None:
+        raise SolverError("CryptoMiniSat is not installed: pip install pycryptosat")
     # PySAT does not take every name under which it lists a solver.
     names = getattr(SolverNames, solver)
     return solver if solver in names else names[-1]
