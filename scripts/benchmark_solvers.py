@@ -58,6 +58,8 @@ class Bench:
         solve = [sys.executable, "-m", "pbenc", "solve", path, "--json", "--time-limit", self.limit]
         if solver == "pbenc":
             return [*solve, "--jobs", self.cores]
+        if solver.startswith("--solver"):
+            return [*solve, *solver.split()]
         # The peers are told the staff count, which pbenc has to find.
         staff = self.run("pbenc", path)["staff"]
         if solver == "MiniSat+":
@@ -131,6 +133,20 @@ def more_demand(bench: Bench) -> Table:
     )
 
 
+def other_back_ends(bench: Bench) -> Table:
+    """On the tight formulation: PySAT on all of the paper's instances, MiniSat+ on some."""
+    rows: list[list[Cell]] = []
+    for solver, prefix in ("pysat", "shoe_"), ("minisat+", "shoe_1_"):
+        names = [name for name in TABLE_2 if name.startswith(prefix)]
+        runs = {name: bench.run(f"--solver {solver}", bench.folder / name) for name in names}
+        _check_answers(bench.folder / "answers.csv", runs)
+        unproved = [name for name, run in runs.items() if run["status"] != "optimal"]
+        mean = geometric_mean(map(bench.seconds, runs.values()))
+        rows.append([solver, len(runs), len(runs) - len(unproved), mean, ", ".join(unproved)])
+    headings = ["--solver", "instances", "proved", "mean seconds", "not proved"]
+    return Table("pbenc's other back ends", headings, rows)
+
+
 def named_staff(bench: Bench) -> Table:
     instances = Path(__file__).parent.parent / "instances"
     runs = {name: bench.run("pbenc", instances / name) for name in ("store.toml", "store.csv")}
@@ -142,7 +158,9 @@ def named_staff(bench: Bench) -> Table:
 
 def _check_answers(path: Path, runs: dict[str, Run]) -> None:
     for known in csv.DictReader(path.read_text().splitlines()) if path.exists() else ():
-        run, staff = runs[known["file"]], int(known["staff"])
+        if (run := runs.get(known["file"])) is None or run["status"] == "unknown":
+            continue
+        staff = int(known["staff"])
         is_wrong = run["staff"] < staff or (
             run["status"] == "optimal" and known["optimum"] and run["staff"] > staff
         )
@@ -154,7 +172,13 @@ def _check_answers(path: Path, runs: dict[str, Run]) -> None:
 
 
 def main() -> None:
-    parts = {"set": whole_set, "demand": more_demand, "named": named_staff, "peers": against_peers}
+    parts = {
+        "backends": other_back_ends,
+        "set": whole_set,
+        "demand": more_demand,
+        "named": named_staff,
+        "peers": against_peers,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder of retail files")
     parser.add_argument("-o", "--output", type=Path, required=True)

@@ -19,6 +19,8 @@ from encoders.arrays import (
 )
 from pbenc.limiting import check_limit
 
+LARGEST_REMEMBERED = 500
+
 
 class Layer(NamedTuple):
     """The transitions that read one position."""
@@ -45,20 +47,35 @@ def merge_backward(layers: list[Layer], symbols: int) -> tuple[list[Layer], bool
     merged = []
     number, count = np.zeros(1, np.int64), 1
     has_merged = False
-    for source, symbol, target in reversed(layers):
-        labels = symbols * count
-        source, label = np.divmod(
-            distinct(source * labels + symbol * count + number[target]), labels
+    # Far from the ends of a long word the layers repeat, and so do their results.
+    seen: dict[bytes, tuple[Layer, Ints, int]] = {}
+    for layer in reversed(layers):
+        is_small = len(layer.source) <= LARGEST_REMEMBERED
+        key = (
+            np.concatenate([[count], layer.source, layer.symbol, number[layer.target]]).tobytes()
+            if is_small
+            else b""
         )
-        targets = count
-        number, count = number_groups(label, source)
-        if count < len(number):
-            has_merged = True
-            source, label = np.divmod(distinct(number[source] * labels + label), labels)
-        else:
-            source = number[source]
-        merged.append(Layer(source, *np.divmod(label, targets)))
+        if key not in seen or not is_small:
+            seen[key] = _merge_layer(layer._replace(target=number[layer.target]), count, symbols)
+        result, number, count = seen[key]
+        has_merged |= count < len(number)
+        merged.append(result)
     return merged[::-1], has_merged
+
+
+def _merge_layer(layer: Layer, targets: int, symbols: int) -> tuple[Layer, Ints, int]:
+    """The layer with equal sources merged, each source's new number, and how many are left."""
+    labels = symbols * targets
+    source, label = np.divmod(
+        distinct(layer.source * labels + layer.symbol * targets + layer.target), labels
+    )
+    number, count = number_groups(label, source)
+    if count < len(number):
+        source, label = np.divmod(distinct(number[source] * labels + label), labels)
+    else:
+        source = number[source]
+    return Layer(source, *np.divmod(label, targets)), number, count
 
 
 def merge_both_ways(layers: list[Layer], symbols: int) -> list[Layer]:

@@ -28,7 +28,7 @@ Search: TypeAlias = Callable[[], Iterator[Result[Ints]]]
 # Lockstep and SAT follow every row, so they are left out beyond this many.
 FEW_ROWS = 12
 # The likeliest searches have the cores to themselves for this long. Then all take turns.
-HEAD_START_SECONDS = 4.0
+HEAD_START_SECONDS = 3.0
 GLANCE_SWEEPS = 30
 
 
@@ -93,12 +93,11 @@ def _searches(root: Relaxation, options: Options, jobs: int) -> list[Search]:
         return Finder(root, standing, seed).search
 
     lockstep = partial(prove_in_lockstep, prices, standing)
-    searches: list[Search]
-    if task.rows <= FEW_ROWS:
-        searches = [finder(0), *[lockstep] * (not task.max_shortfall), flow, sat]
-    elif prices.bound > task.floor:
-        searches = [finder(0), flow, finder(1)]
-    else:
-        # Prices that do not lift the bound above the total demand leave the flow model too much.
-        searches = [finder(0), finder(1), flow]
+    # Prices that do not lift the bound above the total demand leave the flow model too much.
+    is_telling = prices.bound > task.floor
+    rivals: list[Search] = (
+        [lockstep] if task.rows <= FEW_ROWS and not task.max_shortfall else [finder(1)]
+    )
+    rivals.insert(0 if is_telling and task.rows > FEW_ROWS // 2 else 1, flow)
+    searches = [finder(0), *rivals, *[sat] * (task.rows <= FEW_ROWS)]
     return searches + [finder(seed) for seed in range(len(searches), jobs)]

@@ -115,6 +115,8 @@ def _serve(search: Callable[[], Iterable[object]], parent: int, unused: int, pip
     code = 1
     try:
         os.close(unused)
+        # A hang-up is for the parent to act on; paused children can get one of their own.
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
         die_with_parent(parent, signal.SIGKILL)
         with open(pipe, "wb") as stream:
 

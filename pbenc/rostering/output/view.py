@@ -73,7 +73,7 @@ def _letters(activities: tuple[str, ...], pauses: list[str]) -> dict[str, str]:
     """A letter of its own for each symbol: capitals for work, small letters for the rest."""
     letter: dict[str, str] = {}
     for symbol in (*activities, *pauses):
-        spelling = symbol + string.ascii_letters + string.digits
+        spelling = symbol.rstrip(string.digits) + string.ascii_letters + string.digits
         spelling = spelling.upper() if symbol in activities else spelling.lower()
         free = (c for c in spelling if c.isascii() and c.isalnum() and c not in letter.values())
         letter[symbol] = next(free, "#")
