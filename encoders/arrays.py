@@ -75,6 +75,11 @@ def group_sums(values: NDArray[Any], offsets: Ints) -> NDArray[Any]:
     return sums
 
 
+def whole_numbers(numbers: list[int]) -> Ints:
+    """As 64-bit integers, or as Python's own wherever a sum of them might not fit."""
+    return np.array(numbers, np.int64 if sum(map(abs, numbers)) < 2**60 else object)
+
+
 def freeze(holder: object) -> None:
     """Make every array attribute of `holder` read-only."""
     for value in vars(holder).values():

@@ -10,10 +10,12 @@ import time
 from pathlib import Path
 
 import pytest
+from pysat.solvers import SolverNames
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"
 PBENC = [sys.executable, "-m", "pbenc"]
+PYSAT_SOLVERS = [name for name in vars(SolverNames) if name[0] != "_" and name != "cryptosat"]
 SAT4J = Path("/usr/share/java/org.sat4j.pb.jar")
 
 # A day of 8 slots, small enough for every solver and for brute force.

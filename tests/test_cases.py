@@ -6,11 +6,12 @@ from math import comb
 import pytest
 from pysat.examples.rc2 import RC2
 from pysat.formula import CNF, WCNF, IDPool
-from pysat.solvers import Minisat22, SolverNames
-from support import needs_solver, outside_solver, pbenc, verdict
+from pysat.solvers import Minisat22
+from support import PYSAT_SOLVERS, needs_solver, outside_solver, pbenc, verdict
 
 from pbenc import Automaton, Grammar, InputError, LimitError, Model, Regular, to_clauses
 from pbenc.formats.header import read_header
+from pbenc.solvers.oracle import Oracle, resolve
 
 CONTAINS_AB = [(0, s, 0) for s in "ab"] + [(0, "a", 1), (1, "b", 2)] + [(2, s, 2) for s in "ab"]
 PARITY = [(0, "a", 1), (1, "a", 0), (0, "b", 0), (1, "b", 1)]
@@ -42,7 +43,6 @@ CASES = {
     "last window": (forbidding("1 1 1", [0, 1], 4), [[0, 1]] * 4, 13),
     "forbidden pair": (forbidding("night day", SHIFTS, 2), [SHIFTS] * 2, 8),
 }
-PYSAT_SOLVERS = [name for name in vars(SolverNames) if name[0] != "_" and name != "cryptosat"]
 
 
 def models(case):
@@ -178,6 +178,13 @@ def pigeons(count, holes):
         for second in range(first):
             model.add(hole_of[[first, second]].count(hole) <= 1)
     return model
+
+
+@pytest.mark.parametrize("name", PYSAT_SOLVERS)
+def test_a_spent_conflict_budget_is_not_a_proof(name):
+    oracle = Oracle(pigeons(8, 7).to_formula(), resolve(name))
+    assert oracle.solve([], budget=5) is (None if oracle.has_budget else False)
+    assert oracle.solve([1], budget=10**7) is False
 
 
 @pytest.mark.parametrize("solver", [f"pysat:{n}" for n in PYSAT_SOLVERS] + ["minisat+", "gecode"])

@@ -70,6 +70,7 @@ FORMS = {
     "ranges with one PM": with_times(lambda start, end: f"{start:%I:%M} - {end:%I:%M %p}"),
     "dates": with_times(lambda start, _: f"2026-03-02 {start:%H:%M}"),
     "from and to": with_times(lambda a, b: f"{a:%H:%M},{b:%H:%M}").replace("time", "from,to"),
+    "times last": "till,café,time\n" + "".join(f"{a},{b},{t}\n" for t, a, b in ROWS),
     "totals row": CLEAN + "Total,9.5,5.25\n",
     "totals column": "time,till,café,Total\n"
     + "".join(f"{t},{a},{b},{a + b}\n" for t, a, b in ROWS),

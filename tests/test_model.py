@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import needs_solver, outside_solver, verdict
-from test_cases import PYSAT_SOLVERS
+from support import PYSAT_SOLVERS, needs_solver, outside_solver, verdict
 
 from pbenc import Grammar, InputError, LimitError, Model, Regular
 from pbenc.formats.header import read_header

@@ -16,13 +16,14 @@ from pbenc.covering import lockstep, proving
 from pbenc.covering.formulation import Options
 from pbenc.covering.prices import Prices
 from pbenc.covering.relaxation import relax_or_refute
+from pbenc.covering.stopgap import stopgap
 from pbenc.modelling.constraints import Encoding, Strength
 from pbenc.modelling.tight import Formulation
 from pbenc.rostering.api import plan_search, solve_or_explain
 from pbenc.rostering.problem import Demand, Employee, Problem
 from pbenc.rostering.solving import solve_problem
 from pbenc.rostering.teams import Crew
-from pbenc.solvers.result import best_of
+from pbenc.solvers.result import Deadline, best_of
 
 SLOTS = 5
 ACTIVITIES = ("b", "c")
@@ -201,6 +202,13 @@ def test_with_no_time_auto_still_has_a_roster_and_says_that_it_is_not_proved():
     assert (outcome.status, outcome.uncovered) == ("feasible", 0)
     assert outcome.staff > outcome.staff_bound
     assert outcome.bound < outcome.cost
+
+
+def test_a_stopgap_sheds_staff_while_time_lasts():
+    task = Crew.of(load_problem(INSTANCES / "store.csv")).task
+    greedy = stopgap(task, 1, Deadline.after(0)).solution
+    better = stopgap(task, len(greedy) - 1, Deadline()).solution
+    assert (len(better), task.shortfall(better)) == (len(greedy) - 1, 0)
 
 
 def test_one_core_is_enough():

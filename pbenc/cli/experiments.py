@@ -130,14 +130,17 @@ def report(
         raise InputError(f"{Log(folder).path}: there is no finished run to report")
     groups = samples(records)
     tables = report_tables(groups)
-    if form == Format.TERMINAL:
-        for table in tables.values():
-            show_table(table)
-    elif form == Format.CSV:
-        print(tables["table2"].csv(), end="")
-    else:
-        print((as_markdown if form == Format.MARKDOWN else as_latex)(tables), end="")
-    written = write_report(tables, groups, output or folder)
+    try:
+        if form == Format.TERMINAL:
+            for table in tables.values():
+                show_table(table)
+        elif form == Format.CSV:
+            print(tables["table2"].csv(), end="")
+        else:
+            print((as_markdown if form == Format.MARKDOWN else as_latex)(tables), end="")
+    finally:
+        # A reader that stops early, such as `head`, must not cost the files.
+        written = write_report(tables, groups, output or folder)
     say(f"Wrote to {output or folder}: {', '.join(written)}")
     _fail_on_contradictions(records)
 

@@ -25,7 +25,7 @@ FEW_ROWS = 12
 RESTARTS = 14
 # A dive stops to search at this many rows. Beyond twice as many, the whole is not searched.
 DIVE_ROWS = 18
-# The flow model settles a network this small at once, or else a like one in a later round.
+# A network with no more arcs than this goes to the flow model whole.
 SMALL_NETWORK = 900
 MERGE_SECONDS = 1.0
 
@@ -85,9 +85,8 @@ class Finder:
             self.target = self.standing.cost - 1
             part = self.whole.keep(self.best, self.kept_share, self.target, self.random)
             is_settled = part is None or (yield from self._search(part, rounds=1))
-            self.kept_share = float(
-                np.clip(self.kept_share + (-0.06 if is_settled else 0.08), 0.1, 0.9)
-            )
+            change = -0.06 if is_settled else 0.08
+            self.kept_share = min(max(self.kept_share + change, 0.1), 0.9)
             failures = 0 if self.task.cost(self.best) < cost else failures + 1
 
     def _search(self, part: Remainder, rounds: int) -> Generator[Result[Ints], None, bool]:
@@ -112,9 +111,8 @@ class Finder:
             if is_small:
                 return is_settled
             if not is_settled or size < len(pool):
-                self.stretches_per_row = max(
-                    self.stretches_per_row * (1.15 if is_settled else 0.85), 4
-                )
+                growth = 1.15 if is_settled else 0.85
+                self.stretches_per_row = max(self.stretches_per_row * growth, 4)
         return False
 
     def _replanner(self, part: Remainder) -> Replanner | None:

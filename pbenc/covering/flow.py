@@ -90,7 +90,9 @@ class FlowModel:
         Both come from the centre of the optimal face. Such prices rule out the most arcs.
         """
         self.set(solver="ipx", run_crossover="off", presolve="off", ipm_optimality_tolerance=1e-7)
-        self.highs.run()
+        # On a new thread HiGHS makes its own scheduler, whatever the process used before forking.
+        (thread := Thread(target=self.highs.run)).start()
+        thread.join()
         status = highspy.HighsModelStatus
         solution = self.highs.getSolution()
         if self.highs.getModelStatus() not in (status.kOptimal, status.kUnknown):

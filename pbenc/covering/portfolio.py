@@ -92,12 +92,12 @@ def _searches(root: Relaxation, options: Options, jobs: int) -> list[Search]:
     def finder(seed: int) -> Search:
         return Finder(root, standing, seed).search
 
-    lockstep = partial(prove_in_lockstep, prices, standing)
+    has_few_rows = task.rows <= FEW_ROWS
+    rivals = [finder(1)]
+    if has_few_rows and not task.max_shortfall:
+        rivals = [partial(prove_in_lockstep, prices, standing)]
     # Prices that do not lift the bound above the total demand leave the flow model too much.
     is_telling = prices.bound > task.floor
-    rivals: list[Search] = (
-        [lockstep] if task.rows <= FEW_ROWS and not task.max_shortfall else [finder(1)]
-    )
     rivals.insert(0 if is_telling and task.rows > FEW_ROWS // 2 else 1, flow)
-    searches = [finder(0), *rivals, *[sat] * (task.rows <= FEW_ROWS)]
+    searches = [finder(0), *rivals, *([sat] if has_few_rows else [])]
     return searches + [finder(seed) for seed in range(len(searches), jobs)]

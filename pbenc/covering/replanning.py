@@ -13,7 +13,6 @@ import numpy as np
 from encoders.arrays import Floats, Ints
 from pbenc.covering.network import Network
 from pbenc.covering.prices import SCALE, Prices
-from pbenc.covering.task import Task
 
 PRICE_STEP = 0.3
 TIE_BREAKING = 0.02
@@ -77,19 +76,3 @@ class Replanner:
         self._price = np.clip(self._price + PRICE_STEP * penalty * lacking, 0, highest)
         step = PRICE_STEP * penalty * np.sign(shortfall - task.max_shortfall) / 4
         self._gap_price = max(self._gap_price + step, task.shortfall_cost)
-
-
-def greedy_cover(task: Task, most_rows: int) -> Ints | None:
-    """Add rows to a task of one team until all is covered: quick, and far from the best."""
-    ((language, _),) = task.teams
-    lacking = task.need.copy()
-    words: list[Ints] = []
-    while lacking.any():
-        if len(words) == most_rows:
-            return None
-        # One cell of demand outweighs any waste, so every row makes progress.
-        weight = task.is_work - (lacking > 0) * (task.length + lacking)
-        words.append(language.network.lightest_word(weight))
-        covered = np.arange(task.length), words[-1]
-        lacking[covered] = np.maximum(lacking[covered] - 1, 0)
-    return np.array(words).reshape(len(words), task.length)

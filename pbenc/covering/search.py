@@ -21,7 +21,7 @@ def search_task(
     task: Task, solver: SolverChoice, options: Options, deadline: Deadline, jobs: int
 ) -> Iterator[Result[Ints]]:
     """The best so far, at each improvement and each tick, until it is final or time is up."""
-    best = Result[Ints](bound=task.floor)
+    best = Result[Ints](bound=task.floor, method="total demand")
     yield best
     for news in _news(task, solver, options, deadline, jobs):
         yield (best := best if news is None else best.merged(news))

@@ -10,7 +10,7 @@ from encoders.formula import Formula, Objective
 from encoders.rows import Clauses, LinearRows
 from pbenc.errors import InputError
 from pbenc.files import PathLike, check_writable
-from pbenc.formats.formulas import ENDINGS, ending_of, write_with_notes
+from pbenc.formats.formulas import ENDINGS, ending_of, read_formula_file, write_with_notes
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,6 @@ def shuffle(
 
 def shuffle_file(source: PathLike, target: PathLike, seed: int, switches: Switches) -> None:
     """The target has the source's format. A header of pbenc's is kept, so it still decodes."""
-    from pbenc.formats.reading import read_formula_file
-
     check_writable(target)
     file = read_formula_file(source)
     if ending_of(target) in set(ENDINGS) - {file.ending}:

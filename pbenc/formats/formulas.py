@@ -1,16 +1,31 @@
 """Reading and writing a formula, in the format that its file has or its name asks for."""
 
+from codecs import BOM_UTF8
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from encoders.formula import Formula
 from pbenc.errors import InputError
-from pbenc.files import COMPRESSIONS, PathLike, replacing_compressed
+from pbenc.files import COMPRESSIONS, PathLike, open_compressed, read_limited, replacing_compressed
 from pbenc.formats.dimacs import write_cnf, write_wcnf
+from pbenc.formats.dimacs_reader import read_dimacs
+from pbenc.formats.header import read_header
 from pbenc.formats.opb import write_opb
+from pbenc.formats.opb_reader import read_opb
 
 ENDINGS = ".opb", ".cnf", ".wcnf"
+
+
+class FormulaFile(NamedTuple):
+    """`ending` is the format. `header` has the entries of a file that pbenc wrote."""
+
+    formula: Formula
+    ending: str
+    header: dict[str, Any]
 
 
 def ending_of(path: PathLike) -> str:
@@ -21,9 +36,28 @@ def ending_of(path: PathLike) -> str:
 
 def read_formula(path: PathLike) -> Formula:
     """Read DIMACS, WCNF or linear OPB, plain or compressed."""
-    from pbenc.formats.reading import read_formula_file
-
     return read_formula_file(path).formula
+
+
+def read_formula_file(path: PathLike) -> FormulaFile:
+    """The format and any compression are told from the content."""
+    with open_compressed(path) as stream:
+        data = read_limited(stream, path).removeprefix(BOM_UTF8)
+    lines, origin = data.splitlines(), str(path)
+    header = read_header(lines, origin)
+    content = (line.strip() for line in lines if line.strip()[:1] not in (b"", b"*", b"c"))
+    first, has_opb_comment = next(content, b""), data.startswith(b"*")
+    if first.startswith(b"p") or (first and b";" not in data and not has_opb_comment):
+        formula = read_dimacs(lines, origin)
+        ending = ".cnf" if formula.objective is None else ".wcnf"
+    elif first or has_opb_comment:
+        formula, ending = read_opb(lines, origin), ".opb"
+    else:
+        raise InputError(f"{origin}: there is no formula in it")
+    formula.cell_literals = np.array(header.pop("cells", []), np.int32)
+    if formula.objective is not None:
+        formula.objective = replace(formula.objective, offset=header.get("offset", 0))
+    return FormulaFile(formula, ending, header)
 
 
 def write_formula(formula: Formula, path: PathLike, *, long_header: bool = False) -> None:

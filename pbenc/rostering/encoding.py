@@ -52,7 +52,7 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
     variables = int(np.abs(cells).max(initial=0))
     answer = read_answer(read_text(output_path), variables, str(output_path))
     if answer.is_true is None:
-        return Outcome(problem, answer.status, staff=staff, method="decode")
+        return Outcome(problem, answer.status, staff=staff, method="outside solver")
     words = read_cells(cells, answer.is_true).reshape(staff, problem.demand.slots)
     mismatch = f"{output_path}: this is not a solution of {model_path}"
     if (words < 0).any():
@@ -64,4 +64,4 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
     cost = worked_slots(problem, roster)
     bound = cost if answer.status == Status.OPTIMAL else crew.task.floor
     status = Status.OPTIMAL if cost == bound else Status.FEASIBLE
-    return Outcome(problem, status, roster, bound, staff, method="decode")
+    return Outcome(problem, status, roster, bound, staff, method="outside solver")

@@ -98,31 +98,25 @@ class Explanation:
 
 def explain(problem: Problem, search: Search) -> Explanation:
     """The problem must be known to have no roster."""
-    crew, table = Crew.of(problem), problem.demand.table
+    crew = Crew.of(problem)
     columns = [problem.symbols.index(name) for name in problem.demand.activities]
-    anyone = language_of(problem, ANYONE).graph
+    anyone, conflict = language_of(problem, ANYONE).graph, _Conflict(problem, search)
+    need, staff_needed = 0 * crew.task.need, None
+    limits: list[Limit] = []
     if anyone.is_empty:
-        return Explanation(
-            problem, "No shift that the rules allow fits the opening hours.", 0 * table
-        )
-    unreachable = np.argwhere(table * ~anyone.support()[:, columns])
-    if len(unreachable):
-        slot, activity = unreachable[0]
-        need = np.zeros_like(table)
-        need[slot, activity] = table[slot, activity]
-        cause = (
-            "no shift that the rules allow covers it" if problem.is_open[slot] else "it is closed"
-        )
-        return Explanation(problem, f"No number of staff meets this demand, as {cause}:", need)
-
-    conflict = _Conflict(problem, search)
-    has_shifts = not any(language.graph.is_empty for language, _ in crew.task.teams)
-    staff_needed = _staff_needed(crew, search) if has_shifts else None
-    need = conflict.shrink_demand(crew.task) if has_shifts else 0 * crew.task.need
-    limits = conflict.shrink_limits(need)
-    headline = f"These cannot all hold with {problem.staff_count} staff:"
-    if not has_shifts:
+        headline = "No shift that the rules allow fits the opening hours."
+    elif any(language.graph.is_empty for language, _ in crew.task.teams):
         headline = "Someone who may not have the day off has no shift that the rules allow:"
+        limits = conflict.shrink_limits(need)
+    elif len(unreachable := np.argwhere(crew.task.need * ~anyone.support())):
+        slot, symbol = unreachable[0]
+        need[slot, symbol] = crew.task.need[slot, symbol]
+        cause = "no legal shift covers it" if problem.is_open[slot] else "it is closed"
+        headline = f"No number of staff meets this demand, as {cause}:"
+    else:
+        headline = f"These cannot all hold with {problem.staff_count} staff:"
+        staff_needed, need = _staff_needed(crew, search), conflict.shrink_demand(crew.task)
+        limits = conflict.shrink_limits(need)
     return Explanation(
         problem, headline, need[:, columns], limits, staff_needed, conflict.is_minimal
     )

@@ -19,6 +19,7 @@ class Outcome:
     """`roster[employee][slot]` is a symbol's name. `bound` holds for `staff` employees.
 
     `staff_bound` is set where the staff count was left open: no fewer can cover the demand.
+    `method` is what proved the bound or the infeasibility.
     """
 
     problem: Problem
@@ -28,6 +29,7 @@ class Outcome:
     staff: int | None = None
     staff_bound: int | None = None
     method: str = ""
+    found_by: str = ""
     explanation: "Explanation | None" = None
 
     @property
@@ -54,6 +56,7 @@ class Outcome:
             "staff": self.staff,
             "staff_bound": self.staff_bound,
             "method": self.method,
+            "found_by": self.found_by,
             "activities": list(self.problem.demand.activities),
             "slot_minutes": minutes,
             "names": self.names,

@@ -7,11 +7,11 @@ from itertools import count
 
 from encoders.arrays import Ints
 from pbenc.covering.formulation import Options
-from pbenc.covering.replanning import greedy_cover
 from pbenc.covering.search import search_task
+from pbenc.covering.stopgap import stopgap
 from pbenc.covering.task import Task
 from pbenc.errors import InputError
-from pbenc.limiting import check_limit, current_limits
+from pbenc.limiting import check_limit
 from pbenc.rostering.checking import certify
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
@@ -24,6 +24,8 @@ Progress = Callable[[str, Result[Ints]], None]
 
 # The search for the least shortfall leaves some time for making its roster cheap.
 SHORTFALL_SHARE = 0.7
+# A search for the fewest staff that has found nothing by then makes way for a stopgap.
+PATIENCE_SHARE = 0.8
 
 
 def available_cores() -> int:
@@ -32,18 +34,24 @@ def available_cores() -> int:
 
 @dataclass(frozen=True)
 class Search:
-    """One solver, with one deadline for all the tasks that it is given."""
+    """One solver, with one deadline for all the tasks that it is given.
+
+    A task that has no solution when `patience` ends is given up.
+    """
 
     solver: SolverChoice = field(default_factory=lambda: SolverChoice(Backend.AUTO))
     options: Options = field(default_factory=Options)
     deadline: Deadline = field(default_factory=Deadline)
     jobs: int = field(default_factory=available_cores)
     progress: Progress = lambda stage, best: None
+    patience: Deadline = field(default_factory=Deadline)
 
     def run(self, task: Task, stage: str) -> Result[Ints]:
         best = Result[Ints]()
         for best in search_task(task, self.solver, self.options, self.deadline, self.jobs):
             self.progress(stage, best)
+            if best.solution is None and not self.patience.remaining:
+                break
         return best
 
     def fewest_rows(self, task: Task) -> int | None:
@@ -84,9 +92,7 @@ def solve_problem(problem: Problem, search: Search, allow_shortfall: bool = Fals
         if allow_shortfall:
             # More staff can cover all but what no shift reaches.
             task = replace(task, need=task.need * task.teams[0].language.graph.support())
-        staff_bound, result = search.with_fewest_rows(task)
-        if result.status == Status.UNKNOWN and search.solver.backend == Backend.AUTO:
-            result = _greedy(task)
+        staff_bound, result = _with_open_staff(task, search)
         staff = staff_bound if result.solution is None else len(result.solution)
         is_settled = staff == staff_bound
     elif allow_shortfall:
@@ -100,7 +106,9 @@ def solve_problem(problem: Problem, search: Search, allow_shortfall: bool = Fals
     if roster is not None:
         certify(problem, roster, result.cost, int(crew.task.need.sum()) if allow_shortfall else 0)
     status = result.status if is_settled or roster is None else Status.FEASIBLE
-    return Outcome(problem, status, roster, result.bound, staff, staff_bound, result.method)
+    return Outcome(
+        problem, status, roster, result.bound, staff, staff_bound, result.method, result.found_by
+    )
 
 
 def with_fewest_staff(problem: Problem) -> Problem:
@@ -113,11 +121,15 @@ def with_fewest_staff(problem: Problem) -> Problem:
     return replace(problem, staff=staff)
 
 
-def _greedy(task: Task) -> Result[Ints]:
-    words = greedy_cover(task, current_limits()["staff"])
-    return (
-        Result() if words is None else Result(words, task.cost(words), task.floor, method="greedy")
-    )
+def _with_open_staff(task: Task, search: Search) -> tuple[int | None, Result[Ints]]:
+    """The bound on the staff, and the best roster; from `auto`, one with more staff over none."""
+    if search.solver.backend != Backend.AUTO:
+        return search.with_fewest_rows(task)
+    patience = Deadline.after(PATIENCE_SHARE * search.deadline.remaining)
+    staff, result = replace(search, patience=patience).with_fewest_rows(task)
+    if staff is not None and result.status == Status.UNKNOWN:
+        result = stopgap(task, staff, search.deadline)
+    return staff, result
 
 
 def _is_too_few(crew: Crew, search: Search) -> bool:
@@ -135,5 +147,5 @@ def _with_shortfall(task: Task, search: Search) -> tuple[Result[Ints], bool]:
     if least.solution is None:
         return replace(least, bound=None), True
     task = replace(task, max_shortfall=least.cost or 0)
-    known = Result(least.solution, task.cost(least.solution), method=least.method)
+    known = Result(least.solution, task.cost(least.solution), found_by=least.found_by)
     return known.merged(search.run(task, "fewest worked")), least.is_final

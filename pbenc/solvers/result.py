@@ -24,7 +24,8 @@ class Status(StrEnum):
 class Result(Generic[Found]):
     """The best solution so far with its cost, and a bound that no solution beats.
 
-    `method` names what proved the result or, short of a proof, what last improved it.
+    `method` names what proved the bound or the infeasibility, and `found_by` what found the
+    solution.
     """
 
     solution: Found | None = None
@@ -33,6 +34,7 @@ class Result(Generic[Found]):
     is_infeasible: bool = False
     method: str = ""
     conflicts: int | None = None
+    found_by: str = ""
 
     @property
     def status(self) -> Status:
@@ -56,27 +58,31 @@ class Result(Generic[Found]):
 
     def map(self, convert: Callable[[Found], Other]) -> "Result[Other]":
         solution = None if self.solution is None else convert(self.solution)
-        return Result(
-            solution, self.cost, self.bound, self.is_infeasible, self.method, self.conflicts
-        )
+        fields: dict[str, Any] = vars(self) | {"solution": solution}
+        return Result(**fields)
 
     def merged(self, news: "Result[Found]") -> "Result[Found]":
         """The best of two minimising searches of one problem. A contradiction is an error."""
         best = self if news.conflicts is None else replace(self, conflicts=news.conflicts)
-        if news.solution is not None and (
-            self.solution is None or (news.cost or 0) < (self.cost or 0)
-        ):
-            best = replace(best, solution=news.solution, cost=news.cost, method=news.method)
-        if news.bound is not None and (self.bound is None or news.bound > self.bound):
-            best = replace(best, bound=news.bound, method=news.method)
-        if news.is_infeasible:
-            best = replace(best, is_infeasible=True, bound=None, method=news.method)
-        is_below_bound = None not in (best.cost, best.bound) and (best.cost or 0) < (
-            best.bound or 0
-        )
-        if best.solution is not None and (best.is_infeasible or is_below_bound):
+        if news.solution is not None and news._value < self._value:
+            found_by = news.found_by or news.method
+            best = replace(best, solution=news.solution, cost=news.cost, found_by=found_by)
+        if news._floor > self._floor:
+            bound = None if news.is_infeasible else news.bound
+            best = replace(best, bound=bound, is_infeasible=news.is_infeasible, method=news.method)
+        if best._value < best._floor:
             raise SolverError(f"a solution contradicts a proof ({news.method}); this is a bug")
         return best
+
+    @property
+    def _value(self) -> float:
+        return math.inf if self.solution is None else self.cost or 0
+
+    @property
+    def _floor(self) -> float:
+        if self.is_infeasible:
+            return math.inf
+        return -math.inf if self.bound is None else self.bound
 
 
 def best_of(results: Iterable[Result[Found]]) -> Result[Found]:

@@ -51,6 +51,8 @@ class Workers(Generic[Item]):
             self._stop(pipe)
 
     def start(self, search: Callable[[], Iterable[Item]]) -> None:
+        if not hasattr(os, "fork"):
+            raise SolverError("solving needs a system that can fork; on Windows, use WSL")
         reading, writing = os.pipe()
         parent = os.getpid()
         # Ctrl-C must not land between the fork and its bookkeeping; the child keeps it blocked.

@@ -52,12 +52,12 @@ def find_layout(sheet: Sheet) -> Layout:
     # Under "time", the numbers up to 24 are hours.
     if is_index and _counts_rows(rows, first, 25 if _TIME.fullmatch(headings[first]) else 0):
         columns.pop(0)
-    times = []
-    if columns and _holds_times(headings[columns[0]], rows, columns[0]):
-        times.append(columns.pop(0))
-        if columns and _END.fullmatch(headings[columns[0]]):
-            times.append(columns.pop(0))
-    elif first in columns and headings[first] and _INDEX.fullmatch(headings[first]):
+    timed = [c for c in columns if _holds_times(headings[c], rows, c, is_first=c == columns[0])]
+    times = timed[:1] + [
+        c for c in columns if timed and c == timed[0] + 1 and _END.fullmatch(headings[c])
+    ]
+    columns = [column for column in columns if column not in times]
+    if not times and first in columns and headings[first] and _INDEX.fullmatch(headings[first]):
         raise sheet.error(header, first, "slots must be numbered 0, 1, 2... or be given as times")
 
     totals = [column for column in columns if _TOTAL.fullmatch(headings[column])]
@@ -133,8 +133,11 @@ def _counts_rows(rows: list[Row], column: int, least_rows: int) -> bool:
     return len(rows) > least_rows and cells in counts
 
 
-def _holds_times(heading: str, rows: list[Row], column: int) -> bool:
-    return bool(_TIME.fullmatch(heading)) or any(_is_time(row.cell(column)) for row in rows)
+def _holds_times(heading: str, rows: list[Row], column: int, is_first: bool) -> bool:
+    times = sum(_is_time(row.cell(column)) for row in rows)
+    if is_first:
+        return bool(times or _TIME.fullmatch(heading))
+    return 2 * times > len(rows) and not _REMARK.fullmatch(heading)
 
 
 def _check_columns(sheet: Sheet, header: Row, rows: list[Row], activities: list[int]) -> None:
