@@ -16,7 +16,7 @@ from pbenc.covering import lockstep, proving
 from pbenc.covering.formulation import Options
 from pbenc.covering.prices import Prices
 from pbenc.covering.relaxation import relax_or_refute
-from pbenc.covering.stopgap import stopgap
+from pbenc.covering.stopgap import stopgap, stopgap_with_more_rows
 from pbenc.modelling.constraints import Encoding, Strength
 from pbenc.modelling.tight import Formulation
 from pbenc.rostering.api import plan_search, solve_or_explain
@@ -206,9 +206,14 @@ def test_with_no_time_auto_still_has_a_roster_and_says_that_it_is_not_proved():
 
 def test_a_stopgap_sheds_staff_while_time_lasts():
     task = Crew.of(load_problem(INSTANCES / "store.csv")).task
-    greedy = stopgap(task, 1, Deadline.after(0)).solution
-    better = stopgap(task, len(greedy) - 1, Deadline()).solution
-    assert (len(better), task.shortfall(better)) == (len(greedy) - 1, 0)
+    greedy = stopgap_with_more_rows(task, 1, Deadline.after(0)).solution
+    better = stopgap_with_more_rows(task, 1, Deadline()).solution
+    assert len(better) < len(greedy)
+    assert (
+        task.shortfall(better)
+        == task.shortfall(stopgap(task.with_rows(14), Deadline()).solution)
+        == 0
+    )
 
 
 def test_one_core_is_enough():

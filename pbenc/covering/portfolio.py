@@ -93,11 +93,11 @@ def _searches(root: Relaxation, options: Options, jobs: int) -> list[Search]:
         return Finder(root, standing, seed).search
 
     has_few_rows = task.rows <= FEW_ROWS
-    rivals = [finder(1)]
+    rivals: list[Search] = [finder(1)]
     if has_few_rows and not task.max_shortfall:
         rivals = [partial(prove_in_lockstep, prices, standing)]
     # Prices that do not lift the bound above the total demand leave the flow model too much.
     is_telling = prices.bound > task.floor
     rivals.insert(0 if is_telling and task.rows > FEW_ROWS // 2 else 1, flow)
-    searches = [finder(0), *rivals, *([sat] if has_few_rows else [])]
+    searches: list[Search] = [finder(0), *rivals, *([sat] if has_few_rows else [])]
     return searches + [finder(seed) for seed in range(len(searches), jobs)]

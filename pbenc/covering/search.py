@@ -22,11 +22,11 @@ def search_task(
 ) -> Iterator[Result[Ints]]:
     """The best so far, at each improvement and each tick, until it is final or time is up."""
     best = Result[Ints](bound=task.floor, method="total demand")
-    yield best
     for news in _news(task, solver, options, deadline, jobs):
         yield (best := best if news is None else best.merged(news))
         if best.is_final:
             return
+    yield best
 
 
 def _news(

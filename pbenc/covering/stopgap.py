@@ -1,4 +1,6 @@
-"""A solution with some rows to spare, for when time runs out before the fewest rows have one."""
+"""Any solution at all, quickly, for when the time is nearly up and the search has found none."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,28 +11,44 @@ from pbenc.covering.task import Task
 from pbenc.limiting import current_limits
 from pbenc.solvers.result import Deadline, Result
 
-SWEEPS = 15
+SWEEPS = 10
+# So large that covering the demand comes before any saving.
+PENALTY = 20
 
 
-def stopgap(task: Task, fewest_rows: int, deadline: Deadline) -> Result[Ints]:
+def stopgap(task: Task, deadline: Deadline) -> Result[Ints]:
+    """By local search, while time lasts."""
+    best, seed = Result[Ints](), 0
+    while best.solution is None and deadline.remaining:
+        best = _cover(task, deadline, seed := seed + 1)
+    return best
+
+
+def stopgap_with_more_rows(task: Task, fewest_rows: int, deadline: Deadline) -> Result[Ints]:
     """A greedy cover of a task of one team, and then covers with fewer rows while time lasts."""
-    best = _greedy_cover(task, current_limits()["staff"])
-    if best is None:
+    words = _greedy_cover(task, current_limits()["staff"])
+    if words is None:
         return Result()
-    networks, random = [task.teams[0].language.network], np.random.default_rng(0)
-    found_by, least = "greedy cover", fewest_rows
-    while deadline.remaining and len(best) > fewest_rows:
-        # Bisect, and start over when that ends, since a failure proves nothing.
-        least = fewest_rows if least >= len(best) else least
-        smaller = task.with_rows((least + len(best)) // 2)
-        replanner = Replanner(Prices.at_cost(smaller, networks), networks, 1, random)
-        cost = smaller.ceiling + 1
-        for _ in range(SWEEPS):
-            for words in replanner.sweep(cost) if deadline.remaining else ():
-                best, cost, found_by = words, task.cost(words), "local search"
-        if len(best) > smaller.rows:
-            least = smaller.rows + 1
-    return Result(best, task.cost(best), task.floor, method="total demand", found_by=found_by)
+    best = Result(words, task.cost(words), found_by="greedy cover")
+    least, most = fewest_rows, len(words)
+    while least < most and deadline.remaining:
+        rows = (least + most) // 2
+        if (found := _cover(task.with_rows(rows), deadline, seed=0)).solution is None:
+            least = rows + 1
+        else:
+            best, most = found, rows
+    return replace(best, bound=task.floor, method="total demand")
+
+
+def _cover(task: Task, deadline: Deadline, seed: int) -> Result[Ints]:
+    networks = [language.network for language, _ in task.teams]
+    random = np.random.default_rng(seed)
+    replanner = Replanner(Prices.at_cost(task, networks), networks, PENALTY, random)
+    best, cost = Result[Ints](), task.ceiling + 1
+    for _ in range(SWEEPS):
+        for words in replanner.sweep(cost) if deadline.remaining else ():
+            best = Result(words, cost := task.cost(words), found_by="local search")
+    return best
 
 
 def _greedy_cover(task: Task, most_rows: int) -> Ints | None:

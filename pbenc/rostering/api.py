@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+from pbenc.covering.driver import Search, available_cores
 from pbenc.covering.formulation import Options
 from pbenc.errors import InputError
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
-from pbenc.rostering.solving import Search, available_cores, solve_problem
+from pbenc.rostering.solving import solve_problem
 from pbenc.solvers.backends import SolverChoice
 from pbenc.solvers.result import Deadline, Status
 

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from encoders.arrays import Ints
+from pbenc.covering.driver import Search
 from pbenc.covering.task import Task, Team
 from pbenc.rostering.checking import stretches
 from pbenc.rostering.clock import clock
 from pbenc.rostering.problem import Employee, Problem
-from pbenc.rostering.solving import Search
 from pbenc.rostering.teams import Crew, Languages, language_of
 from pbenc.solvers.result import Status
 
