@@ -71,6 +71,7 @@ FORMS = {
     "dates": with_times(lambda start, _: f"2026-03-02 {start:%H:%M}"),
     "from and to": with_times(lambda a, b: f"{a:%H:%M},{b:%H:%M}").replace("time", "from,to"),
     "times last": "till,café,time\n" + "".join(f"{a},{b},{t}\n" for t, a, b in ROWS),
+    "a column of notes": CLEAN.replace("café", "café,Notes").replace("2,1\n", "2,1,busy\n"),
     "totals row": CLEAN + "Total,9.5,5.25\n",
     "totals column": "time,till,café,Total\n"
     + "".join(f"{t},{a},{b},{a + b}\n" for t, a, b in ROWS),
@@ -103,6 +104,7 @@ def test_each_form_gives_the_clean_result(form, write):
         ("time,till\n09:00-12:00,1\n23:30-00:00,1\n", [*range(36, 48), 94, 95]),
         ("time,till\n12:00 AM,1\n12:15 am,1\n", [0, 1]),
         ("till\n0\n1.0000000000000002\n0.1\n", [1, 2]),
+        ("notes\n0\n1\n", [1]),
         ("slot,till\n1,0\n2,1\n", [1]),
     ],
 )

@@ -13,6 +13,7 @@ from support import INSTANCES, needs_solver, shared
 
 from pbenc import load_problem, solve_roster
 from pbenc.covering import lockstep, proving
+from pbenc.covering.driver import Search
 from pbenc.covering.formulation import Options
 from pbenc.covering.prices import Prices
 from pbenc.covering.relaxation import relax_or_refute
@@ -20,6 +21,7 @@ from pbenc.covering.stopgap import stopgap, stopgap_with_more_rows
 from pbenc.modelling.constraints import Encoding, Strength
 from pbenc.modelling.tight import Formulation
 from pbenc.rostering.api import plan_search, solve_or_explain
+from pbenc.rostering.explaining import explain
 from pbenc.rostering.problem import Demand, Employee, Problem
 from pbenc.rostering.solving import solve_problem
 from pbenc.rostering.teams import Crew
@@ -235,7 +237,8 @@ def test_twelve_named_staff_and_the_conflict_when_one_leaves():
     assert solve_roster(problem).status == "optimal"
 
     problem = replace(problem, staff=problem.staff[1:])
-    explanation = solve_roster(problem).explanation
+    assert solve_only(problem, "auto").status == "infeasible"
+    explanation = explain(problem, Search())
     assert (explanation.is_minimal, explanation.staff_needed) == (True, 12)
 
     def status(table):

@@ -104,7 +104,10 @@ def explain(problem: Problem, search: Search) -> Explanation:
     need, staff_needed = 0 * crew.task.need, None
     limits: list[Limit] = []
     if anyone.is_empty:
-        headline = "No shift that the rules allow fits the opening hours."
+        minutes = problem.demand.slot_minutes
+        periods = [(a, b) for is_open, a, b in stretches(problem.is_open.tolist()) if is_open]
+        hours = ", ".join(f"{clock(a * minutes)}-{clock(b * minutes)}" for a, b in periods)
+        headline = f"No shift that the rules allow fits the opening hours: {hours or 'none'}."
     elif any(language.graph.is_empty for language, _ in crew.task.teams):
         headline = "Someone who may not have the day off has no shift that the rules allow:"
         limits = conflict.shrink_limits(need)

@@ -33,6 +33,8 @@ def generate_demand(activities: int, peak: int, hours: str, seed: int) -> str:
     draw = random.Random(seed).random
     slots = MINUTES_PER_DAY // DEFAULT_SLOT_MINUTES
     ((first, last),) = read_periods([hours], DEFAULT_SLOT_MINUTES, slots)
+    if first >= last:
+        raise InputError(f"the hours {hours} hold no whole slot")
     columns = []
     for _ in range(activities):
         busiest, width, height = (

@@ -61,7 +61,9 @@ def find_layout(sheet: Sheet) -> Layout:
         raise sheet.error(header, first, "slots must be numbered 0, 1, 2... or be given as times")
 
     totals = [column for column in columns if _TOTAL.fullmatch(headings[column])]
-    activities = [c for c in columns if c not in totals and not _REMARK.fullmatch(headings[c])]
+    activities = [
+        c for c in columns if c not in totals and not _holds_remarks(headings[c], rows, c)
+    ]
     if not activities:
         activities, totals = totals, []
     if not activities:
@@ -138,6 +140,12 @@ def _holds_times(heading: str, rows: list[Row], column: int, is_first: bool) -> 
     if is_first:
         return bool(times or _TIME.fullmatch(heading))
     return 2 * times > len(rows) and not _REMARK.fullmatch(heading)
+
+
+def _holds_remarks(heading: str, rows: list[Row], column: int) -> bool:
+    """With numbers alone under it, "notes" is an activity like any other."""
+    cells = [row.cell(column) for row in rows if row.cell(column)]
+    return bool(_REMARK.fullmatch(heading)) and not (cells and all(map(is_number, cells)))
 
 
 def _check_columns(sheet: Sheet, header: Row, rows: list[Row], activities: list[int]) -> None:
