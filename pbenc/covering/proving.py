@@ -25,7 +25,7 @@ from pbenc.solvers.result import Result
 Method = Callable[[Prices, int], Iterator[Result[Ints]]]
 
 QUICK_SECONDS = 1.0
-# Of PySAT's solvers, this one refutes these formulas soonest.
+# On these formulas it refuted sooner than the later CaDiCaLs, and about as soon as Glucose.
 SAT_SOLVER = "cadical153"
 FIRST_WIDTH = 25_000
 # Each takes about 5 bytes, in the worst case that the beam is full at every position.

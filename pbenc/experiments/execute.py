@@ -3,7 +3,6 @@
 import json
 import os
 import platform
-import signal
 import subprocess
 import sys
 import time
@@ -17,6 +16,7 @@ from threading import Event
 from pbenc import __version__
 from pbenc.errors import SolverError
 from pbenc.experiments.grid import Record
+from pbenc.solvers.programs import kill_group
 
 # A run stops itself at its time limit. This is for starting up, and for one that cannot stop.
 GRACE_SECONDS = 6.0
@@ -73,8 +73,7 @@ def execute(job: Record, cancelled: Event | None = None) -> Record:
             message = None
     finally:
         was_killed = process.poll() is None
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
+        kill_group(process)
         output, errors = process.communicate()
 
     record = unmeasured(None)

@@ -1,6 +1,6 @@
 """A problem as a file for another solver, and that solver's answer as a roster."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from pbenc.formats.answers import read_answer
 from pbenc.formats.header import read_header
 from pbenc.modelling.compile import read_cells
 from pbenc.modelling.model import spec_of
-from pbenc.modelling.writing import model_format, write_spec
+from pbenc.modelling.writing import write_spec
 from pbenc.rostering.checking import describe_gap, faults, gaps, worked_slots
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
@@ -21,7 +21,6 @@ from pbenc.solvers.result import Status
 
 def write_problem(problem: Problem, options: Options, path: PathLike, long_header: bool) -> None:
     """The staff count must be settled. The file holds the problem, so that it decodes alone."""
-    model_format(path)
     crew = Crew.of(problem)
     notes = {
         "options": asdict(options) | {"staff": problem.staff_count},
@@ -42,7 +41,7 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
         staff, symbols = problem.staff_count or 0, header["symbols"]
         cells = np.array(header.get("cells", []), np.int64)
         cells = cells.reshape(staff * problem.demand.slots, len(symbols))
-        crew = Crew(problem, Crew.of(problem).task, header["members"])
+        crew = replace(Crew.of(problem), members=header["members"])
         order = np.array([problem.symbols.index(symbol) for symbol in symbols])
     except (KeyError, TypeError, ValueError):
         raise InputError(

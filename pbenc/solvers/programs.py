@@ -39,6 +39,12 @@ def find_program(name: str, package: str) -> str:
     return path
 
 
+def kill_group(process: subprocess.Popen[str]) -> None:
+    """Kill a process that leads its own group, and whatever it left running there."""
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, signal.SIGKILL)
+
+
 def run_on_file(
     command: Callable[[str], list[str]],
     name: str,
@@ -92,6 +98,5 @@ def _stop(process: subprocess.Popen[str]) -> Output:
         # A model that is cut short is worse than none.
         return Output()
     finally:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
+        kill_group(process)
         process.wait()
