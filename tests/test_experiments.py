@@ -85,6 +85,12 @@ def test_an_interrupted_experiment_resumes(signal_number, command, log):
     assert sorted(record["ordering"] for record in runs(log)) == [0, 1, 2, 3, 4]
 
 
+def test_a_job_larger_than_a_pipe_reaches_its_run(command, log):
+    command[3].write_text(SMALL_RULES + "# a long remark\n" * 10_000)
+    pbenc(*command, *ONE_MODEL, "--shuffles", 0, "--time-limit", 20)
+    assert [record["status"] for record in runs(log)] == ["optimal"]
+
+
 def test_changed_instances_and_options_are_not_mixed(command, log):
     def reported():
         (row,) = csv.DictReader(pbenc("report", log.parent, "--format", "csv").stdout.splitlines())

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
+from tempfile import TemporaryFile
 from threading import Event
 
 from pbenc import __version__
@@ -53,24 +54,26 @@ def execute(job: Record, cancelled: Event | None = None) -> Record:
     """What one run measured. A crash or a time-out is a result like any other."""
     began = time.monotonic()
     allowed = job["settings"]["time_limit"] + GRACE_SECONDS
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-c", _LAUNCH, str(os.getpid())],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        errors="replace",
-        process_group=0,
-        # Idle BLAS threads would count against the limit on address space.
-        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-    )
-    message: str | None = json.dumps(job)
+    # A file, since a pipe would hold only the start of a large job while the child starts up.
+    with TemporaryFile("w+") as message:
+        json.dump(job, message)
+        message.seek(0)
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _LAUNCH, str(os.getpid())],
+            stdin=message,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            errors="replace",
+            process_group=0,
+            # Idle BLAS threads would count against the limit on address space.
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        )
     try:
         while time.monotonic() - began < allowed and not (cancelled and cancelled.is_set()):
             with suppress(subprocess.TimeoutExpired):
-                process.communicate(message, timeout=0.1)
+                process.communicate(timeout=0.1)
                 break
-            message = None
     finally:
         was_killed = process.poll() is None
         kill_group(process)
