@@ -1,0 +1,108 @@
+"""The public interface as plain data, in the form of the files in `stored/releases/`."""
+
+import inspect
+import json
+
+import typer
+from support import ROOT, pbenc_json
+from support import pbenc as command
+
+import pbenc
+from pbenc.cli.app import app
+
+STORED = ROOT / "tests" / "stored"
+
+
+def objects():
+    """One object of each documented kind, reached as a user reaches it."""
+    grammar = pbenc.Grammar.parse("S -> a+ b+")
+    graph, model = grammar.unfold(3), pbenc.Model()
+    cells = model.matrix(1, 3, "ab")
+    return {
+        "pbenc": pbenc,
+        "grammar": grammar,
+        "automaton": pbenc.Automaton.from_regex("a+"),
+        "layered": graph.to_nfa(),
+        "graph": graph,
+        "pushdown": graph.to_pushdown(),
+        "epsilon_nfa": graph.to_pushdown().to_epsilon_nfa(),
+        "prediction": graph.predict_size(),
+        "model": model,
+        "cells": cells,
+        "result": model.solve(),
+        "formula": model.to_formula(),
+        "outcome": pbenc.solve_roster(pbenc.load_problem(STORED / "v1" / "day.toml")),
+    }
+
+
+def parameters(function):
+    """Each as its name, whether a position can give it, and its default as text."""
+    return [
+        [p.name, p.kind != p.KEYWORD_ONLY, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def commands():
+    """For each command, its arguments in order, and what each flag takes."""
+
+    def described(option):
+        return {
+            "takes": "nothing" if option.is_flag else "values" if option.multiple else "a value",
+            "required": option.required,
+            "default": json.loads(json.dumps(option.default, default=str)),
+            "choices": list(getattr(option.type, "choices", ())),
+        }
+
+    root = typer.main.get_command(app)
+    return {
+        name: {
+            "arguments": [
+                [p.required, p.nargs] for p in each.params if p.param_type_name == "argument"
+            ],
+            "flags": {
+                flag: described(p)
+                for p in each.params
+                if p.param_type_name == "option"
+                for flag in (*p.opts, *p.secondary_opts)
+            },
+        }
+        for name, each in {"": root, **root.commands}.items()
+    }
+
+
+def key_paths(value, path=""):
+    """Each key, as `outer.inner`, with the JSON type of its value."""
+    if isinstance(value, list):
+        return {k: v for item in value[:1] for k, v in key_paths(item, path).items()}
+    found = {}
+    for key, item in value.items() if isinstance(value, dict) else ():
+        found[path + key] = "number" if type(item) in (int, float) else type(item).__name__
+        found |= key_paths(item, f"{path}{key}.")
+    return found
+
+
+def json_outputs(folder):
+    stored, model = STORED / "v1", folder / "day.opb"
+    day, few = stored / "day.toml", folder / "few.toml"
+    few.write_text(
+        f"demand = {json.dumps(str(stored / 'demand.csv'))}\n"
+        f"rules = {json.dumps(str(stored / 'day.rules'))}\nslot_minutes = 60\n"
+        '[[staff]]\nname = "Ana"\nactivities = ["till"]\n'
+        '[[staff]]\nname = "Ben"\nactivities = ["till"]\n'
+    )
+    command("encode", day, "-o", model)
+    command("shuffle", model, "-o", model)
+    command("experiment", day, "-o", folder, "--encoding", "nfa", "--shuffles", 0)
+    comments = (line[2:].split("= ", 1) for line in model.read_text().splitlines()[1:])
+    outputs = {
+        "solve": pbenc_json("solve", day),
+        "solve, infeasible": pbenc_json("solve", few, expect=1),
+        "solve, short": pbenc_json("solve", few, "--allow-shortfall"),
+        "decode": pbenc_json("decode", stored / "day.opb", stored / "day.opb.answer"),
+        "sizes": pbenc_json("sizes", day),
+        "run": json.loads((folder / "runs.jsonl").read_text().splitlines()[0]),
+        "setups": json.loads((folder / "setups.json").read_text()),
+        "header": {c[0]: json.loads(c[1]) for c in comments if c[0].isidentifier()},
+    }
+    return {name: key_paths(output) for name, output in outputs.items()}

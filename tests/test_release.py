@@ -1,0 +1,66 @@
+"""A program written against a release keeps working. Add a file for each release; change none."""
+
+import json
+
+import interface
+import pytest
+
+import pbenc
+
+RELEASES = sorted((interface.STORED / "releases").glob("*.json"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
+def release(request):
+    return json.loads(request.param.read_text())
+
+
+def test_names_and_parameters(release):
+    objects = interface.objects()
+    for path, released in release["python"].items():
+        owner, name = path.split(".")
+        member = getattr(objects[owner], name)
+        if released is None:
+            continue
+        current = interface.parameters(member)
+        by_position = [name for name, is_positional, _ in released if is_positional]
+        assert [name for name, is_positional, _ in current if is_positional][
+            : len(by_position)
+        ] == by_position, path
+        defaults = {name: default for name, _, default in current}
+        for name, _, default in released:
+            assert defaults.pop(name) == default or default is None, f"{path}({name})"
+        assert None not in defaults.values(), f"{path} has a new parameter with no default"
+
+
+def test_errors_statuses_and_limits(release):
+    for name, bases in release["errors"].items():
+        assert set(bases) <= {base.__name__ for base in getattr(pbenc, name).__mro__}
+    assert [pbenc.Status(name) for name in release["statuses"]] == release["statuses"]
+    with pbenc.limits(**dict.fromkeys(release["limits"], 1)), pytest.raises(pbenc.LimitError):
+        pbenc.Automaton.from_regex("a*").unfold(2)
+
+
+def test_commands_and_flags(release):
+    commands = interface.commands()
+    for name, released in release["commands"].items():
+        flags = commands[name]["flags"]
+        assert commands[name]["arguments"] == released["arguments"], name
+        for flag, then in released["flags"].items():
+            now = flags.pop(flag)
+            assert set(then["choices"]) <= set(now["choices"]), (name, flag)
+            assert now | {"choices": []} == then | {"choices": []}, (name, flag)
+        assert not any(flag["required"] for flag in flags.values()), name
+
+
+def test_json_keys(release, tmp_path):
+    outputs = interface.json_outputs(tmp_path)
+    for name, keys in release["json"].items():
+        assert keys.items() <= outputs[name].items(), name
+
+
+def test_every_key_of_a_problem_file(release, write):
+    for name in "demand.csv", "day.rules":
+        write(name, (interface.STORED / "v1" / name).read_bytes())
+    outcome = pbenc.solve_roster(pbenc.load_problem(write("day.toml", release["problem file"])))
+    assert (outcome.status, outcome.cost, outcome.names) == ("optimal", 6, ["Ana", "Ben"])
