@@ -16,7 +16,8 @@ from pbenc.rostering.reading.charsets import decode_text
 from pbenc.rostering.reading.layout import Layout, find_layout
 from pbenc.rostering.reading.retail import is_retail, read_retail
 from pbenc.rostering.reading.schedule import slots_of_rows
-from pbenc.rostering.reading.sheets import Sheet, is_workbook, read_csv, read_workbook
+from pbenc.rostering.reading.sheets import Sheet, read_csv
+from pbenc.rostering.reading.workbooks import is_workbook, read_workbook
 
 # Takes an activity's name and its place in the file; gives the name to use, or refuses it.
 Naming = Callable[[str, str], str]

@@ -10,7 +10,8 @@ from pbenc.rostering.clock import MINUTES_PER_DAY, clock, read_time
 from pbenc.rostering.outcome import FORMAT_VERSION
 from pbenc.rostering.problem import Employee, Problem
 from pbenc.rostering.reading.charsets import decode_text
-from pbenc.rostering.reading.sheets import Row, Sheet, is_workbook, read_csv, read_workbook
+from pbenc.rostering.reading.sheets import Row, Sheet, read_csv
+from pbenc.rostering.reading.workbooks import is_workbook, read_workbook
 from pbenc.text import name_key, without_formula_guard
 
 COLUMNS = "who", "from", "to", "what"
