@@ -1,5 +1,6 @@
 """Running pbenc and outside programs as a user would."""
 
+import io
 import json
 import os
 import re
@@ -9,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+import openpyxl
 import pytest
 from pysat.solvers import SolverNames
 
@@ -66,6 +68,15 @@ def refusal(*arguments):
     assert done.stdout == ""
     (message,) = (line for line in done.stderr.splitlines() if not line.startswith("note:"))
     return message
+
+
+def workbook(rows, change=lambda book: None):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    change(book)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
 
 
 def outside_solver(name, path):

@@ -1,10 +1,9 @@
 """Demand as people save it is read rightly, or refused with its place."""
 
 import datetime
-import io
 
-import openpyxl
 import pytest
+from support import workbook
 
 from pbenc import InputError, LimitError, load_problem
 
@@ -30,15 +29,6 @@ def with_times(spell):
             f"\n{time},", f"\n{spell(start, start + datetime.timedelta(minutes=15))},"
         )
     return text
-
-
-def workbook(rows, change=lambda book: None):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    change(book)
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
 
 
 TYPED = [("time", "till", "café"), *((datetime.time.fromisoformat(t), a, b) for t, a, b in ROWS)]

@@ -18,6 +18,11 @@ def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text))
 
 
+def is_dash(text: str) -> bool:
+    """How people, and the accounting format, write a zero."""
+    return bool(re.fullmatch(r"[-\N{HYPHEN}-\N{HORIZONTAL BAR}\N{MINUS SIGN}]{1,3}", text))
+
+
 def decimal_marks(texts: list[str], usual: str) -> str:
     """The marks that the numbers of a file show to be decimal, or else the `usual` one."""
     plain = "".join(text for text in texts if is_number(text) and not _GROUPED.fullmatch(text))
@@ -26,6 +31,8 @@ def decimal_marks(texts: list[str], usual: str) -> str:
 
 def read_amount(text: str, place: str, marks: str = ".") -> Decimal:
     """`1,250` is read only where its mark is among the decimal `marks`."""
+    if is_dash(text):
+        return Decimal(0)
     if not is_number(text):
         raise InputError(f"{place}: the demand {text[:40]!r} is not a number")
     if _GROUPED.fullmatch(text) and text[-4] not in marks:

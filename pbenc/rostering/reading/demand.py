@@ -39,18 +39,18 @@ def read_demand(path: PathLike, slot_minutes: int, charset: str | None, naming: 
 
 def _from_sheet(sheet: Sheet, slot_minutes: int, naming: Naming) -> Demand:
     layout = find_layout(sheet)
-    header = layout.header
+    header = layout.table.header
     names = tuple(naming(header.cell(c), sheet.place(header, c)) for c in layout.activities)
     amounts = _amounts(sheet, layout)
     table = np.array([[people(amount) for amount in row] for row in amounts])
-    if not layout.times:
+    if not layout.times.periods:
         is_total = (2 * table[-1] == table.sum(axis=0)).all() and table[-1].sum() > 3 * table[
             :-1
         ].sum(axis=1).max(initial=0)
         if is_total and len(table) >= _ROWS_FOR_A_TOTAL:
             cause = "this row is the sum of the others; delete it, or add a column of times"
-            raise sheet.error(layout.rows[-1], layout.activities[0], cause)
-        if layout.rows[-1].number - layout.rows[0].number >= len(table):
+            raise sheet.error(layout.table.rows[-1], layout.activities[0], cause)
+        if layout.table.rows[-1].number - layout.table.rows[0].number >= len(table):
             note(f"{sheet.origin}: empty rows are left out; for a slot with no demand, write 0")
         return Demand.of_table(names, table, slot_minutes)
 
@@ -64,10 +64,10 @@ def _from_sheet(sheet: Sheet, slot_minutes: int, naming: Naming) -> Demand:
 
 def _amounts(sheet: Sheet, layout: Layout) -> list[list[Decimal]]:
     """An empty cell is no demand. A column of totals must really be one."""
-    texts = [row.cell(column) for row in layout.rows for column in layout.activities]
+    texts = [row.cell(column) for row in layout.table.rows for column in layout.activities]
     marks = decimal_marks(texts, "," if sheet.delimiter == ";" else ".")
     table = []
-    for row in layout.rows:
+    for row in layout.table.rows:
         amounts = [
             read_amount(row.cell(column) or "0", sheet.place(row, column), marks)
             for column in layout.activities
@@ -79,15 +79,15 @@ def _amounts(sheet: Sheet, layout: Layout) -> list[list[Decimal]]:
                 text[:1] not in ("", "=")
                 and abs(read_amount(text, sheet.place(row, column), marks) - sum(amounts)) >= 1
             ):
-                name = layout.header.cell(column)
+                name = layout.table.header.cell(column)
                 raise sheet.error(
                     row, column, f"{name!r} is not the sum of the row; rename or delete it"
                 )
         table.append(amounts)
     for column in layout.totals:
-        note(f"{sheet.place(layout.header, column)}: a column of totals is left out")
+        note(f"{sheet.place(layout.table.header, column)}: a column of totals is left out")
     *others, last = zip(*table, strict=True)
     if len(others) > 1 and len(set(last)) > 2 and all(2 * row[-1] == sum(row) for row in table):
-        place = sheet.place(layout.header, layout.activities[-1])
+        place = sheet.place(layout.table.header, layout.activities[-1])
         note(f"{place}: this column is the sum of the others, but is read as an activity")
     return table

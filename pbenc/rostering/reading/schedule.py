@@ -1,21 +1,25 @@
 """The slots that each row of a demand sheet stands for."""
 
-import re
 from itertools import pairwise
+from typing import NoReturn
 
-from pbenc.rostering.clock import MINUTES_PER_DAY, clock, read_period
-from pbenc.rostering.reading.layout import Layout, split_date
+from pbenc.rostering.clock import MINUTES_PER_DAY, clock
+from pbenc.rostering.reading.layout import Layout
 from pbenc.rostering.reading.sheets import Row, Sheet
+from pbenc.rostering.reading.spellings import Period, date_of
 
 _USE_RANGES = "write each row as a range, such as 09:00-10:00"
 
 
 def slots_of_rows(sheet: Sheet, layout: Layout, slot_minutes: int) -> list[range]:
-    rows, column = layout.rows, layout.times[0]
-    periods = [_period(sheet, row, layout.times) for row in rows]
+    rows, column = layout.table.rows, layout.times.columns[0]
+    periods = [
+        _closed_up(period or _refuse(sheet, row, layout), slot_minutes)
+        for row, period in zip(rows, layout.times.periods, strict=True)
+    ]
     first_row: dict[int, Row] = {}
     for row, (begin, _) in zip(rows, periods, strict=True):
-        if split_date(row.cell(column))[0] != split_date(rows[0].cell(column))[0]:
+        if date_of(row.cell(column)) != date_of(rows[0].cell(column)):
             raise sheet.error(row, column, "the date changes; a demand file holds one day")
         if (earlier := first_row.setdefault(begin, row)) is not row:
             raise sheet.error(
@@ -35,10 +39,13 @@ def slots_of_rows(sheet: Sheet, layout: Layout, slot_minutes: int) -> list[range
     step = slot_minutes
     if any(end is None for _, end in periods):
         step = _step(sheet, layout, starts, slot_minutes)
+    if layout.times.are_ends and all(end is None for _, end in periods):
+        starts = [begin - step for begin in starts]
+        periods = [(begin, None) for begin in starts]
     ranges = []
     for row, (begin, end), following in zip(rows, periods, [*starts[1:], None], strict=True):
         end = begin + step if end is None else end
-        if not begin < end <= MINUTES_PER_DAY:
+        if not 0 <= begin < end <= MINUTES_PER_DAY:
             raise sheet.error(row, column, "the row does not lie within 00:00-24:00 of one day")
         if following is not None and end > following:
             raise sheet.error(row, column, f"the row overlaps the next, at {clock(following)}")
@@ -46,12 +53,20 @@ def slots_of_rows(sheet: Sheet, layout: Layout, slot_minutes: int) -> list[range
     return ranges
 
 
-def _period(sheet: Sheet, row: Row, columns: list[int]) -> tuple[int, int | None]:
-    text = "-".join(split_date(row.cell(column))[1] for column in columns)
-    period = read_period(re.sub(r"^(\d?\d)(\d\d)$", r"\1:\2", text), is_known_time=True)
-    if period is None:
-        cause = f"{text[:40]!r} is not a time" if text else "the time is missing; is this a total?"
-        raise sheet.error(row, columns[0], cause)
+def _refuse(sheet: Sheet, row: Row, layout: Layout) -> NoReturn:
+    first, *others = layout.times.columns
+    text = "-".join(row.cell(column) for column in (first, *others) if 0 <= column - first <= 1)
+    cause = f"{text[:40]!r} is not a time" if text else "the time is missing; is this a total?"
+    raise sheet.error(row, first, cause)
+
+
+def _closed_up(period: Period, slot_minutes: int) -> Period:
+    """`9:00-9:59` and `9:01-10:00` are the whole hour."""
+    begin, end = period
+    if end is not None and end % slot_minutes and end % 5 == 4:
+        return begin, end + 1
+    if end is not None and begin % slot_minutes and begin % 5 == 1:
+        return begin - 1, end
     return period
 
 
@@ -60,9 +75,9 @@ def _step(sheet: Sheet, layout: Layout, starts: list[int], slot_minutes: int) ->
     steps = [after - before for before, after in pairwise(starts)]
     step = min(steps, default=slot_minutes)
     if step > slot_minutes and 60 % step:
-        row = layout.rows[steps.index(step) + 1]
+        row = layout.table.rows[steps.index(step) + 1]
         cause = f"the rows are {step} minutes apart, so it is unclear how long each lasts"
-        raise sheet.error(row, layout.times[0], f"{cause}; {_USE_RANGES}")
+        raise sheet.error(row, layout.times.columns[0], f"{cause}; {_USE_RANGES}")
     for place, longer in enumerate(steps):
         beside = steps[max(place - 1, 0) : place] + steps[place + 1 : place + 2]
         if step == slot_minutes:
@@ -71,5 +86,7 @@ def _step(sheet: Sheet, layout: Layout, starts: list[int], slot_minutes: int) ->
             is_gap = longer % step == 0 and (longer > 60 or beside == [step, step])
         if longer > step and not is_gap:
             cause = f"uneven steps: this row is {longer} minutes after the last, and others {step}"
-            raise sheet.error(layout.rows[place + 1], layout.times[0], f"{cause}; {_USE_RANGES}")
+            raise sheet.error(
+                layout.table.rows[place + 1], layout.times.columns[0], f"{cause}; {_USE_RANGES}"
+            )
     return step

@@ -4,10 +4,11 @@ import csv
 import io
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from pbenc.errors import InputError
-from pbenc.text import tidy
+from pbenc.text import name_key, tidy
 
 
 class Row(NamedTuple):
@@ -36,6 +37,35 @@ class Sheet:
 
     def error(self, row: Row, column: int | None, cause: str) -> InputError:
         return InputError(f"{self.place(row, column)}: {cause}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows of a sheet that stand under one header."""
+
+    sheet: Sheet
+    header: Row
+    rows: list[Row]
+
+    @cached_property
+    def columns(self) -> list[int]:
+        """Those that hold anything."""
+        return sorted(self.header.filled.union(*(row.filled for row in self.rows)))
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self.rows]
+
+    def name(self, column: int) -> str:
+        return self.header.cell(column)
+
+    def heading(self, column: int) -> str:
+        return name_key(self.name(column))
+
+    def place(self, column: int) -> str:
+        return self.sheet.place(self.header, column)
+
+    def error(self, column: int | None, cause: str) -> InputError:
+        return self.sheet.error(self.header, column, cause)
 
 
 def read_csv(text: str, origin: str) -> Sheet:
