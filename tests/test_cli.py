@@ -85,7 +85,8 @@ def test_progress_is_shown_on_a_terminal_alone(small):
     )
     assert re.search(r"best .* bound .* s", os.read(ours, 1 << 16).decode())
     assert json.loads(done.stdout)["status"] == "optimal"
-    assert pbenc("solve", *small).stderr == ""
+    (line,) = pbenc("solve", *small).stderr.splitlines()
+    assert line.startswith("note: read ")
 
 
 def test_too_few_staff_is_explained(small):

@@ -12,6 +12,7 @@ from typer import Argument, Option
 from pbenc.cli import options as shared
 from pbenc.cli import say
 from pbenc.cli.display import run_progress, show_table
+from pbenc.cli.loading import read_problem
 from pbenc.errors import InputError
 from pbenc.modelling.constraints import Encoding, Strength
 from pbenc.modelling.tight import Formulation
@@ -60,6 +61,8 @@ def experiment(
     rules: shared.Rules = None,
     slot_minutes: shared.SlotMinutes = None,
     charset: shared.Charset = None,
+    columns: shared.Columns = None,
+    sheet: shared.Sheet = None,
     constraints: shared.ShuffleConstraints = True,
     literals: shared.ShuffleLiterals = False,
     variables: shared.ShuffleVariables = False,
@@ -70,7 +73,6 @@ def experiment(
     from pbenc.experiments.grid import Grid, Settings
     from pbenc.experiments.runner import run_grid
     from pbenc.experiments.shuffling import Switches
-    from pbenc.rostering.reading.problems import load_problem
     from pbenc.solvers.backends import SolverChoice
 
     if not 0 < time_limit < math.inf:
@@ -80,8 +82,8 @@ def experiment(
     paths = list(dict.fromkeys(instances))
     uses = Counter(path.name for path in paths)
     problems = {
-        path.name if uses[path.name] == 1 else str(path): load_problem(
-            path, rules=rules, staff=staff, slot_minutes=slot_minutes, charset=charset
+        path.name if uses[path.name] == 1 else str(path): read_problem(
+            path, rules, slot_minutes, charset, columns, sheet, staff
         )
         for path in paths
     }

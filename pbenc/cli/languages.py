@@ -11,6 +11,7 @@ from typer import Argument, Option
 from pbenc.automata.automaton import Automaton
 from pbenc.cli import options as shared
 from pbenc.cli.display import show_table
+from pbenc.cli.loading import read_problem
 from pbenc.errors import InputError
 from pbenc.grammar.rules import Grammar
 
@@ -40,16 +41,15 @@ def sizes(
     rules: shared.Rules = None,
     slot_minutes: shared.SlotMinutes = None,
     charset: shared.Charset = None,
+    columns: shared.Columns = None,
+    sheet: shared.Sheet = None,
     limit: shared.Limit = None,
 ) -> None:
     """Print the size of each stage of the reformulation: a row of the paper's Table 1."""
     from pbenc.experiments.tables import Table
-    from pbenc.rostering.reading.problems import load_problem
     from pbenc.rostering.sizes import STAGES, stage_sizes
 
-    found = stage_sizes(
-        load_problem(instance, rules=rules, slot_minutes=slot_minutes, charset=charset)
-    )
+    found = stage_sizes(read_problem(instance, rules, slot_minutes, charset, columns, sheet))
     if as_json:
         print(json.dumps(found))
         return

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from pbenc.cli import options as shared
 from pbenc.cli import say
 from pbenc.cli.display import show_outcome
+from pbenc.cli.loading import read_problem
 from pbenc.modelling.constraints import Strength
 from pbenc.modelling.tight import Formulation
 
@@ -24,6 +25,8 @@ def encode(
     rules: shared.Rules = None,
     slot_minutes: shared.SlotMinutes = None,
     charset: shared.Charset = None,
+    columns: shared.Columns = None,
+    sheet: shared.Sheet = None,
     encoding: shared.EncodingOption = None,
     strength: shared.StrengthOption = Strength.STRONG,
     formulation: shared.FormulationOption = Formulation.TIGHT,
@@ -34,13 +37,10 @@ def encode(
     from pbenc.covering.formulation import Options
     from pbenc.modelling.writing import model_format
     from pbenc.rostering.encoding import write_problem
-    from pbenc.rostering.reading.problems import load_problem
     from pbenc.rostering.solving import with_fewest_staff
 
     model_format(output)
-    problem = load_problem(
-        instance, rules=rules, staff=staff, slot_minutes=slot_minutes, charset=charset
-    )
+    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)
     problem = with_fewest_staff(problem)
     write_problem(
         problem, Options(encoding, strength, formulation, not no_symmetry), output, long_header

@@ -50,6 +50,19 @@ Charset = Annotated[
     str | None,
     Option(metavar="NAME", help="A CSV file's code page, such as cp1250.", rich_help_panel=PROBLEM),
 ]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="NAME",
+        help="A column that is an activity; repeat it for each. By default, all.",
+        rich_help_panel=PROBLEM,
+    ),
+]
+Sheet = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The workbook's sheet of demand.", rich_help_panel=PROBLEM),
+]
 EncodingOption = Annotated[
     Encoding | None,
     Option(help="By default the NFA where it is practical, else grammar.", rich_help_panel=MODEL),

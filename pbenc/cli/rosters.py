@@ -10,6 +10,7 @@ from typer import Argument, Option
 from pbenc.cli import options as shared
 from pbenc.cli import say
 from pbenc.cli.display import NO_ROSTER, search_progress, show_outcome
+from pbenc.cli.loading import read_problem
 from pbenc.files import refuse_overwriting, write_text
 from pbenc.modelling.constraints import Strength
 from pbenc.modelling.tight import Formulation
@@ -34,6 +35,8 @@ def solve(
     rules: shared.Rules = None,
     slot_minutes: shared.SlotMinutes = None,
     charset: shared.Charset = None,
+    columns: shared.Columns = None,
+    sheet: shared.Sheet = None,
     encoding: shared.EncodingOption = None,
     strength: shared.StrengthOption = Strength.STRONG,
     formulation: shared.FormulationOption = Formulation.TIGHT,
@@ -43,13 +46,10 @@ def solve(
     """Find the cheapest legal roster, or say why there is none."""
     from pbenc.covering.formulation import Options
     from pbenc.rostering.api import plan_search, solve_or_explain
-    from pbenc.rostering.reading.problems import load_problem
 
     options = Options(encoding, strength, formulation, not no_symmetry)
     search = plan_search(solver, options, time_limit, jobs)
-    problem = load_problem(
-        instance, rules=rules, staff=staff, slot_minutes=slot_minutes, charset=charset
-    )
+    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)
     if output:
         from pbenc.rostering.output.saving import roster_format
 
@@ -70,16 +70,15 @@ def check(
     rules: shared.Rules = None,
     slot_minutes: shared.SlotMinutes = None,
     charset: shared.Charset = None,
+    columns: shared.Columns = None,
+    sheet: shared.Sheet = None,
     limit: shared.Limit = None,
 ) -> None:
     """Say which rule or demand a roster breaks, and where."""
     from pbenc.rostering.checking import describe_gap, faults, gaps, worked_slots
-    from pbenc.rostering.reading.problems import load_problem
     from pbenc.rostering.reading.rosters import read_roster
 
-    problem = load_problem(
-        instance, rules=rules, staff=staff, slot_minutes=slot_minutes, charset=charset
-    )
+    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)
     read = read_roster(roster, problem, charset)
     rows = read.rows
     wrong = [*read.clashes, *faults(problem, read.people, rows)]

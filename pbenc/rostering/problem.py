@@ -60,7 +60,7 @@ class Problem:
     """`staff` is a number, a list of people, or None for the fewest that can cover the demand.
 
     With no `opening`, work is allowed from the first to the last slot that has demand. `sources`
-    are the files that it was read from.
+    are the files that it was read from, and `reading` says how its demand was read.
     """
 
     demand: Demand
@@ -69,6 +69,7 @@ class Problem:
     staff: int | tuple[Employee, ...] | None = None
     rules_origin: str = field(default="the shift rules", compare=False)
     sources: tuple[PathLike, ...] = field(default=(), compare=False)
+    reading: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         count = self.staff_count or 0
@@ -135,7 +136,7 @@ class Problem:
 
     def to_json(self) -> dict[str, Any]:
         data = asdict(self)
-        del data["rules_origin"], data["sources"]
+        del data["rules_origin"], data["sources"], data["reading"]
         return data
 
     @staticmethod

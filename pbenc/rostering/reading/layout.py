@@ -1,9 +1,10 @@
 """Finding the table in a demand sheet: its header, its rows, and what each column is for."""
 
 import re
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 
-from pbenc.errors import InputError, note
+from pbenc.errors import InputError, nearest, note
 from pbenc.limiting import check_limit
 from pbenc.rostering.reading.amounts import is_dash, is_number
 from pbenc.rostering.reading.sheets import Row, Sheet, Table
@@ -27,11 +28,43 @@ class Layout:
     totals: list[int]
 
 
-def find_layout(sheet: Sheet) -> Layout:
+def find_layout(sheet: Sheet, chosen: Sequence[str] | None, known: Container[str]) -> Layout:
+    """`chosen` names the activities. A heading that is `known` to the rules is one too."""
     table = Table(sheet, *_split(sheet))
     check_limit("slots", len(table.rows), sheet.origin + ": there are {} rows")
     table = _without_footer(table)
-    times = find_times(table, table.columns, False)
+    if chosen is None:
+        others = [
+            column
+            for column in table.columns
+            if table.heading(column) not in known or TIME_HEADING.fullmatch(table.heading(column))
+        ]
+        times = find_times(table, others, is_chosen=False)
+        activities, totals = _activities_and_totals(table, times)
+    else:
+        places = choose(chosen, list(map(table.name, table.columns)), sheet.place(table.header))
+        activities, totals = [table.columns[place] for place in places], []
+        times = find_times(table, [c for c in table.columns if c not in activities], is_chosen=True)
+    check_limit("activities", len(activities), sheet.origin + ": there are {} activities")
+    _check_columns(table, activities)
+    if hidden := [row for row in table.rows if row.number in sheet.hidden_rows]:
+        note(f"{sheet.place(hidden[0])}: hidden rows are read like the others")
+    return Layout(table, times, activities, totals)
+
+
+def choose(chosen: Sequence[str], names: Sequence[str], place: str) -> list[int]:
+    """The places of the `chosen` among the `names` of columns."""
+    keys = list(map(name_key, names))
+    for name in chosen:
+        if not name_key(name) or name_key(name) not in keys:
+            listed = ", ".join(map(repr, filter(None, names)))
+            hint = nearest(name, names) or f"; the columns are {listed}"
+            raise InputError(f"{place}: there is no column {name!r}{hint}")
+    wanted = set(map(name_key, chosen))
+    return [number for number, key in enumerate(keys) if key in wanted]
+
+
+def _activities_and_totals(table: Table, times: Times) -> tuple[list[int], list[int]]:
     columns = [column for column in table.columns if column not in times.columns]
     totals = [column for column in columns if _TOTAL.fullmatch(table.heading(column))]
     activities = [c for c in columns if c not in totals and not _holds_remarks(table, c)]
@@ -39,9 +72,11 @@ def find_layout(sheet: Sheet) -> Layout:
         activities, totals = totals, []
     if not activities:
         raise table.error(None, "the header names no activity")
-    check_limit("activities", len(activities), sheet.origin + ": there are {} activities")
-    _check_columns(table, activities)
-    return Layout(table, times, activities, totals)
+    for column in activities:
+        if column in table.sheet.hidden_columns:
+            cause = f"{table.name(column)!r} is hidden, but is read as an activity"
+            note(f"{table.place(column)}: {cause}; choose the activities with --column")
+    return activities, totals
 
 
 def _split(sheet: Sheet) -> tuple[Row, list[Row]]:

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from pbenc.errors import InputError, nearest, note
 from pbenc.files import PathLike, read_text
 from pbenc.grammar.syntax import outline
-from pbenc.rostering.clock import MINUTES_PER_DAY, Periods, read_periods
+from pbenc.rostering.clock import MINUTES_PER_DAY, Periods, clock, read_periods
 from pbenc.rostering.problem import (
     DEFAULT_SLOT_MINUTES,
     Demand,
@@ -18,7 +18,7 @@ from pbenc.rostering.problem import (
     Problem,
     shift_rules,
 )
-from pbenc.rostering.reading.demand import read_demand
+from pbenc.rostering.reading.demand import Reading, Source, read_demand
 from pbenc.text import name_key
 
 FORMAT_VERSION = 1
@@ -29,6 +29,8 @@ _PROBLEM_KEYS = {
     "format": _WHOLE,
     "demand": _TEXT,
     "charset": _TEXT,
+    "sheet": _TEXT,
+    "columns": ((str, list), "a list of the columns that are activities"),
     "rules": _TEXT,
     "slot_minutes": _WHOLE,
     "opening_hours": _HOURS,
@@ -49,18 +51,28 @@ def load_problem(
     staff: int | None = None,
     slot_minutes: int | None = None,
     charset: str | None = None,
+    columns: str | Iterable[str] | None = None,
+    sheet: str | None = None,
 ) -> Problem:
     """Read a demand file or a TOML problem file. The arguments overrule the file."""
-    if Path(path).suffix.lower() != ".toml":
-        return replace(_from_demand(path, rules, slot_minutes, charset), staff=staff)
-    file = _ProblemFile(Path(path))
-    data = file.data
-    problem = _from_demand(
-        file.beside("demand"),
-        rules or (file.beside("rules") if "rules" in data else None),
-        data.get("slot_minutes") if slot_minutes is None else slot_minutes,
+    file = _ProblemFile(Path(path)) if Path(path).suffix.lower() == ".toml" else None
+    data = file.data if file else {}
+    if slot_minutes is None:
+        slot_minutes = data.get("slot_minutes", DEFAULT_SLOT_MINUTES)
+    source = Source(
+        file.beside("demand") if file else path,
+        slot_minutes,
         charset or data.get("charset"),
+        sheet or data.get("sheet"),
+        _column_names(columns) or _column_names(data.get("columns")),
     )
+    if file and not rules and "rules" in data:
+        rules = file.beside("rules")
+    problem, reading = _from_demand(source, rules)
+    if "opening_hours" not in data:
+        _note_gaps(reading)
+    if file is None:
+        return replace(problem, staff=staff)
     people = data.get("staff")
     if isinstance(people, list):
         if staff is not None:
@@ -70,10 +82,23 @@ def load_problem(
     return replace(problem, opening=opening, staff=people if staff is None else staff)
 
 
-def _from_demand(
-    path: PathLike, rules: PathLike | None, slot_minutes: int | None, charset: str | None
-) -> Problem:
-    minutes = DEFAULT_SLOT_MINUTES if slot_minutes is None else slot_minutes
+def _column_names(columns: str | Iterable[object] | None) -> list[str] | None:
+    return [columns] if isinstance(columns, str) else list(map(str, columns or ())) or None
+
+
+def _note_gaps(reading: Reading) -> None:
+    """Hours that are left out are not closed, as whoever left them out may have meant."""
+    times = [[clock(slot * reading.demand.slot_minutes) for slot in p] for p in reading.listed]
+    if len(times) > 1:
+        hours = ", ".join(f'"{begin}-{end}"' for begin, end in times)
+        note(
+            f"{reading.origin}: there is no row from {times[0][1]} to {times[1][0]}, but staff may "
+            f"work then; to close, put opening_hours = [{hours}] in a problem file"
+        )
+
+
+def _from_demand(source: Source, rules: PathLike | None) -> tuple[Problem, Reading]:
+    minutes = source.slot_minutes
     if minutes < 1 or MINUTES_PER_DAY % minutes:
         raise InputError(f"a slot of {minutes} minutes does not divide the day")
     text, origin = (read_text(rules), str(rules)) if rules else (shift_rules(), "the shift rules")
@@ -92,8 +117,10 @@ def _from_demand(
             raise InputError(f"{place}: the activity {name!r} is nowhere in {origin}{hint}")
         return name if name in names.used else used.get(key, name)
 
-    demand = read_demand(path, minutes, charset, naming)
-    return Problem(demand, text, rules_origin=origin, sources=(path, rules or path))
+    reading = read_demand(source, naming, () if has_placeholder else used)
+    sources = source.path, rules or source.path
+    problem = Problem(reading.demand, text, rules_origin=origin, sources=sources)
+    return replace(problem, reading=reading.summary()), reading
 
 
 class _ProblemFile:

@@ -1,6 +1,7 @@
 """A roster read back from JSON, CSV or xlsx, perhaps after a planner has edited it."""
 
 import json
+import re
 from dataclasses import dataclass, field
 
 from pbenc.errors import InputError, nearest
@@ -11,7 +12,7 @@ from pbenc.rostering.outcome import FORMAT_VERSION
 from pbenc.rostering.problem import Employee, Problem
 from pbenc.rostering.reading.charsets import decode_text
 from pbenc.rostering.reading.sheets import Row, Sheet, read_csv
-from pbenc.rostering.reading.workbooks import is_workbook, read_workbook
+from pbenc.rostering.reading.workbooks import Workbook, is_workbook
 from pbenc.text import name_key, without_formula_guard
 
 COLUMNS = "who", "from", "to", "what"
@@ -66,7 +67,10 @@ class Roster:
 def read_roster(path: PathLike, problem: Problem, charset: str | None = None) -> Roster:
     data, origin = read_bytes(path, "sheet"), str(path)
     if is_workbook(data, origin):
-        return _from_sheet(read_workbook(data, origin, "roster"), problem)
+        book = Workbook(data, origin)
+        if re.fullmatch(r"[0-9]{1,9}", book.version) and int(book.version) > FORMAT_VERSION:
+            raise InputError(f"{origin}: format version {book.version} needs a newer pbenc")
+        return _from_sheet(book.likeliest("roster"), problem)
     text = decode_text(data, origin, charset)
     if text.lstrip().startswith(("{", "[")):
         return _from_json(text, origin, problem)

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -25,17 +26,28 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that are not empty. `delimiter` is None for a workbook."""
+    """The rows that are not empty. `delimiter` is None for a workbook.
+
+    `uncomputed` has the row number and column of each formula whose value was not saved.
+    """
 
     origin: str
     rows: list[Row]
     delimiter: str | None
+    hidden_rows: Container[int] = ()
+    hidden_columns: Container[int] = ()
+    uncomputed: Container[tuple[int, int | None]] = ()
 
     def place(self, row: Row, column: int | None = None) -> str:
         place = f"{self.origin}, {'line' if self.delimiter else 'row'} {row.number}"
         return place if column is None else f"{place}, column {column + 1}"
 
     def error(self, row: Row, column: int | None, cause: str) -> InputError:
+        if (row.number, column) in self.uncomputed:
+            cause = (
+                "this formula was saved without its value; open the workbook in a spreadsheet "
+                "program, recalculate it, and save it"
+            )
         return InputError(f"{self.place(row, column)}: {cause}")
 
 

@@ -7,11 +7,13 @@ import warnings
 import zipfile
 from typing import Any
 
-from pbenc.errors import InputError
+from pbenc.errors import InputError, nearest, note
 from pbenc.limiting import check_limit
 from pbenc.rostering.clock import clock
 from pbenc.rostering.reading.sheets import Row, Sheet
 from pbenc.text import name_key, tidy
+
+_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
 def is_workbook(data: bytes, origin: str) -> bool:
@@ -20,62 +22,103 @@ def is_workbook(data: bytes, origin: str) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def read_workbook(data: bytes, origin: str, sheet_name: str) -> Sheet:
-    """Of several sheets with numbers in them, the one called `sheet_name` is read."""
-    values, formulas = _load(data, origin)
-    sheets = {
-        sheet.title: _read_worksheet(sheet, formulas[sheet.title], origin, len(values.worksheets))
-        for sheet in values.worksheets
-        if sheet.sheet_state == "visible"
-    }
-    for title, sheet in sheets.items():
-        if name_key(title) == name_key(sheet_name):
-            return sheet
-    tables = [title for title, sheet in sheets.items() if _has_numbers(sheet)] or list(sheets)[:1]
-    if len(tables) != 1:
-        hint = f"; call the right one {sheet_name!r}"
-        raise InputError(
-            f"{origin}: the sheets {', '.join(map(repr, tables))} all hold numbers{hint}"
+class Workbook:
+    def __init__(self, data: bytes, origin: str) -> None:
+        import openpyxl
+
+        self.origin = origin
+        try:
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            size = sum(part.file_size for part in archive.infolist())
+        except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            raise InputError(f"{origin}: this workbook is damaged") from None
+        check_limit("sheet", size, origin + ": unpacked, it has {} bytes")
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self._values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
+                self._formulas = openpyxl.load_workbook(io.BytesIO(data))
+            # openpyxl gives this setting as true where the file does not have it.
+            parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+            self._is_stale = any(_RECALCULATE.search(archive.read(name)) for name in parts)
+        except Exception:
+            # openpyxl lets through whatever its XML and zip readers raise.
+            cause = "this is not an xlsx workbook; save it as xlsx or CSV"
+            raise InputError(f"{origin}: {cause}") from None
+
+    @property
+    def version(self) -> str:
+        return self._values.properties.version or ""
+
+    def named(self, name: str) -> Sheet:
+        titles = [sheet.title for sheet in self._values.worksheets]
+        for title in titles:
+            if name_key(title) == name_key(name):
+                return self._read(title)
+        hint = nearest(name, titles) or f"; the sheets are {', '.join(map(repr, titles))}"
+        raise InputError(f"{self.origin}: there is no sheet {name!r}{hint}")
+
+    def likeliest(self, usual_name: str, option: str = "") -> Sheet:
+        """The visible sheet called `usual_name`, or else the only one with numbers."""
+        way_out = f", or choose it with {option}" if option else ""
+        visible = []
+        for sheet in self._values.worksheets:
+            if sheet.sheet_state == "visible":
+                visible.append(sheet.title)
+            elif _has_numbers(sheet):
+                cause = f"the hidden sheet {sheet.title!r} is not read; unhide it{way_out}"
+                note(f"{self.origin}: {cause}")
+        titles = (
+            [title for title in visible if name_key(title) == name_key(usual_name)]
+            or [title for title in visible if _has_numbers(self._values[title])]
+            or visible[:1]
         )
-    return sheets[tables[0]]
+        if len(titles) != 1:
+            cause = f"the sheets {', '.join(map(repr, titles))} all hold numbers"
+            cause = cause if titles else "no sheet is visible"
+            raise InputError(f"{self.origin}: {cause}; call the right one {usual_name!r}{way_out}")
+        return self._read(titles[0])
+
+    def _read(self, title: str) -> Sheet:
+        sheet = self._values[title]
+        is_alone = len(self._values.worksheets) == 1
+        origin = self.origin if is_alone else f"{self.origin}, sheet {title!r}"
+        texts = _texts(sheet)
+        uncomputed = self._uncomputed(title, origin)
+        texts |= dict.fromkeys(uncomputed, "=")
+        for merged in sheet.merged_cells.ranges:
+            first = texts.get((merged.min_row, merged.min_col), "")
+            if merged.min_row < merged.max_row or first[:1].isdigit():
+                texts |= dict.fromkeys(merged.cells, first)
+        rows: dict[int, list[str]] = {}
+        for (number, column), text in sorted(texts.items()):
+            if text:
+                cells = rows.setdefault(number, [])
+                cells += [""] * (column - 1 - len(cells)) + [text]
+        spans = (span for span in sheet.column_dimensions.values() if span.hidden and span.min)
+        return Sheet(
+            origin,
+            [Row(*item) for item in rows.items()],
+            None,
+            {number for number, row in sheet.row_dimensions.items() if row.hidden},
+            {c for span in spans for c in range(span.min - 1, min(span.max or span.min, 16384))},
+            {(number, column - 1) for number, column in uncomputed},
+        )
+
+    def _uncomputed(self, title: str, origin: str) -> list[tuple[int, int]]:
+        """Formulas with no value, or with the 0 that a program which computes none saves."""
+        saved = self._values[title]._cells
+        cells = [at for at, cell in self._formulas[title]._cells.items() if cell.data_type == "f"]
+        empty = [at for at in cells if saved[at].value is None and saved[at].data_type == "n"]
+        zeros = [at for at in cells if saved[at].value == 0 and self._is_stale]
+        computed = {column for _, column in set(cells).difference(empty, zeros)}
+        if any(column in computed for _, column in zeros):
+            note(f"{origin}: formulas that were saved as 0 may not have been computed")
+        return empty + [at for at in zeros if at[1] not in computed]
 
 
-def _load(data: bytes, origin: str) -> tuple[Any, Any]:
-    import openpyxl
-
-    try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-    except zipfile.BadZipFile:
-        raise InputError(f"{origin}: this workbook is damaged") from None
-    check_limit("sheet", size, origin + ": unpacked, it has {} bytes")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
-            return values, openpyxl.load_workbook(io.BytesIO(data))
-    except Exception:
-        # openpyxl lets through whatever its XML and zip readers raise.
-        raise InputError(
-            f"{origin}: this is not an xlsx workbook; save it as xlsx or CSV"
-        ) from None
-
-
-def _read_worksheet(values: Any, formulas: Any, origin: str, sheets: int) -> Sheet:
-    origin = f"{origin}, sheet {values.title!r}" if sheets > 1 else origin
+def _texts(sheet: Any) -> dict[tuple[int, int], str]:
     # A sheet's stated size counts cells that are merely formatted; these are the real ones.
-    texts = {at: _text(cell.value) for at, cell in values._cells.items() if cell.value is not None}
-    for at, cell in formulas._cells.items():
-        if cell.data_type == "f" and at not in texts and values._cells[at].data_type == "n":
-            texts[at] = f"{cell.value} (a formula with no saved value)"
-    for merged in values.merged_cells.ranges:
-        first = texts.get((merged.min_row, merged.min_col), "")
-        if merged.min_row < merged.max_row or first[:1].isdigit():
-            texts |= dict.fromkeys(merged.cells, first)
-    rows: dict[int, list[str]] = {}
-    for (number, column), text in sorted(texts.items()):
-        if text:
-            cells = rows.setdefault(number, [])
-            cells += [""] * (column - 1 - len(cells)) + [text]
-    return Sheet(origin, [Row(*item) for item in rows.items()], None)
+    return {at: _text(cell.value) for at, cell in sheet._cells.items() if cell.value is not None}
 
 
 def _text(value: object) -> str:
@@ -96,6 +139,6 @@ def _text(value: object) -> str:
     return tidy(str(value))
 
 
-def _has_numbers(sheet: Sheet) -> bool:
-    rows = [row for row in sheet.rows if any(re.fullmatch(r"[\d.,:]+", cell) for cell in row.cells)]
+def _has_numbers(sheet: Any) -> bool:
+    rows = {row for (row, _), text in _texts(sheet).items() if re.fullmatch(r"[\d.,:]+", text)}
     return len(rows) > 1

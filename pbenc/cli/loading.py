@@ -1,0 +1,33 @@
+"""Reading a command's problem, and saying how it was read."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pbenc.cli import say
+
+if TYPE_CHECKING:
+    from pbenc.rostering.problem import Problem
+
+
+def read_problem(
+    path: Path,
+    rules: Path | None,
+    slot_minutes: int | None,
+    charset: str | None,
+    columns: list[str] | None,
+    sheet: str | None,
+    staff: int | None = None,
+) -> "Problem":
+    from pbenc.rostering.reading.problems import load_problem
+
+    problem = load_problem(
+        path,
+        rules=rules,
+        staff=staff,
+        slot_minutes=slot_minutes,
+        charset=charset,
+        columns=columns,
+        sheet=sheet,
+    )
+    say(f"note: {problem.reading}")
+    return problem
