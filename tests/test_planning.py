@@ -177,3 +177,20 @@ def test_a_solvers_wrong_roster_is_never_passed_on(problem):
     problem.write_text(HEAD)
     with pytest.raises(SolverError, match="fails its check"):
         certify(load_problem(problem), [["rest", *["till"] * 6, "rest"]] * 3, 18, max_shortfall=9)
+
+
+def test_an_overlap_is_reported_alone(write):
+    write("demand.csv", "time,till,floor\n9:00-11:00,1,0\n")
+    day = write("day.toml", 'demand = "demand.csv"\nopening_hours = "8:00-20:00"')
+    extra = "Ana;10:00;10:15;floor\n"
+    header, rows = edited().split("\n", 1)
+    for text in f"{header}\n{rows}{extra}", f"{header}\n{extra}{rows}":
+        (line,) = pbenc("check", day, write("roster.csv", text), expect=1).stdout.splitlines()
+        assert line.startswith("Ana, 10:00: is down for both")
+
+
+@pytest.mark.parametrize("staff", ["staff = 10", "[[staff]]\nname = 'Ana'"])
+def test_a_limit_in_the_explanation_does_not_cost_the_verdict(staff, write):
+    write("demand.csv", "time,a,b\n8:00-20:00,2000,2000\n")
+    answer = pbenc_json("solve", write("day.toml", f'demand = "demand.csv"\n{staff}'), expect=1)
+    assert (answer["status"], answer["explanation"]["staff_needed"]) == ("infeasible", None)

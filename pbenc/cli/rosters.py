@@ -81,10 +81,13 @@ def check(
     problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)
     read = read_roster(roster, problem, charset)
     rows = read.rows
-    wrong = [*read.clashes, *faults(problem, read.people, rows)]
+    # A day with an overlap is no one word, so the rules can say nothing true of it.
+    clear = [place for place in range(len(rows)) if place not in read.clashes]
+    wrong = [clash for clashes in read.clashes.values() for clash in clashes]
+    wrong += faults(problem, [read.people[n] for n in clear], [rows[n] for n in clear])
     if problem.staff_count not in (None, len(rows)):
         wrong.append(f"The roster has {len(rows)} staff, not {problem.staff_count}")
-    wrong += [describe_gap(problem, gap) for gap in gaps(problem, rows)]
+    wrong += [describe_gap(problem, gap) for gap in gaps(problem, rows + read.doubles)]
     if wrong:
         print(*map(printable, wrong), sep="\n")
         raise typer.Exit(NO_ROSTER)

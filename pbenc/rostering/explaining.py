@@ -4,6 +4,7 @@ The set is minimal: drop any one slot's demand or any one limit from it, and the
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
@@ -13,6 +14,8 @@ import numpy as np
 from encoders.arrays import Ints
 from pbenc.covering.driver import Search
 from pbenc.covering.task import Task, Team
+from pbenc.errors import LimitError
+from pbenc.limiting import check_limit
 from pbenc.rostering.checking import stretches
 from pbenc.rostering.clock import clock
 from pbenc.rostering.problem import Employee, Problem
@@ -118,7 +121,10 @@ def explain(problem: Problem, search: Search) -> Explanation:
         headline = f"No number of staff meets this demand, as {cause}:"
     else:
         headline = f"These cannot all hold with {problem.staff_count} staff:"
-        staff_needed, need = _staff_needed(crew, search), conflict.shrink_demand(crew.task)
+        # The verdict stands, however many staff it would take.
+        with suppress(LimitError):
+            staff_needed = _staff_needed(crew, search)
+        need = conflict.shrink_demand(crew.task)
         limits = conflict.shrink_limits(need)
     return Explanation(
         problem, headline, need[:, columns], limits, staff_needed, conflict.is_minimal
@@ -170,7 +176,8 @@ class _Conflict:
     def _is_refuted(self, task: Task) -> bool:
         status = Status.UNKNOWN
         if self.search.deadline.remaining:
-            status = self.search.run(task.for_any_cover(), "finding the conflict").status
+            with suppress(LimitError):
+                status = self.search.run(task.for_any_cover(), "finding the conflict").status
         self.is_minimal &= status != Status.UNKNOWN
         return status == Status.INFEASIBLE
 
@@ -198,6 +205,7 @@ def _staff_needed(crew: Crew, search: Search) -> int | None:
         return staff if result.solution is not None else None
     extra = language_of(crew.problem, ANYONE)
     for more in count(max(int(task.need.sum(axis=1).max()) - task.rows, 1)):
+        check_limit("staff", task.rows + more, "the demand needs {} staff or more")
         result = search.run(replace(task, teams=(*task.teams, Team(extra, more))), "counting staff")
         if not result.is_infeasible:
             break

@@ -1,7 +1,7 @@
 """A rostering problem: demand, rules, opening hours and staff."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,9 @@ from pbenc.files import PathLike
 from pbenc.grammar.rules import Grammar
 from pbenc.limiting import check_limit
 from pbenc.rostering.clock import Periods
+from pbenc.rostering.off_duty import by_name, off_duty_candidates
 
 DEFAULT_SLOT_MINUTES = 15
-_OFF_DUTY_NAMES = "rest", "off"
 
 
 def shift_rules() -> str:
@@ -67,6 +67,7 @@ class Problem:
     rules: str = field(default_factory=shift_rules)
     opening: Periods | None = None
     staff: int | tuple[Employee, ...] | None = None
+    named_off_duty: str | None = None
     rules_origin: str = field(default="the shift rules", compare=False)
     sources: tuple[PathLike, ...] = field(default=(), compare=False)
     reading: str = field(default="", compare=False)
@@ -93,10 +94,17 @@ class Problem:
         return tuple(map(str, self.grammar.symbols))
 
     @cached_property
+    def idle_symbols(self) -> list[str]:
+        return [symbol for symbol in self.symbols if symbol not in self.demand.activities]
+
+    @cached_property
+    def off_duty_candidates(self) -> list[str]:
+        return off_duty_candidates(self.grammar, self.idle_symbols, self.demand.slots)
+
+    @cached_property
     def off_duty(self) -> str | None:
-        """The symbol for not being at work: `rest` or `off`, or else the rules' first."""
-        idle = [symbol for symbol in self.symbols if symbol not in self.demand.activities]
-        return next((name for name in (*_OFF_DUTY_NAMES, *idle) if name in idle), None)
+        """The symbol for not being at work."""
+        return self.named_off_duty or by_name(self.off_duty_candidates)
 
     @cached_property
     def is_open(self) -> Bools:
@@ -136,7 +144,10 @@ class Problem:
 
     def to_json(self) -> dict[str, Any]:
         data = asdict(self)
-        del data["rules_origin"], data["sources"], data["reading"]
+        del data["rules_origin"], data["sources"], data["reading"], data["named_off_duty"]
+        # Left out where it can be, so that the digests in experiment logs still match.
+        if self.off_duty != by_name(self.idle_symbols):
+            data["off_duty"] = self.off_duty
         return data
 
     @staticmethod
@@ -151,4 +162,7 @@ class Problem:
         if isinstance(staff, list | tuple):
             staff = tuple(Employee(**fields(person)) for person in staff)
         demand = Demand(**fields(data["demand"]))
-        return Problem(demand, data["rules"], frozen(data["opening"]), staff, "the stored rules")
+        problem = Problem(
+            demand, data["rules"], frozen(data["opening"]), staff, rules_origin="the stored rules"
+        )
+        return replace(problem, named_off_duty=data.get("off_duty", by_name(problem.idle_symbols)))

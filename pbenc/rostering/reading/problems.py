@@ -32,6 +32,7 @@ _PROBLEM_KEYS = {
     "sheet": _TEXT,
     "columns": ((str, list), "a list of the columns that are activities"),
     "rules": _TEXT,
+    "off_duty": _TEXT,
     "slot_minutes": _WHOLE,
     "opening_hours": _HOURS,
     "staff": ((int, list), "a number, or a [[staff]] table for each person"),
@@ -71,6 +72,13 @@ def load_problem(
     problem, reading = _from_demand(source, rules)
     if "opening_hours" not in data:
         _note_gaps(reading)
+    if file and "off_duty" in data:
+        problem = replace(problem, named_off_duty=file.off_duty(problem))
+    elif len(candidates := problem.off_duty_candidates) > 1:
+        note(
+            f"{problem.rules_origin}: time off duty could be {' or '.join(map(repr, candidates))}, "
+            f"and is taken to be {problem.off_duty!r}; the key off_duty of a problem file names it"
+        )
     if file is None:
         return replace(problem, staff=staff)
     people = data.get("staff")
@@ -166,6 +174,14 @@ class _ProblemFile:
             return read_periods(texts, demand.slot_minutes, demand.slots)
         except InputError as error:
             raise self.error(key, str(error), person) from None
+
+    def off_duty(self, problem: Problem) -> str:
+        name, idle = self.data["off_duty"], problem.idle_symbols
+        for symbol in sorted(idle, key=lambda symbol: symbol != name):
+            if name_key(symbol) == name_key(name):
+                return symbol
+        hint = nearest(name, idle) or f"; choose from {', '.join(idle) or 'none'}"
+        raise self.error("off_duty", f"{name!r} is no symbol of the rules that is not work{hint}")
 
     def employees(self, demand: Demand) -> tuple[Employee, ...]:
         activities = {name_key(name): name for name in demand.activities}

@@ -8,6 +8,7 @@ from pbenc.errors import InputError, nearest
 from pbenc.files import PathLike, read_bytes
 from pbenc.limiting import check_limit
 from pbenc.rostering.clock import MINUTES_PER_DAY, clock, read_time
+from pbenc.rostering.off_duty import by_name
 from pbenc.rostering.outcome import FORMAT_VERSION
 from pbenc.rostering.problem import Employee, Problem
 from pbenc.rostering.reading.charsets import decode_text
@@ -20,12 +21,16 @@ COLUMNS = "who", "from", "to", "what"
 
 @dataclass
 class Roster:
-    """`clashes` says where someone is down for two things at once."""
+    """`clashes` says, by their place, where people are down for two things at once.
+
+    A day holds the first of the two, and `doubles` has a day for each of the others.
+    """
 
     problem: Problem
     people: list[Employee] = field(default_factory=list)
     days: list[list[str | None]] = field(default_factory=list)
-    clashes: list[str] = field(default_factory=list)
+    clashes: dict[int, list[str]] = field(default_factory=dict)
+    doubles: list[list[str]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._place_of: dict[str, int] = {}
@@ -36,7 +41,17 @@ class Roster:
     @property
     def rows(self) -> list[list[str]]:
         """Where the file says nothing, a person is off duty."""
-        return [[s or self.problem.off_duty or "" for s in day] for day in self.days]
+        return list(map(self._filled, self.people, self.days))
+
+    def _filled(self, person: Employee, day: list[str | None]) -> list[str]:
+        blank = off_duty = self.problem.off_duty or ""
+        # Release 0.1 chose this symbol by its name, for a day off and for what a sheet leaves out.
+        named = by_name(self.problem.idle_symbols) or ""
+        if person.may_be_off and set(day) == {named}:
+            return [off_duty] * len(day)
+        if off_duty in day and named not in day and None not in (day[0], day[-1]):
+            blank = named
+        return [symbol or blank for symbol in day]
 
     def assign(self, name: str, slots: range, what: str, place: str) -> None:
         symbol = what if what in self.problem.symbols else self._symbols.get(name_key(what))
@@ -54,8 +69,12 @@ class Roster:
         if taken:
             time = clock(taken[0] * self.problem.demand.slot_minutes)
             both = f"{day[taken[0]]} and {symbol}"
-            self.clashes.append(f"{self.people[person].name}, {time}: is down for both {both}")
-        day[slots.start : slots.stop] = [symbol] * len(slots)
+            clash = f"{self.people[person].name}, {time}: is down for both {both}"
+            self.clashes.setdefault(person, []).append(clash)
+            doubled = {slot for slot in taken if day[slot] != symbol}
+            self.doubles.append([symbol * (slot in doubled) for slot in range(len(day))])
+        for slot in set(slots).difference(taken):
+            day[slot] = symbol
 
     def _join(self, person: Employee) -> None:
         check_limit("staff", len(self.people) + 1, "the roster has {} staff or more")

@@ -1,0 +1,48 @@
+"""Which symbol of the rules means "not at work": the one that a day begins and ends with."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pbenc.covering.network import Network
+from pbenc.grammar.normal import NormalForm, normal_form
+from pbenc.grammar.rules import Grammar
+
+
+def off_duty_candidates(grammar: Grammar, idle: Sequence[str], slots: int) -> list[str]:
+    """Those of the `idle` symbols that the rules' structure cannot tell apart."""
+    if len(idle) < 2:
+        return list(idle)
+    form = normal_form(grammar.rules, slots)
+    first, last = (
+        [symbol for symbol in idle if symbol in edge or None in edge]
+        for edge in (_edge(form, 0), _edge(form, 1))
+    )
+    found = [symbol for symbol in first if symbol in last] or list(dict.fromkeys(first + last))
+    return _most_filling(grammar, found, slots) if len(found) > 1 else found or list(idle)
+
+
+def by_name(idle: Sequence[str]) -> str | None:
+    """The choice where structure leaves one. Files that name no symbol were written with it."""
+    return next((name for name in ("rest", "off", *idle) if name in idle), None)
+
+
+def _edge(form: NormalForm, side: int) -> set[str | None]:
+    """The symbols with which a word may begin (side 0) or end (side 1)."""
+    reached, pending = {0}, [0]
+    while pending:
+        parts = {pair[side] for pair in form.pairs[pending.pop()]} - reached
+        reached |= parts
+        pending += parts
+    return {name for head in reached for name in form.terminals[head]}
+
+
+def _most_filling(grammar: Grammar, candidates: list[str], slots: int) -> list[str]:
+    """In `off* travel Work travel off*` both may stand at each end, but `off` pads the day."""
+    graph = grammar.unfold(slots)
+    if graph.is_empty:
+        return candidates
+    network, symbols = Network.of(graph), np.array(graph.symbols)
+    weights = (np.tile(-1 * (symbols == symbol), (slots, 1)) for symbol in candidates)
+    filled = [-network.lightest(weight)[0][-1] for weight in weights]
+    return [symbol for symbol, most in zip(candidates, filled, strict=True) if most == max(filled)]
