@@ -1,8 +1,8 @@
 """Domains: the symbols that each position of a word may take."""
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from numbers import Integral
-from typing import TypeAlias
+from numbers import Integral, Real
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,9 +18,14 @@ Domains: TypeAlias = Sequence[Collection[Symbol] | None]
 def alphabet(*groups: Iterable[Symbol]) -> Alphabet:
     """The distinct symbols in order of appearance; a set is sorted, so that runs repeat."""
     ordered = (
-        sorted(group, key=repr) if isinstance(group, set | frozenset) else group for group in groups
+        sorted(group, key=_rank) if isinstance(group, set | frozenset) else group
+        for group in groups
     )
     return tuple(dict.fromkeys(symbol for group in ordered for symbol in group))
+
+
+def _rank(symbol: Symbol) -> tuple[bool, Any]:
+    return (True, symbol) if isinstance(symbol, Real) else (False, repr(symbol))
 
 
 def named_in(domains: Domains | None) -> Alphabet:

@@ -1,5 +1,6 @@
 """The errors that a user can cause. Each reads as one complete message."""
 
+import sys
 import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -26,17 +27,21 @@ class SolverError(PbencError):
 
 
 class InputWarning(UserWarning):
-    """A file was read, but in a way that its owner should know of."""
+    """An input was read, but in a way that its owner should know of."""
 
 
 def note(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    """Warn, at the line of the program that called pbenc."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "pbenc":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
-def nearest(name: object, known: Iterable[object]) -> str:
+def nearest(name: object, known: Iterable[object], closeness: float = 0.6) -> str:
     """The end of a message that suggests the known name nearest to `name`, or nothing."""
     by_spelling = {str(option).casefold(): option for option in known}
-    matches = get_close_matches(str(name).casefold(), by_spelling, n=1)
+    matches = get_close_matches(str(name).casefold(), by_spelling, n=1, cutoff=closeness)
     return f"; did you mean {by_spelling[matches[0]]!r}?" if matches else ""
 
 

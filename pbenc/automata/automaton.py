@@ -13,8 +13,9 @@ from pbenc.automata.layered import LayeredAutomaton
 from pbenc.automata.layers import Layer, check_transitions
 from pbenc.automata.minimize import equivalence_classes
 from pbenc.automata.subsets import subset_table
-from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask
+from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
 from pbenc.errors import InputError, nearest
+from pbenc.naming import fitted, held_in, note_mismatch
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +49,7 @@ class Automaton:
         """From (source, symbol, target) triples; a symbol of None makes an ε-move."""
         is_set = isinstance(transitions, set | frozenset)
         triples = sorted(transitions, key=repr) if is_set else list(transitions)
+        triples = [row.tolist() if isinstance(row, np.ndarray) else row for row in triples]
         for triple in triples:
             if not isinstance(triple, tuple | list) or len(triple) != 3:
                 raise InputError(f"a transition is (source, symbol, target), not {triple!r}")
@@ -153,7 +155,7 @@ class Automaton:
         return list(zip(self.source.tolist(), symbols, self.target.tolist(), strict=True))
 
     def accepts(self, word: Sequence[Symbol]) -> bool:
-        return not self.unfold(len(word), [[symbol] for symbol in word]).is_empty
+        return not self.unfold_quietly(len(word), [[symbol] for symbol in word]).is_empty
 
     def determinize(self) -> "Automaton":
         """The subset construction. `unfold(n).determinize()` is often far smaller."""
@@ -176,10 +178,17 @@ class Automaton:
 
     def unfold(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
         """The layered automaton of the words of this length within the domains."""
-        allowed = domain_mask(self.symbols, length, domains)
+        held = held_in(domains)
+        note_mismatch(fitted(self.symbols, held), held)
+        return self.unfold_quietly(length, domains)
+
+    def unfold_quietly(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
+        """As `unfold`, for domains that pbenc itself has narrowed."""
+        symbols = fitted(self.symbols, named_in(domains))
+        allowed = domain_mask(symbols, length, domains)
         if length == 0:
             accepts = bool((self.is_start & self.is_final).any())
-            return LayeredAutomaton.trivial(self.symbols, 0, accepts)
+            return LayeredAutomaton.trivial(symbols, 0, accepts)
         offsets = offsets_from_groups(self.source, len(self.is_start))
         # Once the reachable states settle, layers repeat and need not be computed again.
         seen: dict[bytes, tuple[Layer, Ints]] = {}
@@ -203,7 +212,7 @@ class Automaton:
         source, symbol, target = parts[-1]
         ends = self.is_final[states[target]]
         parts[-1] = Layer(source[ends], symbol[ends], np.zeros_like(target[ends]))
-        return LayeredAutomaton.from_layers(self.symbols, parts)
+        return LayeredAutomaton.from_layers(symbols, parts)
 
     def _dense(self) -> tuple[Ints, Bools]:
         moves = self.source, self.symbol, self.target

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -11,8 +11,9 @@ import numpy as np
 from encoders.arrays import Bools, Ints, distinct, freeze, offsets_from_groups, owners, run_starts
 from pbenc.automata import layers
 from pbenc.automata.layers import Layer
-from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask
+from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
 from pbenc.errors import InputError
+from pbenc.naming import AllNames, Names, fitted, note_mismatch, note_narrow_universe
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,8 +132,9 @@ class LayeredAutomaton:
 
     def simplify(self, domains: Domains) -> "LayeredAutomaton":
         """Delete what no word within the domains uses."""
-        allowed = domain_mask(self.symbols, self.length, domains)
-        return self.keep(allowed[self.position, self.symbol])
+        automaton = self._fitted(named_in(domains))
+        allowed = domain_mask(automaton.symbols, self.length, domains)
+        return automaton.keep(allowed[self.position, self.symbol])
 
     def keep(self, wanted: Bools) -> "LayeredAutomaton":
         """The words that have a run over `wanted` transitions alone."""
@@ -163,7 +165,8 @@ class LayeredAutomaton:
     def intersect(self, other: "LayeredAutomaton") -> "LayeredAutomaton":
         if other.length != self.length:
             raise InputError(f"cannot intersect lengths {self.length} and {other.length}")
-        symbols = alphabet(self.symbols, other.symbols)
+        first, other = self._fitted(other.symbols), other._fitted(self.symbols)
+        symbols = _common_alphabet(first.symbols, other.symbols)
         if self._is_trivial or other._is_trivial:
             accepts = not (self.is_empty or other.is_empty)
             return LayeredAutomaton.trivial(symbols, self.length, accepts)
@@ -174,7 +177,10 @@ class LayeredAutomaton:
 
     def complement(self, symbols: Iterable[Symbol] = ()) -> "LayeredAutomaton":
         """The other words of this length, over this alphabet and `symbols`."""
-        wider = alphabet(self.symbols, symbols)
+        given = alphabet(symbols)
+        wider = alphabet(fitted(self.symbols, given), given)
+        if isinstance(self.symbols, Names) and not given:
+            wider = AllNames(wider)
         if self.length == 0:
             return LayeredAutomaton.trivial(wider, 0, accepts=self.is_empty)
         if self.is_empty:
@@ -241,6 +247,10 @@ class LayeredAutomaton:
         arrays = self.state_offsets, self.source, self.symbol, self.target
         return self.symbols, *(array.tobytes() for array in arrays)
 
+    def _fitted(self, objects: Alphabet) -> "LayeredAutomaton":
+        symbols = fitted(self.symbols, objects)
+        return self if symbols == self.symbols else replace(self, symbols=symbols)
+
     def _layers(self) -> list[Layer]:
         source = self.source - self.state_offsets[self.position]
         target = self.target - self.state_offsets[self.position + 1]
@@ -251,6 +261,17 @@ class LayeredAutomaton:
 
     def _with(self, parts: list[Layer]) -> "LayeredAutomaton":
         return LayeredAutomaton.from_layers(self.symbols, parts, is_trimmed=True)
+
+
+def _common_alphabet(first: Alphabet, second: Alphabet) -> Alphabet:
+    """Names are checked against a declared alphabet here, as the result no longer tells them."""
+    for one, other in (first, second), (second, first):
+        if isinstance(one, Names):
+            (note_narrow_universe if isinstance(other, Names) else note_mismatch)(one, other)
+    symbols = alphabet(first, second)
+    if isinstance(first, AllNames) and isinstance(second, AllNames):
+        return AllNames(symbols)
+    return Names(symbols) if isinstance(first, Names) and isinstance(second, Names) else symbols
 
 
 def _on_some_run(offsets: Ints, source: Ints, target: Ints, wanted: Bools) -> Bools:

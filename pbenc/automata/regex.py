@@ -8,6 +8,7 @@ from pbenc.domains import Alphabet, Symbol, alphabet
 from pbenc.grammar.expressions import Alternatives, Concatenation, Repeat, Terminal
 from pbenc.grammar.syntax import parse_regex
 from pbenc.limiting import check_limit
+from pbenc.naming import AllNames, Names, spelling
 
 
 def regex_transitions(
@@ -15,9 +16,9 @@ def regex_transitions(
 ) -> tuple[Alphabet, int, list[tuple[int, int, int]]]:
     """The alphabet, the number of states, and (source, symbol, target) triples."""
     given = None if symbols is None else alphabet(symbols)
-    root, names = parse_regex(regex, None if given is None else list(map(str, given)))
-    letters = alphabet(names) if given is None else given
-    index = {str(symbol): number for number, symbol in enumerate(letters)}
+    root, names = parse_regex(regex, None if given is None else list(map(spelling, given)))
+    letters = Names(names) if given is None else given
+    index = {spelling(symbol): number for number, symbol in enumerate(letters)}
     triples: list[tuple[int, int, int]] = []
     states = 2
 
@@ -34,6 +35,8 @@ def regex_transitions(
         expression, first, last = pending.pop()
         match expression:
             case Terminal(name):
+                if name is None and given is None:
+                    letters = AllNames(letters)
                 matched = range(len(letters)) if name is None else [index[name]]
                 triples += [(first, symbol, last) for symbol in matched]
                 check_limit("transitions", len(triples), "the regex expands to {} transitions")

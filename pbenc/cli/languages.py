@@ -12,8 +12,9 @@ from pbenc.automata.automaton import Automaton
 from pbenc.cli import options as shared
 from pbenc.cli.display import show_table
 from pbenc.cli.loading import read_problem
-from pbenc.errors import InputError
+from pbenc.errors import InputError, note
 from pbenc.grammar.rules import Grammar
+from pbenc.naming import Names, note_mismatch
 
 if TYPE_CHECKING:
     from pbenc.formats.dot import Drawable
@@ -112,12 +113,26 @@ def _names(text: str | None) -> list[str] | None:
 def _language(
     rules: Path | None, regex: str | None, symbols: str | None, activities: str | None
 ) -> Grammar | Automaton:
+    held, names = _names(symbols), _names(activities)
     if rules is None and regex is not None:
-        return Automaton.from_regex(regex, _names(symbols))
+        automaton = Automaton.from_regex(regex, held)
+        if held is None and len(regex.split()) == 1:
+            _note_missing_spaces(list(map(str, automaton.symbols)))
+        return automaton
     if rules is None or regex is not None:
         raise InputError("give either a rules file or --regex")
-    names = _names(activities)
-    return Grammar.read(rules, _names(symbols), placeholders={"activity": names} if names else None)
+    grammar = Grammar.read(rules, held, placeholders={"activity": names} if names else None)
+    if held is not None:
+        note_mismatch(Names(grammar.symbols), (*held, *(names or ())))
+    return grammar
+
+
+def _note_missing_spaces(names: list[str]) -> None:
+    """In `(a|b)*abb`, names of one letter show that the long one is not meant as a name."""
+    letters = {name for name in names if len(name) == 1}
+    for name in names:
+        if len(name) > 1 and letters.intersection(name):
+            note(f"{name!r} is one symbol; for one symbol after another, write {' '.join(name)!r}")
 
 
 def _at_stage(language: Grammar | Automaton, length: int | None, stage: Stage) -> "Drawable":

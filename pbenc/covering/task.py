@@ -24,7 +24,7 @@ class Language:
 
     @cached_property
     def graph(self) -> AndOrGraph:
-        return self.grammar.unfold(len(self.domains), self.domains)
+        return self.grammar.unfold_quietly(len(self.domains), self.domains)
 
     @cached_property
     def network(self) -> Network:

@@ -19,6 +19,7 @@ from pbenc.grammar.expressions import (
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.normal import normal_form
 from pbenc.grammar.recognize import matches
+from pbenc.naming import AllNames, Names, held_in, note_mismatch, respell, spelling
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,13 +56,14 @@ class Grammar:
         parsed = parse_rules(
             text,
             origin,
-            None if given is None else list(map(str, given)),
-            {name: list(map(str, values)) for name, values in substitutes.items()},
+            None if given is None else list(map(spelling, given)),
+            {name: list(map(spelling, values)) for name, values in substitutes.items()},
         )
         objects = alphabet(given or (), *substitutes.values())
-        in_order = alphabet(given or (), parsed.declared or (), parsed.terminals, objects)
+        names = alphabet(parsed.declared or (), parsed.terminals)
+        in_order = alphabet(given or (), respell(names, objects), objects)
         is_open = given is None and parsed.declared is None
-        return Grammar(parsed.rules, _respell(in_order, objects), is_open)
+        return Grammar(parsed.rules, in_order, is_open)
 
     @staticmethod
     def read(
@@ -81,27 +83,36 @@ class Grammar:
     def or_only(self, symbol: Symbol) -> "Grammar":
         """A grammar that also accepts the word with `symbol` at every position."""
         start, *_ = self.rules
-        either = Alternatives((self.rules[start], Repeat(Terminal(str(symbol)), Range())))
+        either = Alternatives((self.rules[start], Repeat(Terminal(spelling(symbol)), Range())))
         rules = {f"{start}|{symbol}": either, **self.rules}
         return replace(self, rules=rules, symbols=alphabet(self.symbols, [symbol]))
 
     def unfold(self, length: int, domains: Domains | None = None) -> AndOrGraph:
         """The AND/OR graph of the words of this length within the domains."""
+        held = held_in(domains)
+        note_mismatch(respell(self.names, held), held)
+        return self.unfold_quietly(length, domains)
+
+    def unfold_quietly(self, length: int, domains: Domains | None = None) -> AndOrGraph:
+        """As `unfold`, for domains that pbenc itself has narrowed."""
         offered = named_in(domains)
-        symbols = _respell(self.symbols, offered)
+        symbols = respell(self.symbols, offered)
         if self.is_open:
             symbols = alphabet(symbols, offered)
         allowed = domain_mask(symbols, length, domains)
-        index_of = {str(symbol): index for index, symbol in reversed(list(enumerate(symbols)))}
-        return parse_domains(normal_form(self.rules, int(length)), symbols, index_of, allowed)
+        form = normal_form(self.rules, int(length))
+        if self.is_open and not offered:
+            has_any = any(None in terminals for terminals in form.terminals.values())
+            symbols = (AllNames if has_any else Names)(symbols)
+        index_of = {spelling(symbol): n for n, symbol in reversed(list(enumerate(symbols)))}
+        return parse_domains(form, symbols, index_of, allowed)
+
+    @property
+    def names(self) -> Alphabet:
+        """The symbols, marked as mere names where nobody declared them."""
+        return Names(self.symbols) if self.is_open else self.symbols
 
     def accepts(self, word: Sequence[Symbol]) -> bool:
-        names = list(map(str, word))
-        is_spelt = self.is_open or set(names) <= set(map(str, self.symbols))
+        names = list(map(spelling, word))
+        is_spelt = self.is_open or set(names) <= set(map(spelling, self.symbols))
         return is_spelt and matches(self.rules, names)
-
-
-def _respell(symbols: Alphabet, objects: Alphabet) -> Alphabet:
-    """Put each of `objects` in place of the name that it prints as, such as 1 for "1"."""
-    by_name = {str(item): item for item in objects if str(item) not in objects}
-    return alphabet(by_name.get(item, item) if isinstance(item, str) else item for item in symbols)

@@ -24,6 +24,7 @@ from pbenc.grammar.expressions import (
     Window,
 )
 from pbenc.limiting import check_limit
+from pbenc.naming import spelling, spelling_hint
 
 _EXPECTATIONS = {
     "RPAR": "a '(' is not closed",
@@ -48,6 +49,7 @@ class Outline(NamedTuple):
     own: list[str]
     used: list[str]
     placeholders: set[str]
+    is_declared: bool
 
 
 def parse_rules(
@@ -58,7 +60,7 @@ def parse_rules(
     definitions = [line.children for line in statements if line.data == "rule"]
     if not definitions:
         raise InputError(f"{origin}: there is no rule; a rule looks like 'Day -> rest+ work+'")
-    declared = [_spelling(token) for line in declarations for token in line.children]
+    declared = [_unquoted(token) for line in declarations for token in line.children]
     substitutes = [name for names in placeholders.values() for name in names]
     is_closed = bool(declarations) or symbols is not None
     known = [*declared, *(symbols or ()), *substitutes]
@@ -87,11 +89,11 @@ def outline(text: str, origin: str) -> Outline:
     tree = _parse(text, origin, "rules")
     heads = {rule.children[0] for rule in tree.find_data("rule")}
     names = [node.children[0] for node in tree.find_data("name")]
-    used = [_spelling(token) for token in names if token not in heads]
+    used = [_unquoted(token) for token in names if token not in heads]
     declarations = list(tree.find_data("declaration"))
-    declared = [_spelling(token) for line in declarations for token in line.children]
+    declared = [_unquoted(token) for line in declarations for token in line.children]
     placeholders = {node.children[0][1:] for node in tree.find_data("placeholder")}
-    return Outline(declared if declarations else used, used, placeholders)
+    return Outline(declared if declarations else used, used, placeholders, bool(declarations))
 
 
 def parse_regex(text: str, symbols: Sequence[str] | None) -> tuple[Expression, list[str]]:
@@ -112,7 +114,7 @@ def _parser(start: str) -> Lark:
 
 def _parse(text: str, origin: str, start: str) -> Any:
     try:
-        return _parser(start).parse(text.removeprefix("\ufeff"))
+        return _parser(start).parse(spelling(text).removeprefix("\ufeff"))
     except UnexpectedCharacters as error:
         cause = {
             "{": "expected a count such as {4}, {4,} or {4,8}",
@@ -126,7 +128,7 @@ def _parse(text: str, origin: str, start: str) -> Any:
         raise InputError(f"{origin}, line {error.line}, column {error.column}: {cause}") from None
 
 
-def _spelling(token: Token) -> str:
+def _unquoted(token: Token) -> str:
     return token[1:-1].replace("''", "'") if token.type == "QUOTED" else str(token)
 
 
@@ -157,14 +159,14 @@ class _Builder(Transformer_NonRecursive[Token, Expression]):
 
     def name(self, children: list[Token]) -> Expression:
         (token,) = children
-        name = _spelling(token)
+        name = _unquoted(token)
         may_be_rule = self.heads is not None and token.type == "NAME"
         if may_be_rule and name in (self.heads or ()):
             return self._share(Reference, name)
         # Without a declared alphabet, a capital letter is all that marks a misspelt rule.
         if name not in self.known and (self.is_closed or (may_be_rule and name[0].isupper())):
             kind = "neither a rule nor a declared symbol" if may_be_rule else "not in the alphabet"
-            hint = nearest(name, [*(self.heads or ()), *self.known])
+            hint = spelling_hint(name, tuple(self.known), [*(self.heads or ()), *self.known])
             raise self.error(token, f"{name!r} is {kind}{hint}")
         self.terminals[name] = None
         return self._share(Terminal, name)

@@ -1,6 +1,6 @@
 """Arrays of cells, and their values in a solution."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -91,7 +91,11 @@ class Solution:
     def __repr__(self) -> str:
         return f"<Solution: {len(self.symbol_of_cell)} cells>"
 
-    def __getitem__(self, item: Cells | Linear) -> Any:
+    def __getitem__(self, item: Cells | Linear | Iterable[Any]) -> Any:
+        if not isinstance(item, Cells | Linear):
+            if isinstance(item, str) or not isinstance(item, Iterable):
+                raise InputError(f"a solution is read at cells or sums, not at {item!r}")
+            return [self[part] for part in item]
         owner = item.owner if isinstance(item, Linear) else item.symbol_index
         if owner is not self.symbol_index:
             raise InputError("these cells belong to another model")

@@ -23,6 +23,7 @@ from pbenc.errors import InputError, LimitError, choice
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.rules import Grammar
 from pbenc.limiting import current_limits, limits
+from pbenc.naming import Names, fitted, held_in, note_mismatch, respell, spelling
 
 Graph: TypeAlias = AndOrGraph | LayeredAutomaton
 
@@ -58,17 +59,23 @@ class Regular:
     def symbols(self) -> Alphabet:
         """The symbols that the automaton reads, or the names in the regex."""
         language = self.language
-        return (Automaton.from_regex(language) if isinstance(language, str) else language).symbols
+        if isinstance(language, str):
+            return Names(Automaton.from_regex(language).symbols)
+        return language.symbols
 
     def unfold(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
+        _note_slips(self, domains)
+        return self.unfold_quietly(length, domains)
+
+    def unfold_quietly(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
         language = self.language
         if isinstance(language, str):
             offered = named_in(domains)
-            spelt = set(map(str, offered))
+            spelt = set(map(spelling, offered))
             named = [name for name in self.symbols if name not in spelt]
             language = Automaton.from_regex(language, alphabet(offered, named))
         if isinstance(language, Automaton):
-            return language.unfold(length, domains)
+            return language.unfold_quietly(length, domains)
         if language.length != length:
             raise InputError(f"the automaton reads {language.length} cells, not {length}")
         return language if domains is None else language.simplify(domains)
@@ -85,11 +92,23 @@ def as_constraint(item: object) -> SequenceConstraint:
     return item
 
 
+def symbols_among(constraint: SequenceConstraint, held: Alphabet) -> Alphabet:
+    """The constraint's symbols, with each name as the symbol of the cells that it stands for."""
+    if isinstance(constraint, Grammar):
+        return respell(constraint.names, held)
+    return fitted(constraint.symbols, held)
+
+
+def _note_slips(constraint: SequenceConstraint, domains: Domains | None) -> None:
+    held = held_in(domains)
+    note_mismatch(symbols_among(constraint, held), held)
+
+
 def reformulate(
     constraint: SequenceConstraint, length: int, domains: Domains, encoding: Encoding | None
 ) -> Graph:
     """The graph to encode: simplified by the domains first, and only then minimised."""
-    graph = constraint.unfold(length, domains)
+    graph = constraint.unfold_quietly(length, domains)
     is_given = isinstance(constraint, Regular) and isinstance(constraint.language, LayeredAutomaton)
     # Someone who unfolded the automaton has already chosen its form.
     return graph if is_given and encoding is None else choose_form(graph, encoding)
@@ -148,7 +167,9 @@ def to_clauses(
             raise InputError(f"{literal!r} is not a DIMACS literal")
     domains = [list(position) for position in literals]
     form = None if encoding is None else choice(Encoding, encoding)
-    graph = reformulate(as_constraint(constraint), len(domains), domains, form)
+    constraint = as_constraint(constraint)
+    _note_slips(constraint, domains)
+    graph = reformulate(constraint, len(domains), domains, form)
     allowed = domain_mask(graph.symbols, len(domains), domains)
     inputs = [literals[at][graph.symbols[symbol]] for at, symbol in np.argwhere(allowed).tolist()]
 

@@ -9,21 +9,28 @@ import numpy as np
 
 from encoders.arrays import Bools, Ints
 from encoders.formula import Formula
-from pbenc.domains import Domains, Symbol, alphabet, domain_mask, named_in
-from pbenc.errors import InputError, choice, nearest
+from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
+from pbenc.errors import InputError, choice, nearest, note
 from pbenc.files import PathLike
-from pbenc.grammar.rules import Grammar
 from pbenc.limiting import check_limit
 from pbenc.modelling.cells import Cells, Solution
 from pbenc.modelling.compile import compile_spec, read_cells
-from pbenc.modelling.constraints import Encoding, SequenceConstraint, Strength, as_constraint
+from pbenc.modelling.constraints import (
+    Encoding,
+    SequenceConstraint,
+    Strength,
+    as_constraint,
+    symbols_among,
+)
 from pbenc.modelling.linear import Linear, LinearConstraint
 from pbenc.modelling.spec import Posting, Spec
 from pbenc.modelling.tight import Formulation
+from pbenc.naming import Names, note_mismatch, spelling_hint
 from pbenc.solvers.backends import Backend, SolverChoice, search_spec
 from pbenc.solvers.result import Deadline, Result, best_of
 from pbenc.solvers.workers import in_child
 
+Constraint = SequenceConstraint | LinearConstraint
 Sequences = Cells | Iterable[Cells] | Iterable[Sequence[Cells]]
 
 
@@ -33,6 +40,8 @@ class Model:
     def __init__(self) -> None:
         self._symbol_index: dict[Symbol, int] = {}
         self._allowed: Bools = np.zeros((0, 0), bool)
+        # The first cell and the symbols of each matrix.
+        self._declared: list[tuple[int, Alphabet]] = []
         self._postings: list[Posting] = []
         self._linear: list[LinearConstraint] = []
         self._orders: list[tuple[Ints, Ints]] = []
@@ -56,6 +65,7 @@ class Model:
         growth = [(0, rows * length), (0, len(self._symbol_index) - self._allowed.shape[1])]
         self._allowed = np.pad(self._allowed, growth)
         self._allowed[first:, columns] = np.tile(mask, (rows, 1))
+        self._declared.append((first, letters))
         return Cells(self._symbol_index, first + np.arange(rows * length).reshape(rows, length))
 
     def sequence(
@@ -63,14 +73,15 @@ class Model:
     ) -> Cells:
         return self.matrix(1, length, symbols, domains)[0]
 
-    def restrict(self, cells: Cells, *symbols: Symbol) -> None:
+    def restrict(self, cells: Cells | Iterable[Cells], *symbols: Symbol) -> None:
         """Narrow the domains of these cells to `symbols`."""
-        is_kept = np.isin(np.arange(len(self._symbol_index)), cells.indices_of(symbols))
-        self._allowed[self._numbers(cells).ravel()] &= is_kept
+        chosen = Cells(self._symbol_index, self._numbers(cells))
+        is_kept = np.isin(np.arange(len(self._symbol_index)), chosen.indices_of(symbols))
+        self._allowed[chosen.numbers.ravel()] &= is_kept
 
     def add(
         self,
-        constraint: SequenceConstraint | LinearConstraint,
+        constraint: Constraint | Iterable[Constraint],
         on: Sequences | None = None,
         *,
         encoding: str | None = None,
@@ -78,8 +89,14 @@ class Model:
     ) -> None:
         """Add a linear constraint, or a Grammar or Regular one `on` one sequence or several.
 
-        With no `encoding`, a grammar becomes an NFA where its predicted size is practical.
+        A list of constraints adds each. With no `encoding`, a grammar becomes an NFA where its
+        predicted size is practical.
         """
+        if isinstance(constraint, Iterable) and not isinstance(constraint, str | Cells):
+            cells = list(on) if isinstance(on, Iterator) else on
+            for each in constraint:
+                self.add(each, cells, encoding=encoding, strength=strength)
+            return
         if isinstance(constraint, LinearConstraint):
             if on is not None:
                 raise InputError("a linear constraint names its own cells, and takes no 'on'")
@@ -89,9 +106,10 @@ class Model:
         constraint = as_constraint(constraint)
         if on is None:
             raise InputError("say which cells the constraint is on, as in on=x.rows")
-        self._check_alphabet(constraint)
+        sequences = self._sequences(on)
+        self._check_alphabet(constraint, sequences)
         form = None if encoding is None else choice(Encoding, encoding), choice(Strength, strength)
-        self._postings += [Posting(constraint, row, *form) for row in self._sequences(on)]
+        self._postings += [Posting(constraint, row, *form) for row in sequences]
 
     def order(self, rows: Sequences) -> None:
         """Make each row lexicographically at most the next, symbols ranking as first declared."""
@@ -160,14 +178,18 @@ class Model:
         self._check_owner(expression.owner)
         self._objective, self._sign = sign * expression, sign
 
-    def _check_alphabet(self, constraint: SequenceConstraint) -> None:
+    def _check_alphabet(self, constraint: SequenceConstraint, sequences: list[Ints]) -> None:
         """A constraint with no symbol in common with the cells is a slip, not an empty language."""
-        held = set(self._symbol_index)
-        if isinstance(constraint, Grammar) or isinstance(constraint.language, str):
-            held |= set(map(str, held))
-        if held and constraint.symbols and held.isdisjoint(constraint.symbols):
-            theirs, ours = list(constraint.symbols), list(self._symbol_index)
-            raise InputError(f"the constraint reads {theirs}, but the cells hold {ours}")
+        ours = tuple(self._symbol_index)
+        theirs = symbols_among(constraint, ours)
+        if ours and theirs and set(ours).isdisjoint(theirs):
+            hint = spelling_hint(theirs[0], ours) if isinstance(theirs, Names) else ""
+            cause = f"the constraint reads {list(theirs)}, but the cells hold {list(ours)}"
+            raise InputError(cause + hint)
+        starts = [first for first, _ in self._declared]
+        blocks = np.searchsorted(starts, np.concatenate([[], *sequences]), "right") - 1
+        held = alphabet(*(self._declared[block][1] for block in np.unique(blocks)))
+        note_mismatch(symbols_among(constraint, held), held)
 
     def _check_owner(self, owner: object) -> None:
         if owner is not self._symbol_index:
@@ -179,13 +201,21 @@ class Model:
             return cells.numbers
         if isinstance(cells, str) or not isinstance(cells, Iterable):
             raise InputError(f"expected cells, not {cells!r}")
-        return np.array([self._numbers(cell) for cell in cells], np.int64)
+        parts = [self._numbers(cell) for cell in cells]
+        if len({part.shape for part in parts}) > 1:
+            raise InputError("the items of a list of cells must have one shape")
+        return np.array(parts, np.int64)
 
     def _sequences(self, cells: Sequences) -> list[Ints]:
         """One sequence for a row or a list of single cells; else the rows of each item."""
         items = [self._numbers(item) for item in ([cells] if isinstance(cells, Cells) else cells)]
         if items and all(item.ndim == 0 for item in items):
             return [np.array(items)]
+        if any(item.ndim == 0 for item in items):
+            note(
+                "each item of this list is a sequence by itself, even a single cell; "
+                "for one sequence, list all its cells, as in [*x, x[0]]"
+            )
         return [row for item in items for row in np.atleast_2d(item)]
 
 

@@ -127,8 +127,14 @@ def _from_demand(source: Source, rules: PathLike | None) -> tuple[Problem, Readi
 
     reading = read_demand(source, naming, () if has_placeholder else used)
     sources = source.path, rules or source.path
-    problem = Problem(reading.demand, text, rules_origin=origin, sources=sources)
-    return replace(problem, reading=reading.summary()), reading
+    problem = Problem(
+        reading.demand, text, rules_origin=origin, sources=sources, reading=reading.summary()
+    )
+    if not names.is_declared:
+        for symbol in problem.idle_symbols:
+            if hint := nearest(symbol, reading.demand.activities, closeness=0.75):
+                note(f"{origin}: {symbol!r} is no activity, so it covers no demand{hint}")
+    return problem, reading
 
 
 class _ProblemFile:

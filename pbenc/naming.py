@@ -1,0 +1,88 @@
+"""Matching the names in rules and regexes to the symbols that cells hold."""
+
+import unicodedata
+from collections.abc import Collection, Iterable
+
+from pbenc.domains import Alphabet, Domains, Symbol, alphabet, named_in
+from pbenc.errors import nearest, note
+
+
+class Names(tuple[Symbol, ...]):
+    """An alphabet that nobody declared: the names that a text happens to use."""
+
+
+class AllNames(Names):
+    """Such an alphabet, which `.` or a complement has taken to be every symbol there is."""
+
+
+def spelling(symbol: Symbol) -> str:
+    """The name of a symbol in text. An accent is the same, composed or not."""
+    return unicodedata.normalize("NFC", str(symbol))
+
+
+def respell(symbols: Alphabet, objects: Collection[Symbol]) -> Alphabet:
+    """Put each of `objects` in place of the name that it prints as, such as 1 for "1"."""
+    taken = set(symbols)
+    by_name = {
+        spelling(item): item
+        for item in objects
+        if item not in taken and spelling(item) not in objects
+    }
+    return type(symbols)(by_name.get(s, s) if isinstance(s, str) else s for s in symbols)
+
+
+def fitted(symbols: Alphabet, objects: Collection[Symbol]) -> Alphabet:
+    """An automaton's alphabet, in terms of `objects` where it is only names."""
+    return respell(symbols, objects) if isinstance(symbols, Names) else symbols
+
+
+def held_in(domains: Domains | None) -> Alphabet:
+    """All that the cells can hold; nothing is known if some cell can hold anything."""
+    is_known = domains is not None and all(domain is not None for domain in domains)
+    return named_in(domains) if is_known else ()
+
+
+def note_mismatch(symbols: Alphabet, held: Alphabet) -> None:
+    """Warn where a constraint's alphabet and the cells' differ in a way that looks like a slip.
+
+    Domains may be narrower than an alphabet that was declared, so that alone is no slip.
+    """
+    known, present = set(symbols), set(held)
+    unread = [symbol for symbol in held if symbol not in known]
+    if held and (unread or isinstance(symbols, Names)):
+        for symbol in symbols:
+            if symbol not in present:
+                hint = spelling_hint(symbol, held, unread) or f"; they hold {_listed(held)}"
+                note(f"no cell can hold {symbol!r}{hint}")
+    note_narrow_universe(symbols, held)
+
+
+def note_narrow_universe(symbols: Alphabet, held: Alphabet) -> None:
+    if isinstance(symbols, AllNames) and (unread := [s for s in held if s not in symbols]):
+        note(
+            f"no word has {_listed(unread)}, since '.' and complement() cover only the names in "
+            f"the text; give symbols={list(alphabet(held, symbols))} where the text is read"
+        )
+
+
+def spelling_hint(symbol: Symbol, held: Alphabet, likeliest: Iterable[Symbol] = ()) -> str:
+    """The end of a message that says what a name may have been meant for, or nothing."""
+    pieces = _pieces(spelling(symbol), set(map(spelling, held)))
+    if len(pieces) > 1:
+        return f"; for one symbol after another, write {' '.join(pieces)!r}"
+    return nearest(symbol, likeliest) or nearest(symbol, held)
+
+
+def _pieces(name: str, spellings: set[str]) -> list[str]:
+    """The name as a run of other names, or nothing."""
+    prefixes: dict[int, list[str]] = {0: []}
+    for begin in range(min(len(name), 200)):
+        for piece in sorted(spellings) if begin in prefixes else ():
+            if piece and name.startswith(piece, begin):
+                prefixes.setdefault(begin + len(piece), [*prefixes[begin], piece])
+    return prefixes.get(len(name), [])
+
+
+def _listed(symbols: Iterable[Symbol]) -> str:
+    names = list(map(repr, symbols))
+    return ", ".join(names[:12]) + ", ..." * (len(names) > 12)
