@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from encoders.arrays import Ints
-from encoders.formula import Template
 from encoders.rows import Clauses, clause_table, join
+from encoders.template import Template
 
 LARGEST_PAIRWISE = 16
 

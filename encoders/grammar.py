@@ -17,8 +17,8 @@ from typing import Protocol
 import numpy as np
 
 from encoders.arrays import Bools, Ints
-from encoders.formula import Template
 from encoders.rows import Clauses, clause_table, implies_some, join
+from encoders.template import Template
 
 
 class ParseGraph(Protocol):

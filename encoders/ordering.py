@@ -9,8 +9,8 @@
 import numpy as np
 
 from encoders.arrays import Bools
-from encoders.formula import Template
 from encoders.rows import clause_table, join
+from encoders.template import Template
 
 
 def encode_order(first_allowed: Bools, second_allowed: Bools) -> Template:

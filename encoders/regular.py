@@ -20,8 +20,8 @@ from typing import Protocol
 import numpy as np
 
 from encoders.arrays import Bools, Ints, distinct, number_groups, owners, run_starts
-from encoders.formula import Template
 from encoders.rows import Clauses, clause_table, implies_some, join
+from encoders.template import Template
 
 SMALLEST_SET = 3
 

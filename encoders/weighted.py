@@ -1,11 +1,6 @@
 """Pseudo-Boolean rows as clauses, through PySAT's encoders."""
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import pairwise
-
-from encoders.formula import Formula
-from encoders.rows import Clauses, LinearRows
 
 LARGEST_SEQUENTIAL = 5_000
 
@@ -43,29 +38,3 @@ def at_least(
 
         encoded = PBEnc.geq(literals, weights, bound, top_id=top)
     return encoded.clauses, max(top, encoded.nv)
-
-
-def to_cnf(formula: Formula) -> Formula:
-    """The same formula with clauses alone. Its own variables keep their numbers."""
-    cnf = Formula(formula.variables, [], formula.objective, formula.cell_literals)
-    for block in formula.blocks:
-        if isinstance(block, Clauses):
-            cnf.add(block)
-            continue
-        clauses: list[list[int]] = []
-        for row in _inequalities(block):
-            encoded, cnf.variables = at_least(*row, cnf.variables)
-            clauses += encoded
-        cnf.add(Clauses.from_lists(clauses))
-    return cnf
-
-
-def _inequalities(rows: LinearRows) -> Iterator[tuple[list[int], list[int], int]]:
-    literals, weights = rows.literals.tolist(), rows.weights.tolist()
-    spans = pairwise(rows.offsets.tolist())
-    for (begin, end), bound, is_equality in zip(
-        spans, rows.bound.tolist(), rows.is_equality, strict=True
-    ):
-        yield literals[begin:end], weights[begin:end], bound
-        if is_equality:
-            yield literals[begin:end], [-weight for weight in weights[begin:end]], -bound

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from encoders.arrays import Ints, members, offsets_from_sizes, owners, run_starts
-from encoders.formula import Formula, Objective
 from encoders.rows import Clauses, LinearRows
 from pbenc.errors import InputError
 from pbenc.files import PathLike, check_writable
 from pbenc.formats.formulas import ENDINGS, ending_of, read_formula_file, write_with_notes
+from pbenc.formula import Formula, Objective
 
 
 @dataclass(frozen=True)

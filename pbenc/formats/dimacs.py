@@ -5,10 +5,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from encoders.formula import Formula, Objective
-from encoders.weighted import to_cnf
 from pbenc.formats.header import header_lines
 from pbenc.formats.text import at_terms, batches, numerals, render
+from pbenc.formula import Formula, Objective, to_cnf
 
 
 def write_cnf(stream: BinaryIO, formula: Formula, notes: Mapping[str, Any]) -> None:

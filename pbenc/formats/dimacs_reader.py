@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from encoders.arrays import whole_numbers
-from encoders.formula import Formula, Objective
 from encoders.rows import Clauses
 from pbenc.errors import InputError
+from pbenc.formula import Formula, Objective
 from pbenc.limiting import check_limit
 
 _PROBLEM_LINE = re.compile(rb"p (cnf \d{1,18} \d{1,18}|wcnf \d{1,18} \d{1,18} \d{1,4000})")

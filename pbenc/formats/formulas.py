@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from encoders.formula import Formula
 from pbenc.errors import InputError
 from pbenc.files import COMPRESSIONS, PathLike, open_compressed, read_limited, replacing_compressed
 from pbenc.formats.dimacs import write_cnf, write_wcnf
@@ -16,6 +15,7 @@ from pbenc.formats.dimacs_reader import read_dimacs
 from pbenc.formats.header import read_header
 from pbenc.formats.opb import write_opb
 from pbenc.formats.opb_reader import read_opb
+from pbenc.formula import Formula
 
 ENDINGS = ".opb", ".cnf", ".wcnf"
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from encoders.formula import Formula
 from pbenc.errors import InputError
+from pbenc.formula import Formula
 
 FORMAT_VERSION = 1
 

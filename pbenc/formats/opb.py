@@ -9,10 +9,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from encoders.arrays import Ints, group_sums
-from encoders.formula import Formula
 from encoders.rows import Clauses, LinearRows
 from pbenc.formats.header import header_lines
 from pbenc.formats.text import Pieces, at_terms, batches, numerals, render, spell
+from pbenc.formula import Formula
 
 
 def write_opb(

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from encoders.arrays import Ints, offsets_from_sizes, whole_numbers
-from encoders.formula import Formula, Objective
 from encoders.rows import LinearRows
 from pbenc.errors import InputError
+from pbenc.formula import Formula, Objective
 from pbenc.limiting import check_limit
 
 _NUMBER = r"[-+]?\s*[0-9]{1,4000}"

@@ -6,9 +6,10 @@ import numpy as np
 
 from encoders.arrays import Bools, Ints
 from encoders.counters import exactly_one, unary_counter
-from encoders.formula import Formula, Objective, Template
 from encoders.ordering import encode_order
 from encoders.rows import clause_table
+from encoders.template import Template
+from pbenc.formula import Formula, Objective
 from pbenc.limiting import check_limit
 from pbenc.modelling.constraints import encode
 from pbenc.modelling.spec import Spec

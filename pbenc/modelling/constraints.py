@@ -12,14 +12,15 @@ import numpy as np
 
 from encoders.arrays import Bools
 from encoders.counters import exactly_one
-from encoders.formula import Formula, Template
 from encoders.grammar import encode_grammar
 from encoders.regular import encode_regular
 from encoders.rows import clause_table
+from encoders.template import Template
 from pbenc.automata.automaton import Automaton
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, domain_sets, named_in
 from pbenc.errors import InputError, LimitError, choice
+from pbenc.formula import Formula
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.rules import Grammar
 from pbenc.limiting import current_limits, limits

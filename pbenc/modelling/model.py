@@ -8,10 +8,10 @@ from numbers import Integral
 import numpy as np
 
 from encoders.arrays import Bools, Ints
-from encoders.formula import Formula
 from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
 from pbenc.errors import InputError, choice, nearest, note
 from pbenc.files import PathLike
+from pbenc.formula import Formula
 from pbenc.limiting import check_limit
 from pbenc.modelling.cells import Cells, Solution
 from pbenc.modelling.compile import compile_spec, read_cells

@@ -6,8 +6,8 @@ from enum import StrEnum
 from functools import partial
 
 from encoders.arrays import Bools, Ints
-from encoders.formula import Formula
 from pbenc.errors import InputError
+from pbenc.formula import Formula
 from pbenc.modelling.compile import compile_spec, read_cells
 from pbenc.modelling.spec import Spec
 from pbenc.modelling.tight import Formulation

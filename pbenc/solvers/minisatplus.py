@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from encoders.arrays import Bools
-from encoders.formula import Formula
 from pbenc.errors import InputError
 from pbenc.formats.answers import read_answer
 from pbenc.formats.opb import write_opb
+from pbenc.formula import Formula
 from pbenc.solvers.programs import find_program, run_on_file
 from pbenc.solvers.result import Deadline, Result, Status
 

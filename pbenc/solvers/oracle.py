@@ -8,10 +8,9 @@ import numpy as np
 from pysat.solvers import Solver, SolverNames
 
 from encoders.arrays import Bools
-from encoders.formula import Formula
 from encoders.rows import Clauses
-from encoders.weighted import to_cnf
 from pbenc.errors import InputError, SolverError, nearest
+from pbenc.formula import Formula, to_cnf
 
 DEFAULT_SOLVER = "cadical195"
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from encoders.arrays import Bools
-from encoders.formula import Formula, Objective
 from encoders.weighted import at_least
+from pbenc.formula import Formula, Objective
 from pbenc.limiting import check_limit
 from pbenc.solvers.oracle import Oracle
 from pbenc.solvers.result import Result

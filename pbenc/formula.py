@@ -1,11 +1,15 @@
 """A formula under construction: the one owner of variable numbers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints, offsets_from_sizes
+from encoders.arrays import Bools, Ints
 from encoders.rows import Clauses, LinearRows, clause_table
+from encoders.template import Template
+from encoders.weighted import at_least
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,23 +30,6 @@ class Objective:
         literals = np.where(negative, -self.literals, self.literals)
         offset = self.offset + int(self.weights[negative].sum())
         return Objective(literals, np.abs(self.weights), offset)
-
-
-@dataclass(frozen=True, eq=False)
-class Template:
-    """Clauses over variables 1..`inputs`, and `auxiliaries` more of their own after those."""
-
-    clauses: Clauses
-    inputs: int
-    auxiliaries: int
-
-    def stamp(self, literals: Ints) -> Clauses:
-        """A copy for each row of `literals`, which lists what replaces each variable."""
-        local = self.clauses.literals
-        copies = literals.astype(np.int32)[:, np.abs(local) - 1]
-        copies *= np.sign(local)
-        sizes = np.tile(np.diff(self.clauses.offsets), len(literals))
-        return Clauses(offsets_from_sizes(sizes), copies.ravel())
 
 
 @dataclass(eq=False)
@@ -68,8 +55,6 @@ class Formula:
 
     def clauses(self) -> list[list[int]]:
         """The constraints as clauses for PySAT. Weighted rows bring in further variables."""
-        from encoders.weighted import to_cnf
-
         return [c for block in to_cnf(self).blocks if isinstance(block, Clauses) for c in block]
 
     def new_variables(self, count: int) -> Ints:
@@ -106,3 +91,29 @@ class Formula:
         auxiliaries = fresh.reshape(copies, template.auxiliaries)
         self.add(template.stamp(np.hstack([inputs, auxiliaries])))
         return auxiliaries
+
+
+def to_cnf(formula: Formula) -> Formula:
+    """The same formula with clauses alone. Its own variables keep their numbers."""
+    cnf = Formula(formula.variables, [], formula.objective, formula.cell_literals)
+    for block in formula.blocks:
+        if isinstance(block, Clauses):
+            cnf.add(block)
+            continue
+        clauses: list[list[int]] = []
+        for row in _inequalities(block):
+            encoded, cnf.variables = at_least(*row, cnf.variables)
+            clauses += encoded
+        cnf.add(Clauses.from_lists(clauses))
+    return cnf
+
+
+def _inequalities(rows: LinearRows) -> Iterator[tuple[list[int], list[int], int]]:
+    literals, weights = rows.literals.tolist(), rows.weights.tolist()
+    spans = pairwise(rows.offsets.tolist())
+    for (begin, end), bound, is_equality in zip(
+        spans, rows.bound.tolist(), rows.is_equality, strict=True
+    ):
+        yield literals[begin:end], weights[begin:end], bound
+        if is_equality:
+            yield literals[begin:end], [-weight for weight in weights[begin:end]], -bound

@@ -1,0 +1,25 @@
+"""Clauses that are built once, and stamped out for each row."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from encoders.arrays import Ints, offsets_from_sizes
+from encoders.rows import Clauses
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """Clauses over variables 1..`inputs`, and `auxiliaries` more of their own after those."""
+
+    clauses: Clauses
+    inputs: int
+    auxiliaries: int
+
+    def stamp(self, literals: Ints) -> Clauses:
+        """A copy for each row of `literals`, which lists what replaces each variable."""
+        local = self.clauses.literals
+        copies = literals.astype(np.int32)[:, np.abs(local) - 1]
+        copies *= np.sign(local)
+        sizes = np.tile(np.diff(self.clauses.offsets), len(literals))
+        return Clauses(offsets_from_sizes(sizes), copies.ravel())
