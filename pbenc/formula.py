@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
 from encoders.arrays import Bools, Ints
 from encoders.rows import Clauses, LinearRows, clause_table
 from encoders.template import Template
-from encoders.weighted import at_least
+from encoders.weighted import AtLeast, Plan
+from pbenc.errors import InputError
+from pbenc.limiting import check_limit, current_limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,16 +98,36 @@ class Formula:
 def to_cnf(formula: Formula) -> Formula:
     """The same formula with clauses alone. Its own variables keep their numbers."""
     cnf = Formula(formula.variables, [], formula.objective, formula.cell_literals)
+    size = sum(len(block.literals) for block in formula.blocks if isinstance(block, Clauses))
+    linear = [block for block in formula.blocks if isinstance(block, LinearRows)]
+    rows = [AtLeast.of(*row) for block in linear for row in _inequalities(block)]
+    plans = iter(plan_rows(rows, size))
     for block in formula.blocks:
         if isinstance(block, Clauses):
             cnf.add(block)
             continue
         clauses: list[list[int]] = []
-        for row in _inequalities(block):
-            encoded, cnf.variables = at_least(*row, cnf.variables)
+        for plan in islice(plans, len(block) + int(block.is_equality.sum())):
+            encoded, cnf.variables = plan.build(cnf.variables)
             clauses += encoded
         cnf.add(Clauses.from_lists(clauses))
     return cnf
+
+
+def plan_rows(rows: list[AtLeast], size: int = 0) -> list[Plan]:
+    """For a formula with `size` other literals: the encoders that suit, or else the smallest."""
+    if any(row.is_too_heavy for row in rows):
+        raise InputError("a row whose weights sum to more than 2^62 cannot become clauses; use OPB")
+    plans = [row.plan() for row in rows]
+    if size + sum(plan.literals for plan in plans) > current_limits()["literals"]:
+        plans = [row.plan(smallest=True) for row in rows]
+    check_literals(size + sum(plan.literals for plan in plans))
+    return plans
+
+
+def check_literals(size: int) -> None:
+    what = "the formula has about {} literals or more"
+    check_limit("literals", size, what, "Use fewer or shorter rows")
 
 
 def _inequalities(rows: LinearRows) -> Iterator[tuple[list[int], list[int], int]]:

@@ -9,8 +9,7 @@ from encoders.counters import exactly_one, unary_counter
 from encoders.ordering import encode_order
 from encoders.rows import clause_table
 from encoders.template import Template
-from pbenc.formula import Formula, Objective
-from pbenc.limiting import check_limit
+from pbenc.formula import Formula, Objective, check_literals
 from pbenc.modelling.constraints import encode
 from pbenc.modelling.spec import Spec
 from pbenc.modelling.tight import Cover, Formulation, find_covers
@@ -62,8 +61,7 @@ def read_cells(cell_literals: Ints, is_true: Bools) -> Ints:
 
 
 def _check_growth(formula: Formula, literals: int) -> None:
-    what = "the formula has {} literals or more"
-    check_limit("literals", formula.literals + literals, what, "Use fewer or shorter rows")
+    check_literals(formula.literals + literals)
 
 
 def _stamp(formula: Formula, template: Template, inputs: Ints) -> Ints:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from encoders.arrays import Ints
+from pbenc.errors import SolverError
 from pbenc.formats.minizinc import write_minizinc
 from pbenc.modelling.spec import Spec
 from pbenc.solvers.programs import find_program, run_on_file
@@ -16,6 +17,8 @@ NAME = "gecode"
 # MiniZinc is asked to stop itself, which keeps Gecode's statistics; this is how long it may take.
 _STOPPING_SECONDS = 1.0
 
+LARGEST_INTEGER = 2_147_483_646
+
 
 def locate() -> str:
     return find_program("minizinc", package="minizinc")
@@ -23,6 +26,7 @@ def locate() -> str:
 
 def search(spec: Spec, deadline: Deadline) -> Iterator[Result[Ints]]:
     """A solution holds the symbol of each cell. `conflicts` counts Gecode's failures."""
+    _check_integers(spec)
 
     def command(path: str) -> list[str]:
         words = [locate(), "--solver", NAME, "--statistics", path]
@@ -53,3 +57,19 @@ def search(spec: Spec, deadline: Deadline) -> Iterator[Result[Ints]]:
         yield Result(method=NAME, conflicts=conflicts)
     else:
         raise output.failure("minizinc")
+
+
+def _check_integers(spec: Spec) -> None:
+    """A weight or bound must fit, and so must every value of the cost, which is a variable."""
+    sums = [constraint.slack for constraint in spec.linear]
+    sizes = [max(int(np.abs(s.weight).max(initial=0)), abs(s.constant)) for s in sums]
+    if (objective := spec.objective) is not None:
+        for sign in 1, -1:
+            heaviest = np.zeros(len(spec.allowed), np.int64)
+            np.maximum.at(heaviest, objective.cell, sign * objective.weight)
+            sizes.append(int(heaviest.sum()) + abs(objective.constant))
+    if max(sizes, default=0) > LARGEST_INTEGER:
+        raise SolverError(
+            f"Gecode's integers stop at {LARGEST_INTEGER:,}, and this model reaches "
+            f"{max(sizes):,}; use smaller weights, or another solver"
+        )

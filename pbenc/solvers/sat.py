@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from encoders.arrays import Bools
-from encoders.weighted import at_least
-from pbenc.formula import Formula, Objective
+from encoders.weighted import AtLeast
+from pbenc.formula import Formula, Objective, plan_rows
 from pbenc.limiting import check_limit
 from pbenc.solvers.oracle import Oracle
 from pbenc.solvers.result import Result
@@ -135,6 +135,7 @@ class _CostLimits:
         if steps not in self._guards:
             guard = self._guards[steps] = self._oracle.top + 1
             negated = [-weight for weight in self._weights]
-            clauses, self._oracle.top = at_least(self._literals, negated, -steps, guard)
+            (plan,) = plan_rows([AtLeast.of(self._literals, negated, -steps)])
+            clauses, self._oracle.top = plan.build(guard)
             self._oracle.add([[-guard, *clause] for clause in clauses])
         return self._guards[steps]
