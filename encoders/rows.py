@@ -63,6 +63,26 @@ class LinearRows:
         return len(self.offsets) - 1
 
 
+@dataclass(frozen=True, eq=False)
+class WeightedClauses:
+    """Clauses as WCNF has them. One that is not hard may be broken, at the cost of its weight."""
+
+    offsets: Ints
+    literals: Ints
+    weights: Ints
+    is_hard: Bools
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def chosen(self, is_chosen: Bools) -> Clauses:
+        sizes = np.diff(self.offsets)
+        return Clauses(offsets_from_sizes(sizes[is_chosen]), self.literals[is_chosen.repeat(sizes)])
+
+
 def clause_table(*columns: ArrayLike) -> Clauses:
     """One clause for each index, with one literal from each column. A literal 0 is left out."""
     table = np.stack(np.broadcast_arrays(*map(np.atleast_1d, columns)), axis=-1)

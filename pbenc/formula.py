@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
+from typing import TypeAlias
 
 import numpy as np
 
 from encoders.arrays import Bools, Ints
-from encoders.rows import Clauses, LinearRows, clause_table
+from encoders.rows import Clauses, LinearRows, WeightedClauses, clause_table
 from encoders.template import Template
 from encoders.weighted import AtLeast, Plan
 from pbenc.errors import InputError
 from pbenc.limiting import check_limit, current_limits
+
+Block: TypeAlias = Clauses | LinearRows | WeightedClauses
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +41,13 @@ class Objective:
 class Formula:
     """Blocks of rows over variables 1..`variables`, and perhaps an objective.
 
-    No row is empty. `cell_literals` are the literals from which a solution is read, 0 where
-    there is none; whatever renumbers variables must renumber them too.
+    Only a DIMACS file brings empty rows or weighted clauses, and then as the one block.
+    `cell_literals` are the literals from which a solution is read, 0 where there is none;
+    whatever renumbers variables must renumber them too.
     """
 
     variables: int = 0
-    blocks: list[Clauses | LinearRows] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
     objective: Objective | None = None
     cell_literals: Ints = field(default_factory=lambda: np.zeros(0, np.int32))
 
@@ -96,15 +100,15 @@ class Formula:
 
 
 def to_cnf(formula: Formula) -> Formula:
-    """The same formula with clauses alone. Its own variables keep their numbers."""
+    """The same constraints as clauses alone. Its own variables keep their numbers."""
     cnf = Formula(formula.variables, [], formula.objective, formula.cell_literals)
     size = sum(len(block.literals) for block in formula.blocks if isinstance(block, Clauses))
     linear = [block for block in formula.blocks if isinstance(block, LinearRows)]
     rows = [AtLeast.of(*row) for block in linear for row in _inequalities(block)]
     plans = iter(plan_rows(rows, size))
     for block in formula.blocks:
-        if isinstance(block, Clauses):
-            cnf.add(block)
+        if not isinstance(block, LinearRows):
+            cnf.add(block if isinstance(block, Clauses) else block.chosen(block.is_hard))
             continue
         clauses: list[list[int]] = []
         for plan in islice(plans, len(block) + int(block.is_equality.sum())):
@@ -112,6 +116,29 @@ def to_cnf(formula: Formula) -> Formula:
             clauses += encoded
         cnf.add(Clauses.from_lists(clauses))
     return cnf
+
+
+def relaxed(formula: Formula) -> Formula:
+    """The same formula with no empty row, and its soft clauses as an objective."""
+    plain = Formula(formula.variables, [], formula.objective, formula.cell_literals)
+    for block in formula.blocks:
+        if isinstance(block, LinearRows):
+            plain.blocks.append(block)
+        elif isinstance(block, Clauses):
+            plain.add(block)
+        else:
+            plain.add(block.chosen(block.is_hard))
+            is_unit = ~block.is_hard & (np.diff(block.offsets) == 1)
+            is_longer = ~block.is_hard & ~is_unit
+            longer, broken = block.chosen(is_longer), plain.new_variables(int(is_longer.sum()))
+            literals = np.insert(longer.literals, longer.offsets[1:], broken)
+            plain.add(Clauses(longer.offsets + np.arange(len(longer) + 1), literals))
+            plain.objective = Objective(
+                np.append(-block.chosen(is_unit).literals, broken),
+                np.append(block.weights[is_unit], block.weights[is_longer]),
+                formula.objective.offset if formula.objective else 0,
+            )
+    return plain
 
 
 def plan_rows(rows: list[AtLeast], size: int = 0) -> list[Plan]:

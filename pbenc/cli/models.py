@@ -21,6 +21,9 @@ def encode(
     long_header: Annotated[
         bool, Option("--long-header", help="Add the competition's #equal= and intsize= to OPB.")
     ] = False,
+    wcnf_2022: Annotated[
+        bool, Option("--wcnf-2022", help="Write WCNF with 'h' lines and no 'p' line.")
+    ] = False,
     staff: shared.Staff = None,
     rules: shared.Rules = None,
     slot_minutes: shared.SlotMinutes = None,
@@ -35,6 +38,7 @@ def encode(
 ) -> None:
     """Write the model as OPB, DIMACS, WCNF or MiniZinc."""
     from pbenc.covering.formulation import Options
+    from pbenc.formats.dialect import Dialect
     from pbenc.modelling.writing import model_format
     from pbenc.rostering.encoding import write_problem
     from pbenc.rostering.solving import with_fewest_staff
@@ -42,9 +46,8 @@ def encode(
     model_format(output)
     problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)
     problem = with_fewest_staff(problem)
-    write_problem(
-        problem, Options(encoding, strength, formulation, not no_symmetry), output, long_header
-    )
+    options = Options(encoding, strength, formulation, not no_symmetry)
+    write_problem(problem, options, output, Dialect(long_header, wcnf_2022))
     say(f"Wrote {output}, for {problem.staff_count} staff")
 
 

@@ -1,16 +1,19 @@
 """An equivalent formula in another order."""
 
+import re
 from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from encoders.arrays import Ints, members, offsets_from_sizes, owners, run_starts
-from encoders.rows import Clauses, LinearRows
-from pbenc.errors import InputError
+from encoders.rows import Clauses, LinearRows, WeightedClauses
+from pbenc.errors import InputError, note
 from pbenc.files import PathLike, check_writable
+from pbenc.formats.dialect import Dialect
 from pbenc.formats.formulas import ENDINGS, ending_of, read_formula_file, write_with_notes
-from pbenc.formula import Formula, Objective
+from pbenc.formats.opb import objective_offset
+from pbenc.formula import Block, Formula, Objective
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,16 @@ def shuffle_file(source: PathLike, target: PathLike, seed: int, switches: Switch
         raise InputError(f"{target}: shuffling keeps the format, so it must end in {file.ending}")
     formula = shuffle_formula(file.formula, seed, switches)
     if file.ending == ".opb":
-        formula = _with_file_offset(formula, file.header.get("offset", 0))
+        formula = _with_file_offset(formula, file.header.get("offset", 0), file.dialect)
+    dialect = file.dialect
+    if switches.variables or switches.polarity:
+        # A comment may speak of variables, and would now be wrong.
+        if any(re.match(rb"c\s+(ind|p\s+(show|weight))\s", line) for line in dialect.comments):
+            note(f"{source}: its comments for model counters are dropped, as variables change")
+        dialect = replace(dialect, comments=())
     notes = {key: value for key, value in file.header.items() if key != "pbenc"}
     notes["shuffles"] = [*notes.get("shuffles", []), {"seed": seed, **asdict(switches)}]
-    write_with_notes(formula, target, file.ending, notes)
+    write_with_notes(formula, target, file.ending, notes, dialect)
 
 
 def shuffle_formula(formula: Formula, seed: int, switches: Switches) -> Formula:
@@ -80,16 +89,9 @@ def shuffle_formula(formula: Formula, seed: int, switches: Switches) -> Formula:
         offsets = offsets_from_sizes(np.diff(rows.offsets)[order])
         if switches.literals:
             terms = terms[np.lexsort((terms_stream(len(terms)), owners(offsets)))]
-        is_clause = np.concatenate(
-            [np.full(len(b), isinstance(b, Clauses)) for b in formula.blocks]
+        shuffled.blocks = _regroup(
+            formula.blocks, rows, order, terms, renamed(rows.literals[terms])
         )
-        is_clause, literals = is_clause[order], renamed(rows.literals[terms])
-        for first, last in pairwise([*np.flatnonzero(run_starts(is_clause)), len(order)]):
-            span, chosen = slice(offsets[first], offsets[last]), order[first:last]
-            block = Clauses(offsets[first : last + 1] - offsets[first], literals[span])
-            rest = rows.weights[terms[span]], rows.bound[chosen], rows.is_equality[chosen]
-            linear = LinearRows(block.offsets, block.literals, *rest)
-            shuffled.blocks.append(block if is_clause[first] else linear)
     if (objective := formula.objective) is not None:
         order = np.arange(len(objective.literals))
         if switches.literals:
@@ -100,7 +102,7 @@ def shuffle_formula(formula: Formula, seed: int, switches: Switches) -> Formula:
     return shuffled
 
 
-def _with_file_offset(formula: Formula, offset: int) -> Formula:
+def _with_file_offset(formula: Formula, offset: int, dialect: Dialect) -> Formula:
     """The same formula, such that an OPB file's objective is `offset` below the cost.
 
     Negating a variable leaves a constant, which OPB cannot state. It is carried by one more
@@ -109,7 +111,7 @@ def _with_file_offset(formula: Formula, offset: int) -> Formula:
     objective = formula.objective
     if objective is None:
         return formula
-    constant = objective.offset + int(objective.weights[objective.literals < 0].sum()) - offset
+    constant = objective_offset(objective, dialect) - offset
     if constant == 0:
         return formula
     carrier = np.array([formula.variables + 1])
@@ -122,8 +124,31 @@ def _with_file_offset(formula: Formula, offset: int) -> Formula:
     )
 
 
-def _stack(blocks: list[Clauses | LinearRows]) -> LinearRows:
-    parts = [block.as_linear() if isinstance(block, Clauses) else block for block in blocks]
+def _regroup(
+    blocks: list[Block], rows: LinearRows, order: Ints, terms: Ints, literals: Ints
+) -> list[Block]:
+    """The stacked `rows` in this `order`, each in a block of the kind that it came from."""
+    offsets = offsets_from_sizes(np.diff(rows.offsets)[order])
+    if isinstance(only := blocks[0], WeightedClauses):
+        return [WeightedClauses(offsets, literals, only.weights[order], only.is_hard[order])]
+    is_clause = np.concatenate([np.full(len(b), isinstance(b, Clauses)) for b in blocks])[order]
+    regrouped: list[Block] = []
+    for first, last in pairwise([*np.flatnonzero(run_starts(is_clause)), len(order)]):
+        span, chosen = slice(offsets[first], offsets[last]), order[first:last]
+        block = Clauses(offsets[first : last + 1] - offsets[first], literals[span])
+        rest = rows.weights[terms[span]], rows.bound[chosen], rows.is_equality[chosen]
+        linear = LinearRows(block.offsets, block.literals, *rest)
+        regrouped.append(block if is_clause[first] else linear)
+    return regrouped
+
+
+def _stack(blocks: list[Block]) -> LinearRows:
+    parts = [
+        block
+        if isinstance(block, LinearRows)
+        else Clauses(block.offsets, block.literals).as_linear()
+        for block in blocks
+    ]
     return LinearRows(
         offsets_from_sizes(np.concatenate([np.diff(part.offsets) for part in parts])),
         np.concatenate([part.literals for part in parts]),

@@ -1,72 +1,110 @@
-"""Reading anyone's DIMACS CNF, or WCNF with a `p wcnf` line."""
+"""Reading anyone's DIMACS CNF, or WCNF: with a top weight, with none, or in the form of 2022."""
 
 import re
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from encoders.arrays import whole_numbers
-from encoders.rows import Clauses
+from encoders.rows import Clauses, WeightedClauses
 from pbenc.errors import InputError
-from pbenc.formula import Formula, Objective
+from pbenc.formats.dialect import Dialect
+from pbenc.formula import Formula
 from pbenc.limiting import check_limit
 
-_PROBLEM_LINE = re.compile(rb"p (cnf \d{1,18} \d{1,18}|wcnf \d{1,18} \d{1,18} \d{1,4000})")
+Line = tuple[int, list[bytes]]
+
+_PROBLEM_LINE = re.compile(rb"p (cnf \d{1,18} \d{1,18}|wcnf \d{1,18} \d{1,18}( \d{1,4000})?)")
+_OTHER_KINDS = {
+    b"a": "QDIMACS",
+    b"e": "QDIMACS",
+    b"x": "an XOR clause",
+    b"k": "a KNF cardinality constraint",
+}
+_LARGEST_VARIABLE = 2**31 - 2
+# The weight of a clause that begins with `h`.
+_HARD = -1
 
 
-def read_dimacs(lines: list[bytes], origin: str) -> Formula:
-    """The formula has an objective exactly when the file is WCNF."""
-    numbered = ((number, line.split()) for number, line in enumerate(lines, 1))
-    content = ((number, words) for number, words in numbered if words and words[0][:1] != b"c")
-    number, words = next(content)
-    if not _PROBLEM_LINE.fullmatch(b" ".join(words)):
-        expected = "'p cnf VARIABLES CLAUSES', 'p wcnf VARIABLES CLAUSES TOP', or an OPB row"
-        raise InputError(f"{origin}, line {number}: expected {expected}")
-    variables, clauses, *hard_weight = map(int, words[2:])
-    check_limit("literals", variables, origin + ": it has {} variables")
+def read_dimacs(lines: list[bytes], origin: str, is_wcnf: bool) -> tuple[Formula, str, Dialect]:
+    """The formula, its ending and its dialect. `is_wcnf` is what the file's name says."""
+    content = _content(lines)
+    number, words = next(content, (1, []))
+    declared, top = None, None
+    if _PROBLEM_LINE.fullmatch(b" ".join(words)):
+        is_wcnf, (variables, declared) = words[1] == b"wcnf", map(int, words[2:4])
+        top = int(words[4]) if len(words) > 4 else None
+        check_limit("literals", variables, origin + ": it has {} variables")
+    elif words[:1] != [b"p"] and (is_wcnf or any(w[0] == b"h" for _, w in _content(lines))):
+        is_wcnf, variables, content = True, _LARGEST_VARIABLE, _content(lines)
+    else:
+        raise InputError(f"{origin}, line {number}: {_not_a_problem_line(words)}")
 
-    rows: list[list[int]] = [[]]
-    for number, words in content:
+    rows, weights = _read_clauses(content, origin, variables, is_wcnf)
+    if declared not in (None, len(rows)):
+        raise InputError(f"{origin}: it declares {declared} clauses but has {len(rows)}")
+    clauses = Clauses.from_lists(rows)
+    if declared is None:
+        variables = int(np.abs(clauses.literals).max(initial=0))
+        check_limit("literals", variables, origin + ": it has {} variables")
+    if not is_wcnf:
+        return Formula(variables, [clauses] if rows else []), ".cnf", Dialect()
+    is_hard = np.array([w == _HARD or (top is not None and w >= top) for w in weights], bool)
+    block = WeightedClauses(clauses.offsets, clauses.literals, whole_numbers(weights), is_hard)
+    top_text = None if declared is None or _HARD in weights else "" if top is None else str(top)
+    dialect = Dialect(wcnf_2022=declared is None, top=top_text)
+    return Formula(variables, [block] if rows else []), ".wcnf", dialect
+
+
+def _content(lines: list[bytes]) -> Iterator[Line]:
+    for number, line in enumerate(lines, 1):
+        words = line.split()
         # The SATLIB files end in a line of "%" and a stray 0.
         if words == [b"%"]:
-            break
+            return
+        if words and words[0][:1] != b"c":
+            yield number, words
+
+
+def _not_a_problem_line(words: list[bytes]) -> str:
+    if words[:1] == [b"p"] and len(words) > 1 and words[1] not in (b"cnf", b"wcnf"):
+        return f"'p {words[1][:20].decode(errors='replace')}' is not read, only cnf and wcnf"
+    return (
+        "expected 'p cnf VARIABLES CLAUSES', 'p wcnf VARIABLES CLAUSES TOP', or an OPB row; "
+        "WCNF with no such line and no hard clause needs a name that ends in .wcnf"
+    )
+
+
+def _read_clauses(
+    content: Iterable[Line], origin: str, variables: int, is_weighted: bool
+) -> tuple[list[list[int]], list[int]]:
+    """A clause may span lines, and the last may lack its 0."""
+    rows: list[list[int]] = []
+    weights: list[int] = []
+    is_open = False
+    for number, words in content:
         place = f"{origin}, line {number}"
-        try:
-            values = list(map(int, words))
-        except ValueError:
-            raise InputError(f"{place}: expected whole numbers, and 0 to end a clause") from None
-        for value in values:
-            is_weight = hard_weight and not rows[-1]
-            if abs(value) > variables and not is_weight:
-                raise InputError(f"{place}: variable {abs(value)} is past the {variables} declared")
-            if value or is_weight:
-                rows[-1].append(value)
-            else:
+        for word in words:
+            is_weight = is_weighted and not is_open
+            try:
+                value = _HARD if is_weight and word == b"h" else int(word)
+            except ValueError:
+                raise InputError(f"{place}: {_not_a_number(word)}") from None
+            if not is_open:
                 rows.append([])
-    rows = rows if rows[-1] else rows[:-1]
-    if len(rows) != clauses:
-        raise InputError(f"{origin}: it declares {clauses} clauses but has {len(rows)}")
+            is_open = is_weight or value != 0
+            if is_weight:
+                if value < 0 and word != b"h":
+                    raise InputError(f"{place}: the weight {value} is negative")
+                weights.append(value)
+            elif abs(value) > variables:
+                raise InputError(f"{place}: variable {abs(value)} is past the {variables} declared")
+            elif value:
+                rows[-1].append(value)
+    return rows, weights
 
-    formula = Formula(variables)
-    if hard_weight:
-        rows = _split_soft_clauses(formula, rows, hard_weight[0])
-    formula.add(Clauses.from_lists([row for row in rows if row]))
-    if not all(rows):
-        formula.refute()
-    return formula
 
-
-def _split_soft_clauses(formula: Formula, rows: list[list[int]], top: int) -> list[list[int]]:
-    """Make the soft clauses the formula's objective, and return the hard ones."""
-    hard, literals, weights = [], [], []
-    for weight, *clause in rows:
-        if weight >= top:
-            hard.append(clause)
-            continue
-        weights.append(weight)
-        if len(clause) == 1:
-            literals.append(-clause[0])
-        else:
-            literals.append(int(formula.new_variables(1)[0]))
-            hard.append([*clause, literals[-1]])
-    formula.objective = Objective(np.array(literals, np.int32), whole_numbers(weights))
-    return hard
+def _not_a_number(word: bytes) -> str:
+    if kind := _OTHER_KINDS.get(word.rstrip(b"-0123456789")):
+        return f"this is {kind}, which is not read"
+    return "expected whole numbers, and 0 to end a clause"

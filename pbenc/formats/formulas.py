@@ -1,8 +1,10 @@
 """Reading and writing a formula, in the format that its file has or its name asks for."""
 
+import re
 from codecs import BOM_UTF8
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,14 +12,16 @@ import numpy as np
 
 from pbenc.errors import InputError
 from pbenc.files import COMPRESSIONS, PathLike, open_compressed, read_limited, replacing_compressed
+from pbenc.formats.dialect import Dialect
 from pbenc.formats.dimacs import write_cnf, write_wcnf
 from pbenc.formats.dimacs_reader import read_dimacs
-from pbenc.formats.header import read_header
+from pbenc.formats.header import foreign_comments, read_header
 from pbenc.formats.opb import write_opb
 from pbenc.formats.opb_reader import read_opb
-from pbenc.formula import Formula
+from pbenc.formula import Formula, Objective
 
-ENDINGS = ".opb", ".cnf", ".wcnf"
+_WRITERS = {".opb": write_opb, ".cnf": write_cnf, ".wcnf": write_wcnf}
+ENDINGS = tuple(_WRITERS)
 
 
 class FormulaFile(NamedTuple):
@@ -25,6 +29,7 @@ class FormulaFile(NamedTuple):
 
     formula: Formula
     ending: str
+    dialect: Dialect
     header: dict[str, Any]
 
 
@@ -45,26 +50,46 @@ def read_formula_file(path: PathLike) -> FormulaFile:
         data = read_limited(stream, path).removeprefix(BOM_UTF8)
     lines, origin = data.splitlines(), str(path)
     header = read_header(lines, origin)
-    content = (line.strip() for line in lines if line.strip()[:1] not in (b"", b"*", b"c"))
-    first, has_opb_comment = next(content, b""), data.startswith(b"*")
-    if first.startswith(b"p") or (first and b";" not in data and not has_opb_comment):
-        formula = read_dimacs(lines, origin)
-        ending = ".cnf" if formula.objective is None else ".wcnf"
-    elif first or has_opb_comment:
-        formula, ending = read_opb(lines, origin), ".opb"
-    else:
+    is_named_wcnf = ending_of(path) == ".wcnf"
+    if not data.strip() and not is_named_wcnf:
         raise InputError(f"{origin}: there is no formula in it")
+    is_opb = _is_opb(lines)
+    formula, ending, dialect = (
+        read_opb(lines, origin) if is_opb else read_dimacs(lines, origin, is_named_wcnf)
+    )
     formula.cell_literals = np.array(header.pop("cells", []), np.int32)
-    if formula.objective is not None:
-        formula.objective = replace(formula.objective, offset=header.get("offset", 0))
-    return FormulaFile(formula, ending, header)
+    if np.abs(formula.cell_literals).max(initial=0) > formula.variables:
+        raise InputError(f"{origin}: 'cells=' names a variable that the formula does not have")
+    if formula.objective is not None or ending == ".wcnf":
+        objective = formula.objective or Objective(np.zeros(0, np.int32), np.zeros(0, np.int64))
+        formula.objective = replace(objective, offset=objective.offset + header.get("offset", 0))
+    comments = foreign_comments(lines, b"*" if is_opb else b"c")
+    return FormulaFile(formula, ending, replace(dialect, comments=comments), header)
 
 
-def write_formula(formula: Formula, path: PathLike, *, long_header: bool = False) -> None:
+def _is_opb(lines: list[bytes]) -> bool:
+    """By the lines that are not comments of DIMACS, in which anything may stand."""
+    content = (line.strip() for line in lines if line.strip()[:1] not in (b"", b"c"))
+    first = next(content, b"")
+    if not first or re.match(rb"[ph]\s+[-\w]", first):
+        return False
+    return any(re.search(rb"[*;=:]", line) for line in chain([first], content))
+
+
+def has_objective(path: PathLike) -> bool:
+    """Whether a file that pbenc wrote can state one, which DIMACS CNF cannot."""
+    with open_compressed(path) as stream:
+        first = next((line for line in stream if line.strip()[:1] not in (b"", b"c")), b"")
+    return first.split()[:2] != [b"p", b"cnf"]
+
+
+def write_formula(
+    formula: Formula, path: PathLike, *, long_header: bool = False, wcnf_2022: bool = False
+) -> None:
     """Write `.opb`, `.cnf` or `.wcnf`; a further `.gz`, `.xz` or `.bz2` compresses it."""
     if ending_of(path) not in ENDINGS:
         raise InputError(f"{path}: the name must end in .opb, .cnf or .wcnf")
-    write_with_notes(formula, path, ending_of(path), {}, long_header)
+    write_with_notes(formula, path, ending_of(path), {}, Dialect(long_header, wcnf_2022))
 
 
 def write_with_notes(
@@ -72,10 +97,7 @@ def write_with_notes(
     path: PathLike,
     ending: str,
     notes: Mapping[str, Any],
-    long_header: bool = False,
+    dialect: Dialect,
 ) -> None:
     with replacing_compressed(path) as stream:
-        if ending == ".opb":
-            write_opb(stream, formula, notes, long_header)
-        else:
-            (write_cnf if ending == ".cnf" else write_wcnf)(stream, formula, notes)
+        _WRITERS[ending](stream, formula, notes, dialect)

@@ -1,7 +1,8 @@
 """The comment lines at the top of a written formula: `* key= JSON`, or `c key= JSON`."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,13 @@ from pbenc.formula import Formula
 FORMAT_VERSION = 1
 
 
-def header_lines(marker: str, formula: Formula, offset: int, notes: Mapping[str, Any]) -> bytes:
+def header_lines(
+    marker: str,
+    formula: Formula,
+    offset: int,
+    notes: Mapping[str, Any],
+    comments: Iterable[bytes] = (),
+) -> bytes:
     """`offset` is what to add to the file's objective. JSON keeps any name on one ASCII line."""
     entries = {"pbenc": FORMAT_VERSION, "offset": offset, **notes}
     if formula.cell_literals.size:
@@ -21,7 +28,26 @@ def header_lines(marker: str, formula: Formula, offset: int, notes: Mapping[str,
         f"{marker} {key}= {json.dumps(value, separators=(',', ':'))}\n"
         for key, value in entries.items()
     )
-    return "".join(lines).encode()
+    return b"".join(line + b"\n" for line in comments) + "".join(lines).encode()
+
+
+def _are_cells(value: Any) -> bool:
+    table = np.array(value)
+    return table.ndim == 2 and table.dtype.kind == "i" and np.abs(table).max() < 2**31
+
+
+_CHECKS: dict[str, Callable[[Any], bool]] = {
+    "offset": lambda value: type(value) is int,
+    "shuffles": lambda value: isinstance(value, list),
+    "cells": _are_cells,
+}
+
+
+def foreign_comments(lines: Iterable[bytes], marker: bytes) -> tuple[bytes, ...]:
+    """The comments that pbenc did not write, without OPB's first line."""
+    comments = (line.strip() for line in lines if line.lstrip().startswith(marker))
+    theirs = takewhile(lambda line: not line[1:].lstrip().startswith(b"pbenc= "), comments)
+    return tuple(line for line in theirs if b"#variable=" not in line)
 
 
 def read_header(lines: Iterable[bytes], origin: str) -> dict[str, Any]:
@@ -34,8 +60,11 @@ def read_header(lines: Iterable[bytes], origin: str) -> dict[str, Any]:
         if separator and key.isidentifier() and (entries or key == "pbenc"):
             try:
                 entries[key] = json.loads(value)
-            except ValueError:
-                raise InputError(f"{origin}, line {number}: '{key}=' is damaged") from None
+                is_sound = _CHECKS.get(key, lambda _: True)(entries[key])
+            except (ValueError, RecursionError):
+                is_sound = False
+            if not is_sound and entries.get("pbenc", FORMAT_VERSION) == FORMAT_VERSION:
+                raise InputError(f"{origin}, line {number}: '{key}=' is damaged")
     if entries.get("pbenc", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(f"{origin}: format version {entries['pbenc']} needs a newer pbenc")
     return entries

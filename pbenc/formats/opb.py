@@ -10,36 +10,50 @@ import numpy as np
 
 from encoders.arrays import Ints, group_sums
 from encoders.rows import Clauses, LinearRows
+from pbenc.formats.dialect import Dialect
 from pbenc.formats.header import header_lines
 from pbenc.formats.text import Pieces, at_terms, batches, numerals, render, spell
-from pbenc.formula import Formula
+from pbenc.formula import Formula, Objective, relaxed
 
 
 def write_opb(
-    stream: BinaryIO, formula: Formula, notes: Mapping[str, Any], long_header: bool = False
+    stream: BinaryIO, formula: Formula, notes: Mapping[str, Any], dialect: Dialect
 ) -> None:
-    """`long_header` adds the competition's `#equal=` and `intsize=`, which old solvers refuse."""
+    formula = relaxed(formula)
     variables = max(formula.variables, 1)
-    blocks = [*formula.blocks, _mention_unused(formula, variables)]
+    blocks = [block for block in formula.blocks if isinstance(block, Clauses | LinearRows)]
+    if dialect.mentions_all or not blocks:
+        blocks.append(_mention_unused(formula, variables))
     first_line = f"* #variable= {variables} #constraint= {sum(map(len, blocks))}"
-    if long_header:
+    if dialect.long_header:
         first_line += _long_fields(formula, blocks)
     stream.write(f"{first_line}\n".encode())
 
     names = numerals(variables, b" ")
-    objective, offset = formula.objective, 0
-    if objective is not None:
-        offset = objective.offset + int(objective.weights[objective.literals < 0].sum())
-    stream.write(header_lines("*", formula, offset, notes))
+    objective = formula.objective
+    offset = 0 if objective is None else objective_offset(objective, dialect)
+    stream.write(header_lines("*", formula, offset, notes, dialect.comments))
     if objective is not None and len(objective.literals):
-        weights = objective.weights * np.sign(objective.literals)
-        stream.write(b"min: " + render(*_terms(weights, objective.literals, names)) + b";\n")
+        literals, weights = objective.literals, objective.weights
+        if dialect.is_maximum:
+            tildes = np.where(literals < 0, b"~x", b"x")
+            terms = render(spell(-weights, "{:+d} ".format), tildes, names[np.abs(literals)])
+            stream.write(b"max: " + terms + b";\n")
+        else:
+            terms = render(*_terms(weights * np.sign(literals), literals, names))
+            stream.write(b"min: " + terms + b";\n")
 
     for block in blocks:
         for literals, weights, offsets, bound, is_equality in _signed_rows(block):
             ends = spell(2 * bound + is_equality, _row_end)
             last_terms = at_terms(ends, offsets[1:] - 1, len(literals))
             stream.write(render(*_terms(weights, literals, names), last_terms))
+
+
+def objective_offset(objective: Objective, dialect: Dialect) -> int:
+    """The part of the objective that the file leaves out. Whatever reads `max:` reads `~` too."""
+    negated = 0 if dialect.is_maximum else int(objective.weights[objective.literals < 0].sum())
+    return objective.offset + negated
 
 
 def _row_end(code: int) -> str:

@@ -7,23 +7,33 @@ import numpy as np
 from encoders.arrays import Ints, offsets_from_sizes, whole_numbers
 from encoders.rows import LinearRows
 from pbenc.errors import InputError
+from pbenc.formats.dialect import Dialect
 from pbenc.formula import Formula, Objective
 from pbenc.limiting import check_limit
 
-_NUMBER = r"[-+]?\s*[0-9]{1,4000}"
-_GOAL = re.compile(r"\s*(min|max)\s*:")
-_TERM = re.compile(rf"\s*({_NUMBER}|[-+])\s*\*?\s*(~?)([A-Za-z_][\w.\[\]]*+)")
-_RELATION = re.compile(rf"\s*([<>]?=|[<>])\s*({_NUMBER})\s*;")
+_NUMBER = r"[-+]?\s*+[0-9]{1,4000}+"
+_GOAL = re.compile(r"\s*(min|max)(?:imi[sz]e)?\s*:", re.IGNORECASE)
+_LITERAL = r"(~?)([A-Za-z_][\w.\[\]{}^]*+)"
+_TERM = re.compile(rf"\s*+({_NUMBER}|[-+])\s*+\*?\s*+{_LITERAL}")
+_FIRST_TERM = re.compile(rf"\s*+({_NUMBER}|[-+]|)\s*+\*?\s*+{_LITERAL}")
+_CONSTANT = re.compile(rf"\s*+({_NUMBER})(?=\s*[-+;])")
+_RELATION = re.compile(rf"\s*+([<>=]?=|[<>])\s*+({_NUMBER})\s*;")
+_REFUSED = {
+    "WBO (soft rows) is not read; state the costs in 'min:'": re.compile(r"\s*(soft\s*:|\[)"),
+    "'!=' is not linear, and only linear rows are read": re.compile(r"\s*(!=|\N{NOT EQUAL TO})"),
+}
 _END = re.compile(r"\s*;")
 _NOTHING_MORE = re.compile(r"\s*\Z")
 _NUMBERED = re.compile(r"x[1-9][0-9]{0,8}")
 
 
-def read_opb(lines: list[bytes], origin: str) -> Formula:
+def read_opb(lines: list[bytes], origin: str) -> tuple[Formula, str, Dialect]:
+    """The formula, its ending and its dialect. A maximum becomes the minimum of its negation."""
     # Comments become empty lines, so that line numbers hold.
     kept = (b"" if line.lstrip().startswith(b"*") else line for line in lines)
-    reader = _Reader(b"\n".join(kept).decode(errors="replace"), origin)
-    has_objective = reader.objective()
+    text = re.sub(r";[ \t]*\*.*", ";", b"\n".join(kept).decode(errors="replace"))
+    reader = _Reader(text.replace("≥", ">=").replace("≤", "<="), origin)
+    goal = reader.objective()
     cut = len(reader.literals)
     rows, is_refuted = [], False
     while not _NOTHING_MORE.match(reader.text, reader.at):
@@ -34,21 +44,24 @@ def read_opb(lines: list[bytes], origin: str) -> Formula:
             is_refuted |= bound > 0 or (bound < 0 and is_equality)
 
     literals = reader.renumbered()
-    declared = re.match(rb"\*\s*#variable=\s*([0-9]{1,18})", lines[0])
+    header = next((line for line in lines if re.match(rb"\s*\*\s*#variable=", line)), b"")
+    declared = re.search(rb"#variable=\s*([0-9]{1,18})", header)
     variables = max(int(np.abs(literals).max(initial=0)), int(declared[1]) if declared else 0)
     check_limit("literals", variables, origin + ": it has {} variables")
     formula = Formula(variables)
     numbers = whole_numbers(reader.weights + [bound for _, bound, _ in rows])
     weights, bounds = np.split(numbers, [len(literals)])
-    if has_objective:
-        formula.objective = Objective(literals[:cut], weights[:cut])
+    if goal:
+        sign = -1 if goal == "max" else 1
+        formula.objective = Objective(literals[:cut], sign * weights[:cut], sign * reader.constant)
     if rows:
         sizes, _, equalities = zip(*rows, strict=True)
         offsets, terms = offsets_from_sizes(np.array(sizes)), (literals[cut:], weights[cut:])
         formula.blocks.append(LinearRows(offsets, *terms, bounds, np.array(equalities)))
     if is_refuted:
         formula.refute()
-    return formula
+    is_long = b"#equal=" in header or b"intsize=" in header
+    return formula, ".opb", Dialect(is_long, is_maximum=goal == "max", mentions_all=False)
 
 
 class _Reader:
@@ -58,16 +71,16 @@ class _Reader:
         self.text, self.origin, self.at = text, origin, 0
         self.literals: list[int] = []
         self.weights: list[int] = []
+        self.constant = 0
         self._number_of: dict[str, int] = {}
 
-    def objective(self) -> bool:
+    def objective(self) -> str:
+        """Read the objective. Give `min` or `max`, or nothing if there is none."""
         if not (goal := _GOAL.match(self.text)):
-            return False
-        if goal[1] == "max":
-            raise self._error("OPB has no 'max:'; negate the weights and write 'min:'")
+            return ""
         self.at = goal.end()
-        self._terms_until(_END)
-        return True
+        self._terms_until(_END, takes_constants=True)
+        return goal[1].lower()
 
     def row(self) -> tuple[int, int, bool]:
         """Read a row as `>=` or `=`. Give its size, its bound, and whether it is an equality."""
@@ -77,7 +90,7 @@ class _Reader:
         if sign < 0:
             self.weights[first:] = [-weight for weight in self.weights[first:]]
         bound = sign * _whole(number) + ("=" not in relation)
-        return len(self.literals) - first, bound, relation == "="
+        return len(self.literals) - first, bound, relation in ("=", "==")
 
     def renumbered(self) -> Ints:
         """The literals, with their own numbers if all the names are x1, x2..."""
@@ -87,23 +100,37 @@ class _Reader:
         signed = np.array(self.literals, np.int64)
         return (image[np.abs(signed)] * np.sign(signed)).astype(np.int32)
 
-    def _terms_until(self, ending: re.Pattern[str]) -> re.Match[str]:
-        first = len(self.literals)
-        while term := _TERM.match(self.text, self.at):
-            weight, negation, name = term.groups()
-            variable = self._number_of.setdefault(name, len(self._number_of) + 1)
-            self.literals.append(-variable if negation else variable)
-            self.weights.append(_whole(weight + "1" if weight in "+-" else weight))
-            self.at = term.end()
+    def _terms_until(self, ending: re.Pattern[str], takes_constants: bool = False) -> re.Match[str]:
+        first, pattern = len(self.literals), _FIRST_TERM
+        self._refuse_by_name()
+        while True:
+            if term := pattern.match(self.text, self.at):
+                weight, negation, name = term.groups()
+                variable = self._number_of.setdefault(name, len(self._number_of) + 1)
+                self.literals.append(-variable if negation else variable)
+                self.weights.append(_whole(weight + "1" if weight in "+-" else weight))
+            elif takes_constants and (term := _CONSTANT.match(self.text, self.at)):
+                self.constant += _whole(term[1])
+            else:
+                break
+            self.at, pattern = term.end(), _TERM
         if end := ending.match(self.text, self.at):
             self.at = end.end()
             return end
+        self._refuse_by_name()
         if self.text.find(";", self.at) < 0:
             raise self._error("this row does not end in ';'")
         found = " ".join(self.text[self.at : self.at + 30].split()).partition(";")[0] or ";"
         is_product = len(self.literals) > first and re.match(r"[*~A-Za-z]", found)
-        wanted = "only linear rows are read" if is_product else "expected a term or '>= N ;'"
+        wanted = "expected a term or '>= N ;'"
+        if is_product:
+            wanted = "a product makes this non-linear OPB, and only linear rows are read"
         raise self._error(f"unexpected {found!r}: {wanted}")
+
+    def _refuse_by_name(self) -> None:
+        for cause, pattern in _REFUSED.items():
+            if pattern.match(self.text, self.at):
+                raise self._error(cause)
 
     def _error(self, cause: str) -> InputError:
         rest = self.text[self.at :]

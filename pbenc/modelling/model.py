@@ -11,6 +11,7 @@ from encoders.arrays import Bools, Ints
 from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
 from pbenc.errors import InputError, choice, nearest, note
 from pbenc.files import PathLike
+from pbenc.formats.dialect import Dialect
 from pbenc.formula import Formula
 from pbenc.limiting import check_limit
 from pbenc.modelling.cells import Cells, Solution
@@ -157,13 +158,24 @@ class Model:
         return compile_spec(self._spec(), choice(Formulation, formulation))
 
     def write(
-        self, path: PathLike, *, formulation: str = "tight", long_header: bool = False
+        self,
+        path: PathLike,
+        *,
+        formulation: str = "tight",
+        long_header: bool = False,
+        wcnf_2022: bool = False,
     ) -> None:
         """Write `.opb`, `.cnf`, `.wcnf` or `.mzn`. A file minimises, so a maximum is negated."""
         from pbenc.modelling.writing import write_spec
 
         form = choice(Formulation, formulation)
-        write_spec(path, self._spec(), form, {"options": {"formulation": form}}, long_header)
+        write_spec(
+            path,
+            self._spec(),
+            form,
+            {"options": {"formulation": form}},
+            Dialect(long_header, wcnf_2022),
+        )
 
     def _spec(self) -> Spec:
         parts = tuple(self._postings), tuple(self._linear), tuple(self._orders)

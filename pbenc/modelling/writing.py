@@ -5,6 +5,7 @@ from typing import Any
 
 from pbenc.errors import InputError
 from pbenc.files import PathLike, check_writable, replacing_compressed
+from pbenc.formats.dialect import Dialect
 from pbenc.formats.formulas import ENDINGS, ending_of, write_with_notes
 from pbenc.formats.minizinc import write_minizinc
 from pbenc.modelling.compile import compile_spec
@@ -24,7 +25,7 @@ def write_spec(
     spec: Spec,
     formulation: Formulation,
     notes: Mapping[str, Any],
-    long_header: bool = False,
+    dialect: Dialect,
 ) -> None:
     """`notes` go into the header, with the symbols in the order that `cells=` lists them."""
     ending = model_format(path)
@@ -33,4 +34,4 @@ def write_spec(
         with replacing_compressed(path) as stream:
             write_minizinc(stream, spec, notes)
     else:
-        write_with_notes(compile_spec(spec, formulation), path, ending, notes, long_header)
+        write_with_notes(compile_spec(spec, formulation), path, ending, notes, dialect)

@@ -8,6 +8,8 @@ from pbenc.covering.formulation import Options, build_model
 from pbenc.errors import InputError
 from pbenc.files import PathLike, open_compressed, read_text
 from pbenc.formats.answers import read_answer
+from pbenc.formats.dialect import Dialect
+from pbenc.formats.formulas import has_objective
 from pbenc.formats.header import read_header
 from pbenc.modelling.compile import read_cells
 from pbenc.modelling.model import spec_of
@@ -19,7 +21,7 @@ from pbenc.rostering.teams import Crew
 from pbenc.solvers.result import Status
 
 
-def write_problem(problem: Problem, options: Options, path: PathLike, long_header: bool) -> None:
+def write_problem(problem: Problem, options: Options, path: PathLike, dialect: Dialect) -> None:
     """The staff count must be settled. The file holds the problem, so that it decodes alone."""
     crew = Crew.of(problem)
     notes = {
@@ -28,7 +30,7 @@ def write_problem(problem: Problem, options: Options, path: PathLike, long_heade
         "members": crew.members,
     }
     model, _ = build_model(crew.task, options)
-    write_spec(path, spec_of(model), options.formulation, notes, long_header)
+    write_spec(path, spec_of(model), options.formulation, notes, dialect)
 
 
 def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
@@ -61,6 +63,8 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
     if wrong := wrong + [describe_gap(problem, gap) for gap in gaps(problem, roster)]:
         raise InputError(f"{mismatch}: {wrong[0]}")
     cost = worked_slots(problem, roster)
-    bound = cost if answer.status == Status.OPTIMAL else crew.task.floor
+    # A MaxSAT solver calls any model of a plain CNF an optimum.
+    is_proved = answer.status == Status.OPTIMAL and has_objective(model_path)
+    bound = cost if is_proved else crew.task.floor
     status = Status.OPTIMAL if cost == bound else Status.FEASIBLE
     return Outcome(problem, status, roster, bound, staff, method="outside solver")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from encoders.arrays import Bools
 from pbenc.errors import InputError
 from pbenc.formats.answers import read_answer
+from pbenc.formats.dialect import Dialect
 from pbenc.formats.opb import write_opb
 from pbenc.formula import Formula
 from pbenc.solvers.programs import find_program, run_on_file
@@ -23,7 +24,7 @@ def search(formula: Formula, deadline: Deadline) -> Iterator[Result[Bools]]:
     output = yield from run_on_file(
         lambda path: [locate(), path, "-a"],
         "model.opb",
-        lambda stream: write_opb(stream, formula, {}),
+        lambda stream: write_opb(stream, formula, {}, Dialect()),
         deadline,
         tick=Result[Bools](bound=floor, method=NAME),
     )

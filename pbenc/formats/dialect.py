@@ -1,0 +1,22 @@
+"""The ways in which files of one format differ."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """The default is the form that most solvers read. The rest is for saying a file again.
+
+    OPB: `long_header` has the competition's `#equal=` and `intsize=`. `is_maximum` writes `max:`.
+    With `mentions_all`, a variable in no row gets one that always holds.
+
+    WCNF: `wcnf_2022` has no `p` line, and `h` for a hard clause. `top` is the text that ends the
+    `p` line of a file that was read, which is empty where no clause is hard.
+    """
+
+    long_header: bool = False
+    wcnf_2022: bool = False
+    is_maximum: bool = False
+    mentions_all: bool = True
+    top: str | None = None
+    comments: tuple[bytes, ...] = ()
