@@ -13,6 +13,7 @@ HOURLY = {
     "bare": "{h}",
     "padded": "{h:02}",
     "decimal": "{h}.0",
+    "exponent": "{h:E}",
     "range": "{h}-{H}",
     "spaced range": "{h} \N{EN DASH} {H}",
     "range with a unit": "{h}-{H} Uhr",
@@ -111,6 +112,11 @@ def numbers(first, second):
     return "a,b\n" + "".join(f"{x},{y}\n" for x, y in zip(first, second, strict=False))
 
 
+def test_a_missing_hour_is_refused_as_that(demand):
+    with pytest.raises(InputError, match="line 2, column 1: the time is missing"):
+        demand(numbers(["", *range(10, 17)], TILL))
+
+
 def test_hours_with_a_gap_are_hours(demand):
     table = demand(numbers([9, 10, 11, 12, 15, 16, 17, 18], [1] * 8), slot_minutes=60).table
     assert table.nonzero()[0].tolist() == [9, 10, 11, 12, 15, 16, 17, 18]
@@ -130,6 +136,8 @@ def test_hours_that_go_round_the_dial_are_refused_as_times(hours, demand):
         numbers([1, 2, 3, 4, 5], TILL),
         numbers([9, 10, 11], TILL),
         numbers(TILL, range(9, 17)),
+        numbers([9, 10, 11, 12, 31, 14, 15, 16], TILL),
+        numbers(range(16, 8, -1), TILL),
         numbers(range(1, 25), [1] * 24),
     ],
 )

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from pbenc.rostering.clock import MINUTES_PER_DAY, read_period
+from pbenc.rostering.reading.amounts import is_number
 
 # Minutes since midnight: a start, and an end where the cell is a range.
 Period: TypeAlias = tuple[int, int | None]
@@ -50,6 +51,8 @@ def shape(cell: str) -> tuple[str, ...]:
 def bare(cells: Sequence[str]) -> list[str]:
     """Without dates, time zones, and words that every cell has, such as `Uhr`, `kl.` or `à`."""
     texts = list(map(_undated, cells))
+    if all(map(is_number, texts)):
+        return [f"{float(t):g}" if re.fullmatch(r"[\d.]+[eE].+", t) else t for t in texts]
     shapes = set(map(shape, cells))
     if len(shapes) > 1 or len(words := shapes.pop()) not in (2, 3) or words == ("-", ""):
         return texts

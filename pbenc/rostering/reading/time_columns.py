@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from pbenc.errors import note
 from pbenc.rostering.reading.amounts import is_number
@@ -99,17 +100,18 @@ def _evident(table: Table, columns: list[int]) -> Times | None:
 
 def _by_numbers(table: Table, columns: list[int], is_chosen: bool) -> Times | None:
     """The first column whose numbers rise as a clock does. One that may be demand is refused."""
-    numeric = [c for c in columns if is_number(bare(table.cells(c))[0].partition("-")[0])]
+    if len(table.columns) == 1:
+        return None
+    filled = {column: list(filter(None, table.cells(column))) or [""] for column in columns}
+    numeric = [c for c in columns if is_number(bare(filled[c])[0].partition("-")[0])]
     doubtful = []
     for column in numeric:
         if times := _hours_beside_minutes(table, column, columns):
             return times
-        if (clock := read_clock(table.cells(column))) is None:
-            continue
-        is_alone = len(table.columns) == 1
-        if not is_alone and _is_telling(table, column, clock, is_first=column == numeric[0]):
+        clock, is_first = read_clock(filled[column]), column == numeric[0]
+        if clock and _is_telling(table, column, clock, is_first):
             return _from(table, column, columns)
-        if not is_alone and _is_doubtful(clock):
+        if _is_doubtful(clock) if clock else is_first and _is_nearly_a_clock(filled[column]):
             doubtful.append(column)
     if not doubtful:
         return None
@@ -126,7 +128,10 @@ def _by_numbers(table: Table, columns: list[int], is_chosen: bool) -> Times | No
 
 def _is_telling(table: Table, column: int, clock: Clock, is_first: bool) -> bool:
     starts = [begin for begin, _ in clock.periods]
-    heading, is_text = table.heading(column), not is_number(table.cells(column)[0])
+    heading, is_text = (
+        table.heading(column),
+        not all(map(is_number, filter(None, table.cells(column)))),
+    )
     if not clock.is_plain:
         return is_text or len(starts) >= DOUBTFUL_ROWS * (1 if starts[0] >= MORNING else 2)
     if starts[0] >= MORNING:
@@ -143,6 +148,15 @@ def _is_doubtful(clock: Clock) -> bool:
     if starts[0] >= MORNING or not clock.is_plain:
         return len(starts) >= DOUBTFUL_ROWS - 1
     return len(starts) >= (DOUBTFUL_ROWS if starts[1] - starts[0] == 60 else 2 * DOUBTFUL_ROWS)
+
+
+def _is_nearly_a_clock(cells: list[str]) -> bool:
+    """But for one slip of the hand, or for being sorted the other way."""
+    if not TELLING_ROWS < len(cells) <= 100:
+        return False
+    mended = (cells[:slip] + cells[slip + 1 :] for slip in range(len(cells)))
+    clocks = filter(None, map(read_clock, chain(mended, [cells[::-1]])))
+    return any(clock.periods[0][0] >= MORNING for clock in clocks)
 
 
 def _hours_beside_minutes(table: Table, column: int, columns: list[int]) -> Times | None:
