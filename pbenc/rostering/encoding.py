@@ -45,7 +45,9 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
         cells = cells.reshape(staff * problem.demand.slots, len(symbols))
         crew = replace(Crew.of(problem), members=header["members"])
         order = np.array([problem.symbols.index(symbol) for symbol in symbols])
-    except (KeyError, TypeError, ValueError):
+        if sorted(crew.members or range(staff)) != list(range(staff)):
+            raise ValueError("the members are not the staff")
+    except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
             f"{model_path}: its header is damaged, or it is not OPB or DIMACS"
         ) from None

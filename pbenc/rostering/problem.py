@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -165,4 +166,21 @@ class Problem:
         problem = Problem(
             demand, data["rules"], frozen(data["opening"]), staff, rules_origin="the stored rules"
         )
+        _check_stored(problem)
         return replace(problem, named_off_duty=data.get("off_duty", by_name(problem.idle_symbols)))
+
+
+def _check_stored(problem: Problem) -> None:
+    """JSON can hold anything. What is not a problem raises ValueError or TypeError."""
+    demand, people = problem.demand, problem.employees(0)
+    periods = [*(problem.opening or ()), *(p for person in people for p in person.available or ())]
+    numbers = [demand.slot_minutes, problem.staff_count or 0, *chain(*demand.need, *periods)]
+    names = [problem.rules, *demand.activities, *(person.name for person in people)]
+    if not (
+        all(type(number) is int and 0 <= number < 2**31 for number in numbers)
+        and all(isinstance(name, str) for name in names)
+        and {len(row) for row in demand.need} == {len(demand.activities)}
+        and all(len(period) == 2 for period in periods)
+        and set(demand.activities) <= set(problem.symbols)
+    ):
+        raise ValueError("not a problem")

@@ -20,11 +20,11 @@ def decode_text(data: bytes, origin: str, charset: str | None = None) -> str:
     charset = marked or charset or _unmarked(data, origin)
     try:
         text = data.decode(charset)
-    except LookupError:
-        raise InputError(f"{origin}: there is no charset {charset!r}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{origin}, line {line}: not {charset} text; save it as UTF-8") from None
+    except (LookupError, ValueError):
+        raise InputError(f"{origin}: there is no charset {charset!r}") from None
     if "\0" in text:
         raise InputError(f"{origin}: this is not a text file; save it as CSV or xlsx")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

@@ -1,5 +1,6 @@
 """A problem from a demand file or from a TOML problem file."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -166,7 +167,7 @@ class _ProblemFile:
 
     def beside(self, key: str) -> Path:
         path = self.path.parent / self.data[key].replace("\\", "/")
-        if not path.is_file():
+        if not os.path.isfile(path):
             raise self.error(key, f"there is no file {path}")
         return path
 

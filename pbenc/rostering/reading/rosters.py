@@ -103,6 +103,10 @@ def _from_json(text: str, origin: str, problem: Problem) -> Roster:
         raise InputError(
             f"{origin}, line {error.lineno}, column {error.colno}: {error.msg}"
         ) from None
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"{origin}: a number in it is too long, or its lists nest too deep"
+        ) from None
     data = data if isinstance(data, dict) else {"roster": data}
     if data.get("format", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(f"{origin}: format {data['format']!r} needs a newer pbenc")

@@ -7,12 +7,14 @@ import warnings
 import zipfile
 from typing import Any
 
-from pbenc.errors import InputError, nearest, note
+from pbenc.errors import InputError, LimitError, nearest, note
 from pbenc.limiting import check_limit
 from pbenc.rostering.clock import clock
 from pbenc.rostering.reading.sheets import Row, Sheet
 from pbenc.text import name_key, tidy
 
+_BYTES_PER_CELL = 20
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
@@ -34,12 +36,19 @@ class Workbook:
             raise InputError(f"{origin}: this workbook is damaged") from None
         check_limit("sheet", size, origin + ": unpacked, it has {} bytes")
         try:
+            # openpyxl makes an object for each cell of a merged range.
+            ranges = (r for n in archive.namelist() for r in _MERGED.findall(archive.read(n)))
+            corners = (openpyxl.utils.range_boundaries(text.decode()) for text in ranges)
+            merged = sum((c - a + 1) * (d - b + 1) for a, b, c, d in corners)
+            check_limit("sheet", _BYTES_PER_CELL * merged, origin + ": merged cells fill {} bytes")
             with warnings.catch_warnings(action="ignore"):
                 self._values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
                 self._formulas = openpyxl.load_workbook(io.BytesIO(data))
             # openpyxl gives this setting as true where the file does not have it.
             parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
             self._is_stale = any(_RECALCULATE.search(archive.read(name)) for name in parts)
+        except LimitError:
+            raise
         except Exception:
             # openpyxl lets through whatever its XML and zip readers raise.
             cause = "this is not an xlsx workbook; save it as xlsx or CSV"
@@ -89,6 +98,8 @@ class Workbook:
             first = texts.get((merged.min_row, merged.min_col), "")
             if merged.min_row < merged.max_row or first[:1].isdigit():
                 texts |= dict.fromkeys(merged.cells, first)
+        width_of = dict(sorted(texts))
+        check_limit("sheet", sum(width_of.values()), origin + ": as CSV, it has {} bytes or more")
         rows: dict[int, list[str]] = {}
         for (number, column), text in sorted(texts.items()):
             if text:
