@@ -98,6 +98,7 @@ def test_too_few_staff_is_explained(small):
     assert "3 staff would do" in shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["pysat", "pysat:kissat", "minisat+", "gecode", "highs"])
 def test_a_time_limit_stops_each_solver(solver):
     arguments = "solve", shared("retail/shoe_6_1"), "--staff", 19, "--time-limit", 2, "--json"
@@ -109,6 +110,7 @@ def test_a_time_limit_stops_each_solver(solver):
     assert answer["bound"] == 488
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "pysat", "minisat+"])
 def test_ctrl_c_ends_a_solve_and_its_children(solver):
     instance = shared("retail/shoe_9_7" if solver == "auto" else "retail/shoe_2_10")
@@ -134,6 +136,7 @@ def test_ctrl_c_ends_a_solve_and_its_children(solver):
     assert session_processes(process.pid) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["tight", "paper"])
 @pytest.mark.parametrize(
     ("solver", "ending"),
@@ -150,6 +153,7 @@ def test_encode_solve_outside_and_decode(small, write, tmp_path, solver, ending,
     assert [decoded[key] for key in ("status", "cost", "staff")] == ["optimal", expected["cost"], 3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [5, 8])
 def test_minisat_proves_the_published_optimum_from_the_written_file(number, write, tmp_path):
     pbenc("encode", shared(f"retail/shoe_1_{number}"), "-o", model := tmp_path / "day.opb")

@@ -56,6 +56,7 @@ def test_every_encoding_accepts_exactly_the_language(rules, domains):
                 assert solver.solve(spelt) == (word in expected)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(
     brute.grammars,

@@ -70,6 +70,7 @@ def test_a_grid_over_every_solver_agrees(command, log):
     assert "python-sat" in shuffled["versions"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_experiment_resumes(signal_number, command, log):
     arguments = [*command, *ONE_MODEL, "--shuffles", 4]
@@ -85,12 +86,14 @@ def test_an_interrupted_experiment_resumes(signal_number, command, log):
     assert sorted(record["ordering"] for record in runs(log)) == [0, 1, 2, 3, 4]
 
 
+@pytest.mark.slow
 def test_a_job_larger_than_a_pipe_reaches_its_run(command, log):
     command[3].write_text(SMALL_RULES + "# a long remark\n" * 10_000)
     pbenc(*command, *ONE_MODEL, "--shuffles", 0, "--time-limit", 20)
     assert [record["status"] for record in runs(log)] == ["optimal"]
 
 
+@pytest.mark.slow
 def test_changed_instances_and_options_are_not_mixed(command, log):
     def reported():
         (row,) = csv.DictReader(pbenc("report", log.parent, "--format", "csv").stdout.splitlines())

@@ -25,6 +25,7 @@ def test_examples_run_without_a_file():
     assert (sorted("".join(board).replace(" ", "")), last) == (sorted("ABCDE" * 5), "Solved.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NONOGRAMS)
 def test_nonograms_have_their_goal_and_no_other(name):
     path = shared(f"nonograms/{name}.non")
@@ -34,6 +35,7 @@ def test_nonograms_have_their_goal_and_no_other(name):
     assert last == "The solution is unique."
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["02", "04", "05"])
 def test_pentomino_tilings_are_accepted_by_every_table(name):
     path = shared(f"pentominoes/{name}.dzn")
@@ -50,6 +52,7 @@ def test_pentomino_tilings_are_accepted_by_every_table(name):
         assert first <= state <= last
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [f"{days}days_{n}" for days in (14, 28) for n in range(1, 6)])
 def test_nurses_get_a_checked_roster_or_a_confirmed_refusal(name):
     path = shared(f"nurses/{name}.dzn")
@@ -68,6 +71,7 @@ def test_nurses_get_a_checked_roster_or_a_confirmed_refusal(name):
         assert window.count("N") <= 1
 
 
+@pytest.mark.slow
 def test_the_separations_are_exponential():
     for table in "\n".join(script("separations")).strip().split("\n\n"):
         n, small, large = np.array([line.split() for line in table.splitlines()[2:]], int).T

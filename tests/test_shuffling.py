@@ -36,6 +36,7 @@ def rows_of(path):
     return [line for line in path.read_text().splitlines() if line[0] not in "*cp"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ANSWERS)
 def test_shuffled_public_files_keep_their_answer(name, tmp_path):
     for seed, switches in enumerate([EVERYTHING] + [Switches()] * (name != "p0040")):

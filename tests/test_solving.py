@@ -88,6 +88,7 @@ def solve_only(problem, solver, allow_shortfall=False, options=None):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(rule_sets, needs, st.integers(0, 3) | named_staff, st.booleans())
 def test_auto_highs_pysat_and_brute_force_agree(rules, need, staff, allow_shortfall):
@@ -109,6 +110,7 @@ def test_every_option_gives_the_optimum(solver, rules, need, staff, options):
     assert_agrees(outcome, optimum(rules, need, staff, True))
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(rule_sets, needs, st.sampled_from(["auto", "highs", "pysat"]))
 def test_the_staff_count_is_the_fewest(rules, need, solver):
@@ -150,6 +152,7 @@ def test_any_prices_bound_the_cost_and_keep_the_best_roster(rules, need, staff, 
         )
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(rule_sets, needs, named_staff)
 def test_an_explanation_is_real_and_minimal(rules, need, staff):
@@ -181,6 +184,7 @@ def test_an_explanation_is_real_and_minimal(rules, need, staff):
         assert is_met(fewer, limits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "solver"),
     [
@@ -231,6 +235,7 @@ def test_rules_whose_nfa_is_too_large_still_solve(solver):
     assert (outcome.status, outcome.staff, outcome.cost) == ("optimal", 1, 4)
 
 
+@pytest.mark.slow
 def test_twelve_named_staff_and_the_conflict_when_one_leaves():
     problem = load_problem(INSTANCES / "store.toml")
     assert len(Crew.of(problem).task.teams) == 4

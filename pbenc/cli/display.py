@@ -84,6 +84,9 @@ def search_progress() -> Iterator[Callable[[str, "Result[Any]"], None]]:
 @contextmanager
 def run_progress() -> Iterator[Callable[[int, int], None]]:
     """A bar with the runs that are done and the time that is left, on a terminal alone."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
     from rich import progress
     from rich.console import Console
 
@@ -94,7 +97,6 @@ def run_progress() -> Iterator[Callable[[int, int], None]]:
         console=Console(stderr=True),
         auto_refresh=False,
         speed_estimate_period=3600,
-        disable=not sys.stderr.isatty(),
     )
 
     def update(done: int, total: int) -> None:

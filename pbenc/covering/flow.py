@@ -82,7 +82,9 @@ class FlowModel:
 
     def set(self, **options: object) -> None:
         for name, value in options.items():
-            self.highs.setOptionValue(name, value)
+            # HiGHS reports an option that it lacks, and goes on without it.
+            if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise SolverError(f"this HiGHS has no option {name}={value}; upgrade highspy")
 
     def relax(self) -> tuple[Floats, list[Floats]] | None:
         """The LP's price of each cell and flow on each arc, or None if it finds no optimum.
