@@ -128,10 +128,8 @@ def _by_numbers(table: Table, columns: list[int], is_chosen: bool) -> Times | No
 
 def _is_telling(table: Table, column: int, clock: Clock, is_first: bool) -> bool:
     starts = [begin for begin, _ in clock.periods]
-    heading, is_text = (
-        table.heading(column),
-        not all(map(is_number, filter(None, table.cells(column)))),
-    )
+    heading = table.heading(column)
+    is_text = not all(map(is_number, filter(None, table.cells(column))))
     if not clock.is_plain:
         return is_text or len(starts) >= DOUBTFUL_ROWS * (1 if starts[0] >= MORNING else 2)
     if starts[0] >= MORNING:
