@@ -24,15 +24,15 @@ if TYPE_CHECKING:
     from pbenc.limiting import limits as limits
     from pbenc.modelling.cells import Cells as Cells
     from pbenc.modelling.cells import Solution as Solution
-    from pbenc.modelling.constraints import Regular as Regular
-    from pbenc.modelling.constraints import propagate as propagate
-    from pbenc.modelling.constraints import to_clauses as to_clauses
     from pbenc.modelling.model import Model as Model
     from pbenc.rostering.api import solve_roster as solve_roster
     from pbenc.rostering.output.saving import save_roster as save_roster
     from pbenc.rostering.reading.problems import load_problem as load_problem
     from pbenc.solvers.result import Result as Result
-    from pbenc.solvers.result import Status as Status
+    from pbenc.spec.constraints import Regular as Regular
+    from pbenc.spec.constraints import propagate as propagate
+    from pbenc.spec.constraints import to_clauses as to_clauses
+    from pbenc.spec.status import Status as Status
 
 __version__ = "0.1.0"
 
@@ -47,12 +47,13 @@ _EXPORTS = {
     "grammar.rules": ["Grammar"],
     "limiting": ["limits"],
     "modelling.cells": ["Cells", "Solution"],
-    "modelling.constraints": ["Regular", "propagate", "to_clauses"],
+    "spec.constraints": ["Regular", "propagate", "to_clauses"],
     "modelling.model": ["Model"],
     "rostering.api": ["solve_roster"],
     "rostering.output.saving": ["save_roster"],
     "rostering.reading.problems": ["load_problem"],
-    "solvers.result": ["Result", "Status"],
+    "solvers.result": ["Result"],
+    "spec.status": ["Status"],
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOME)

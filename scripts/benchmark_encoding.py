@@ -22,8 +22,8 @@ from automata.fa.dfa import DFA
 from measuring import machine, measure, show
 
 from pbenc import Automaton, Model, Regular, load_problem, write_formula
-from pbenc.covering.formulation import Options, build_model
 from pbenc.experiments.tables import Cell, Table
+from pbenc.rostering.statement import Options, build_model
 from pbenc.rostering.teams import Crew
 
 REPEATS = 5

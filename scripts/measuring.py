@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from threading import Event, Thread
 
-from pbenc.covering.driver import available_cores
 from pbenc.experiments.tables import Table
+from pbenc.rostering.driver import available_cores
 
 _SAMPLE_SECONDS = 0.25
 

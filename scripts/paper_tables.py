@@ -21,12 +21,12 @@ from pbenc.experiments.grid import Grid, Record, Settings
 from pbenc.experiments.runner import run_grid
 from pbenc.experiments.summary import better_strengths, samples
 from pbenc.experiments.tables import Cell, Table
-from pbenc.modelling.constraints import Encoding, Strength
-from pbenc.modelling.tight import Formulation
 from pbenc.rostering.problem import Employee, Problem
 from pbenc.rostering.sizes import STAGES, stage_sizes
 from pbenc.rostering.teams import language_of
 from pbenc.solvers.backends import SolverChoice
+from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.tight import Formulation
 
 # What fits about 40 minutes on 2 cores.
 INSTANCES = ["shoe_1_5", "shoe_1_6", "shoe_1_8", "shoe_2_1"]

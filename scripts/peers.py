@@ -18,8 +18,8 @@ import itertools
 import numpy as np
 
 from pbenc import load_problem
-from pbenc.covering.task import Task
 from pbenc.rostering.teams import Crew
+from pbenc.solvers.engine.task import Task
 
 Verdict = tuple[bool, float | None, float]
 

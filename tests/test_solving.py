@@ -12,20 +12,20 @@ from hypothesis import strategies as st
 from support import INSTANCES, needs_solver, shared
 
 from pbenc import load_problem, solve_roster
-from pbenc.covering import lockstep, proving
-from pbenc.covering.driver import Search
-from pbenc.covering.formulation import Options
-from pbenc.covering.prices import Prices
-from pbenc.covering.relaxation import relax_or_refute
-from pbenc.covering.stopgap import stopgap, stopgap_with_more_rows
-from pbenc.modelling.constraints import Encoding, Strength
-from pbenc.modelling.tight import Formulation
 from pbenc.rostering.api import plan_search, solve_or_explain
+from pbenc.rostering.driver import Search
 from pbenc.rostering.explaining import explain
 from pbenc.rostering.problem import Demand, Employee, Problem
 from pbenc.rostering.solving import solve_problem
+from pbenc.rostering.statement import Options
 from pbenc.rostering.teams import Crew
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.bounding.relaxation import relax_or_refute
+from pbenc.solvers.engine.finding.stopgap import stopgap, stopgap_with_more_rows
+from pbenc.solvers.engine.proving import lockstep, provers
 from pbenc.solvers.result import Deadline, best_of
+from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.tight import Formulation
 
 SLOTS = 5
 ACTIVITIES = ("b", "c")
@@ -141,7 +141,7 @@ def test_any_prices_bound_the_cost_and_keep_the_best_roster(rules, need, staff, 
         narrow = lockstep.in_lockstep(prices, [dfa], cost, width=2)
         return [narrow, lockstep.in_lockstep(prices, [dfa], cost, width=10**6)]
 
-    methods = [proving.by_flow, partial(proving.by_sat, options=Options())]
+    methods = [provers.by_flow, partial(provers.by_sat, options=Options())]
     for prove in methods + [in_lockstep] * (not shortfall):
         refuted, found = best_of(prove(prices, cost - 1)), best_of(prove(prices, cost))
         assert (refuted.solution, refuted.bound, found.cost, found.bound) == (

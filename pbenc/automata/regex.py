@@ -5,10 +5,10 @@ from itertools import pairwise
 
 from pbenc.automata.closure import EPSILON
 from pbenc.domains import Alphabet, Symbol, alphabet
-from pbenc.grammar.expressions import Alternatives, Concatenation, Repeat, Terminal
-from pbenc.grammar.syntax import parse_regex
 from pbenc.limiting import check_limit
 from pbenc.naming import AllNames, Names, spelling
+from pbenc.syntax.expressions import Alternatives, Concatenation, Repeat, Terminal
+from pbenc.syntax.parsing import parse_regex
 
 
 def regex_transitions(

@@ -14,8 +14,8 @@ from pbenc.cli import say
 from pbenc.cli.display import run_progress, show_table
 from pbenc.cli.loading import read_problem
 from pbenc.errors import InputError
-from pbenc.modelling.constraints import Encoding, Strength
-from pbenc.modelling.tight import Formulation
+from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.tight import Formulation
 
 CONTRADICTED = 1
 _GRID = "Grid (repeat an option to span it)"

@@ -9,8 +9,8 @@ from pbenc.cli import options as shared
 from pbenc.cli import say
 from pbenc.cli.display import show_outcome
 from pbenc.cli.loading import read_problem
-from pbenc.modelling.constraints import Strength
-from pbenc.modelling.tight import Formulation
+from pbenc.spec.constraints import Strength
+from pbenc.spec.tight import Formulation
 
 
 def encode(
@@ -37,11 +37,11 @@ def encode(
     limit: shared.Limit = None,
 ) -> None:
     """Write the model as OPB, DIMACS, WCNF or MiniZinc."""
-    from pbenc.covering.formulation import Options
     from pbenc.formats.dialect import Dialect
-    from pbenc.modelling.writing import model_format
+    from pbenc.formats.models import model_format
     from pbenc.rostering.encoding import write_problem
     from pbenc.rostering.solving import with_fewest_staff
+    from pbenc.rostering.statement import Options
 
     model_format(output)
     problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)

@@ -8,8 +8,8 @@ from typer import Argument, Option
 
 from pbenc.errors import InputError
 from pbenc.limiting import limits
-from pbenc.modelling.constraints import Encoding, Strength
-from pbenc.modelling.tight import Formulation
+from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.tight import Formulation
 
 PROBLEM, MODEL, SHUFFLING = "Problem", "Model", "What a shuffle changes"
 SOLVERS = "auto, pysat, pysat:NAME, minisat+, gecode or highs"

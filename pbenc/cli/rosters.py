@@ -12,8 +12,8 @@ from pbenc.cli import say
 from pbenc.cli.display import NO_ROSTER, search_progress, show_outcome
 from pbenc.cli.loading import read_problem
 from pbenc.files import refuse_overwriting, write_text
-from pbenc.modelling.constraints import Strength
-from pbenc.modelling.tight import Formulation
+from pbenc.spec.constraints import Strength
+from pbenc.spec.tight import Formulation
 from pbenc.text import printable
 
 
@@ -44,8 +44,8 @@ def solve(
     limit: shared.Limit = None,
 ) -> None:
     """Find the cheapest legal roster, or say why there is none."""
-    from pbenc.covering.formulation import Options
     from pbenc.rostering.api import plan_search, solve_or_explain
+    from pbenc.rostering.statement import Options
 
     options = Options(encoding, strength, formulation, not no_symmetry)
     search = plan_search(solver, options, time_limit, jobs)

@@ -8,10 +8,10 @@ from itertools import product
 from typing import Any
 
 from pbenc.experiments.shuffling import Switches
-from pbenc.modelling.constraints import Encoding, Strength
-from pbenc.modelling.tight import Formulation
 from pbenc.rostering.problem import Problem
 from pbenc.solvers.backends import Backend
+from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.tight import Formulation
 
 Record = dict[str, Any]
 

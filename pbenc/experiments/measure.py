@@ -15,20 +15,20 @@ from typing import Any
 import numpy as np
 
 from encoders.arrays import Ints
-from pbenc.covering.formulation import Options, build_model, words_of
 from pbenc.errors import PbencError
 from pbenc.experiments.grid import Record
 from pbenc.experiments.shuffling import Switches, shuffle_formula
 from pbenc.limiting import limits
-from pbenc.modelling.compile import compile_spec, read_cells
-from pbenc.modelling.constraints import Encoding, Strength
 from pbenc.modelling.model import spec_of
-from pbenc.modelling.tight import Formulation
 from pbenc.rostering.checking import certify
 from pbenc.rostering.problem import Problem
+from pbenc.rostering.statement import Options, build_model, words_of
 from pbenc.rostering.teams import Crew
 from pbenc.solvers.backends import Backend, SolverChoice, search_formula, search_spec
 from pbenc.solvers.result import Deadline, Result, best_of
+from pbenc.spec.compile import compile_spec, read_cells
+from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.tight import Formulation
 
 
 def measure(job: Record) -> Iterator[Record]:
@@ -46,7 +46,7 @@ def measure(job: Record) -> Iterator[Record]:
     task, size = crew.task, {}
     results: Iterator[Result[Ints]]
     if solver.backend in (Backend.AUTO, Backend.HIGHS):
-        from pbenc.covering.search import search_task
+        from pbenc.rostering.search import search_task
 
         results = search_task(task, solver, options, deadline, jobs=1)
     else:

@@ -13,7 +13,7 @@ from pbenc.files import PathLike, check_writable
 from pbenc.formats.dialect import Dialect
 from pbenc.formats.formulas import ENDINGS, ending_of, read_formula_file, write_with_notes
 from pbenc.formats.opb import objective_offset
-from pbenc.formula import Block, Formula, Objective
+from pbenc.spec.formula import Block, Formula, Objective
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from encoders.arrays import Bools
 from pbenc.errors import InputError
-from pbenc.solvers.result import Status
+from pbenc.spec.status import Status
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _LITERAL = re.compile(r"([-~]?)x?([0-9]{1,10})")

@@ -9,7 +9,7 @@ from encoders.rows import Clauses, LinearRows, WeightedClauses
 from pbenc.formats.dialect import Dialect
 from pbenc.formats.header import header_lines
 from pbenc.formats.text import Pieces, at_terms, batches, numerals, render, spell
-from pbenc.formula import Formula, to_cnf
+from pbenc.spec.formula import Formula, to_cnf
 
 
 def write_cnf(

@@ -9,8 +9,8 @@ from encoders.arrays import whole_numbers
 from encoders.rows import Clauses, WeightedClauses
 from pbenc.errors import InputError
 from pbenc.formats.dialect import Dialect
-from pbenc.formula import Formula
 from pbenc.limiting import check_limit
+from pbenc.spec.formula import Formula
 
 Line = tuple[int, list[bytes]]
 

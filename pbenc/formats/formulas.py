@@ -18,7 +18,7 @@ from pbenc.formats.dimacs_reader import read_dimacs
 from pbenc.formats.header import foreign_comments, read_header
 from pbenc.formats.opb import write_opb
 from pbenc.formats.opb_reader import read_opb
-from pbenc.formula import Formula, Objective
+from pbenc.spec.formula import Formula, Objective
 
 _WRITERS = {".opb": write_opb, ".cnf": write_cnf, ".wcnf": write_wcnf}
 ENDINGS = tuple(_WRITERS)

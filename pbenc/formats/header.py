@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pbenc.errors import InputError
-from pbenc.formula import Formula
+from pbenc.spec.formula import Formula
 
 FORMAT_VERSION = 1
 

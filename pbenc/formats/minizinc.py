@@ -13,9 +13,9 @@ from encoders.arrays import Ints, owners
 from encoders.grammar import encode_grammar
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.formats.header import FORMAT_VERSION
-from pbenc.modelling.linear import Linear
-from pbenc.modelling.spec import Spec, Unfolded
-from pbenc.modelling.tight import find_covers
+from pbenc.spec.linear import Linear
+from pbenc.spec.model import Spec, Unfolded
+from pbenc.spec.tight import find_covers
 
 # Debian's MiniZinc and Gecode fail on "globals.mzn", but take these one by one.
 _INCLUDES = 'include "regular.mzn";\ninclude "among.mzn";\ninclude "lex_lesseq.mzn";'

@@ -13,7 +13,7 @@ from encoders.rows import Clauses, LinearRows
 from pbenc.formats.dialect import Dialect
 from pbenc.formats.header import header_lines
 from pbenc.formats.text import Pieces, at_terms, batches, numerals, render, spell
-from pbenc.formula import Formula, Objective, relaxed
+from pbenc.spec.formula import Formula, Objective, relaxed
 
 
 def write_opb(

@@ -1,1 +1,1 @@
-"""From rules text to the AND/OR graph, and from there to an automaton."""
+"""From rules to the AND/OR graph, and from there to an automaton."""

@@ -10,7 +10,9 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pbenc.grammar.expressions import (
+from pbenc.grammar.spans import Spans
+from pbenc.limiting import check_limit
+from pbenc.syntax.expressions import (
     Alternatives,
     Concatenation,
     Expression,
@@ -20,8 +22,6 @@ from pbenc.grammar.expressions import (
     Restricted,
     Terminal,
 )
-from pbenc.grammar.spans import Spans
-from pbenc.limiting import check_limit
 
 
 class Pair(NamedTuple):

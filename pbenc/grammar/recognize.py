@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
-from pbenc.grammar.expressions import (
+from pbenc.syntax.expressions import (
     Alternatives,
     Concatenation,
     Expression,

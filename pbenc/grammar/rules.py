@@ -7,7 +7,11 @@ from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, name
 from pbenc.errors import InputError, nearest
 from pbenc.files import PathLike, read_text
 from pbenc.grammar.cyk import parse_domains
-from pbenc.grammar.expressions import (
+from pbenc.grammar.graph import AndOrGraph
+from pbenc.grammar.normal import normal_form
+from pbenc.grammar.recognize import matches
+from pbenc.naming import AllNames, Names, held_in, note_mismatch, respell, spelling
+from pbenc.syntax.expressions import (
     Alternatives,
     Expression,
     Predicate,
@@ -16,10 +20,6 @@ from pbenc.grammar.expressions import (
     Restricted,
     Terminal,
 )
-from pbenc.grammar.graph import AndOrGraph
-from pbenc.grammar.normal import normal_form
-from pbenc.grammar.recognize import matches
-from pbenc.naming import AllNames, Names, held_in, note_mismatch, respell, spelling
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +49,7 @@ class Grammar:
         A rule with `$name` stands once for each of `placeholders[name]`. Messages call the
         text `origin`.
         """
-        from pbenc.grammar.syntax import parse_rules
+        from pbenc.syntax.parsing import parse_rules
 
         given = None if symbols is None else alphabet(symbols)
         substitutes = {name: alphabet(values) for name, values in (placeholders or {}).items()}

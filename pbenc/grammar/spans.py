@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from operator import and_, or_
 
-from pbenc.grammar.expressions import Predicate, Window
+from pbenc.syntax.expressions import Predicate, Window
 
 
 def bits(mask: int) -> Iterator[int]:

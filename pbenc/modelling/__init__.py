@@ -1,1 +1,1 @@
-"""Cells, the constraints on them, and their translation into a formula."""
+"""What users build: a model, its cells, and constraints on them."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from encoders.arrays import Ints
 from pbenc.domains import Symbol
 from pbenc.errors import InputError, nearest
-from pbenc.modelling.linear import Linear
+from pbenc.spec.linear import Linear
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,24 +12,24 @@ from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, name
 from pbenc.errors import InputError, choice, nearest, note
 from pbenc.files import PathLike
 from pbenc.formats.dialect import Dialect
-from pbenc.formula import Formula
 from pbenc.limiting import check_limit
 from pbenc.modelling.cells import Cells, Solution
-from pbenc.modelling.compile import compile_spec, read_cells
-from pbenc.modelling.constraints import (
+from pbenc.naming import Names, note_mismatch, spelling_hint
+from pbenc.solvers.backends import Backend, SolverChoice, search_spec
+from pbenc.solvers.result import Deadline, Result, best_of
+from pbenc.solvers.workers import in_child
+from pbenc.spec.compile import compile_spec, read_cells
+from pbenc.spec.constraints import (
     Encoding,
     SequenceConstraint,
     Strength,
     as_constraint,
     symbols_among,
 )
-from pbenc.modelling.linear import Linear, LinearConstraint
-from pbenc.modelling.spec import Posting, Spec
-from pbenc.modelling.tight import Formulation
-from pbenc.naming import Names, note_mismatch, spelling_hint
-from pbenc.solvers.backends import Backend, SolverChoice, search_spec
-from pbenc.solvers.result import Deadline, Result, best_of
-from pbenc.solvers.workers import in_child
+from pbenc.spec.formula import Formula
+from pbenc.spec.linear import Linear, LinearConstraint
+from pbenc.spec.model import Posting, Spec
+from pbenc.spec.tight import Formulation
 
 Constraint = SequenceConstraint | LinearConstraint
 Sequences = Cells | Iterable[Cells] | Iterable[Sequence[Cells]]
@@ -166,7 +166,7 @@ class Model:
         wcnf_2022: bool = False,
     ) -> None:
         """Write `.opb`, `.cnf`, `.wcnf` or `.mzn`. A file minimises, so a maximum is negated."""
-        from pbenc.modelling.writing import write_spec
+        from pbenc.formats.models import write_spec
 
         form = choice(Formulation, formulation)
         write_spec(

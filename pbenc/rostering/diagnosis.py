@@ -11,10 +11,10 @@ from itertools import compress, pairwise
 import numpy as np
 
 from encoders.arrays import Bools
-from pbenc.covering.task import Language
 from pbenc.rostering.checking import stretches
 from pbenc.rostering.clock import clock, duration
 from pbenc.rostering.problem import Employee, Problem
+from pbenc.solvers.engine.task import Language
 
 
 def diagnose(problem: Problem, row: Sequence[str]) -> list[tuple[int, str]]:

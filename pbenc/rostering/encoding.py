@@ -4,21 +4,21 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from pbenc.covering.formulation import Options, build_model
 from pbenc.errors import InputError
 from pbenc.files import PathLike, open_compressed, read_text
 from pbenc.formats.answers import read_answer
 from pbenc.formats.dialect import Dialect
 from pbenc.formats.formulas import has_objective
 from pbenc.formats.header import read_header
-from pbenc.modelling.compile import read_cells
+from pbenc.formats.models import write_spec
 from pbenc.modelling.model import spec_of
-from pbenc.modelling.writing import write_spec
 from pbenc.rostering.checking import describe_gap, faults, gaps, worked_slots
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
+from pbenc.rostering.statement import Options, build_model
 from pbenc.rostering.teams import Crew
-from pbenc.solvers.result import Status
+from pbenc.spec.compile import read_cells
+from pbenc.spec.status import Status
 
 
 def write_problem(problem: Problem, options: Options, path: PathLike, dialect: Dialect) -> None:

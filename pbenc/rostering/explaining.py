@@ -12,15 +12,15 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from encoders.arrays import Ints
-from pbenc.covering.driver import Search
-from pbenc.covering.task import Task, Team
 from pbenc.errors import LimitError
 from pbenc.limiting import check_limit
 from pbenc.rostering.checking import stretches
 from pbenc.rostering.clock import clock
+from pbenc.rostering.driver import Search
 from pbenc.rostering.problem import Employee, Problem
 from pbenc.rostering.teams import Crew, Languages, language_of
-from pbenc.solvers.result import Status
+from pbenc.solvers.engine.task import Task, Team
+from pbenc.spec.status import Status
 
 Item = TypeVar("Item")
 ANYONE = Employee("")

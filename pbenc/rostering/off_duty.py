@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pbenc.covering.network import Network
 from pbenc.grammar.normal import NormalForm, normal_form
 from pbenc.grammar.rules import Grammar
+from pbenc.solvers.engine.network import Network
 
 
 def off_duty_candidates(grammar: Grammar, idle: Sequence[str], slots: int) -> list[str]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from pbenc.rostering.checking import gaps, uncovered_slots, worked_slots
 from pbenc.rostering.clock import clock
 from pbenc.rostering.problem import Problem
-from pbenc.solvers.result import Status
+from pbenc.spec.status import Status
 
 if TYPE_CHECKING:
     from pbenc.rostering.explaining import Explanation

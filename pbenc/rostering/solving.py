@@ -3,16 +3,17 @@
 from dataclasses import replace
 
 from encoders.arrays import Ints
-from pbenc.covering.driver import Search
-from pbenc.covering.stopgap import stopgap, stopgap_with_more_rows
-from pbenc.covering.task import Task
 from pbenc.errors import InputError
 from pbenc.rostering.checking import certify
+from pbenc.rostering.driver import Search
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.teams import Crew
 from pbenc.solvers.backends import Backend
-from pbenc.solvers.result import Deadline, Result, Status
+from pbenc.solvers.engine.finding.stopgap import stopgap, stopgap_with_more_rows
+from pbenc.solvers.engine.task import Task
+from pbenc.solvers.result import Deadline, Result
+from pbenc.spec.status import Status
 
 # The search for the least shortfall leaves some time for making its roster cheap.
 SHORTFALL_SHARE = 0.7

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 
 from encoders.arrays import Ints
-from pbenc.covering.task import Language, Task, Team
 from pbenc.errors import InputError
 from pbenc.rostering.problem import Employee, Problem
+from pbenc.solvers.engine.task import Language, Task, Team
 
 # An employee's domains, and whether they may be off.
 Kind: TypeAlias = tuple[bytes, bool]

@@ -7,12 +7,12 @@ from functools import partial
 
 from encoders.arrays import Bools, Ints
 from pbenc.errors import InputError
-from pbenc.formula import Formula
-from pbenc.modelling.compile import compile_spec, read_cells
-from pbenc.modelling.spec import Spec
-from pbenc.modelling.tight import Formulation
 from pbenc.solvers.result import Deadline, Result
 from pbenc.solvers.workers import in_child
+from pbenc.spec.compile import compile_spec, read_cells
+from pbenc.spec.formula import Formula
+from pbenc.spec.model import Spec
+from pbenc.spec.tight import Formulation
 
 
 class Backend(StrEnum):

@@ -8,9 +8,9 @@ import numpy as np
 from encoders.arrays import Ints
 from pbenc.errors import SolverError
 from pbenc.formats.minizinc import write_minizinc
-from pbenc.modelling.spec import Spec
 from pbenc.solvers.programs import find_program, run_on_file
 from pbenc.solvers.result import Deadline, Result
+from pbenc.spec.model import Spec
 
 NAME = "gecode"
 

@@ -7,9 +7,10 @@ from pbenc.errors import InputError
 from pbenc.formats.answers import read_answer
 from pbenc.formats.dialect import Dialect
 from pbenc.formats.opb import write_opb
-from pbenc.formula import Formula
 from pbenc.solvers.programs import find_program, run_on_file
-from pbenc.solvers.result import Deadline, Result, Status
+from pbenc.solvers.result import Deadline, Result
+from pbenc.spec.formula import Formula
+from pbenc.spec.status import Status
 
 NAME = "minisat+"
 

@@ -10,7 +10,7 @@ from pysat.solvers import Solver, SolverNames
 from encoders.arrays import Bools
 from encoders.rows import Clauses
 from pbenc.errors import InputError, SolverError, nearest
-from pbenc.formula import Formula, to_cnf
+from pbenc.spec.formula import Formula, to_cnf
 
 DEFAULT_SOLVER = "cadical195"
 

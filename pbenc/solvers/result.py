@@ -4,20 +4,13 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from enum import StrEnum
 from typing import Any, Generic, TypeVar
 
 from pbenc.errors import InputError, SolverError
+from pbenc.spec.status import Status
 
 Found = TypeVar("Found")
 Other = TypeVar("Other")
-
-
-class Status(StrEnum):
-    OPTIMAL = "optimal"
-    FEASIBLE = "feasible"
-    INFEASIBLE = "infeasible"
-    UNKNOWN = "unknown"
 
 
 @dataclass(frozen=True)

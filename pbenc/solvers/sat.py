@@ -9,10 +9,10 @@ import numpy as np
 
 from encoders.arrays import Bools
 from encoders.weighted import AtLeast
-from pbenc.formula import Formula, Objective, plan_rows
 from pbenc.limiting import check_limit
 from pbenc.solvers.oracle import Oracle
 from pbenc.solvers.result import Result
+from pbenc.spec.formula import Formula, Objective, plan_rows
 
 FIRST_BUDGET = 3_000
 CHEAP_REFUTATION = 100

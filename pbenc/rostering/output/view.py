@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pbenc.rostering.checking import cover_of, describe_gap, gaps
 from pbenc.rostering.outcome import Outcome
-from pbenc.solvers.result import Status
+from pbenc.spec.status import Status
 
 # Paul Tol's light scheme, which keeps black text legible and suits colour-blind readers.
 COLOURS = ["#77aadd", "#ee8866", "#44bb99", "#eedd88", "#ffaabb", "#99ddff", "#bbcc33", "#aaaa00"]

@@ -10,7 +10,6 @@ from typing import Any
 
 from pbenc.errors import InputError, nearest, note
 from pbenc.files import PathLike, read_text
-from pbenc.grammar.syntax import outline
 from pbenc.rostering.clock import MINUTES_PER_DAY, Periods, clock, read_periods
 from pbenc.rostering.problem import (
     DEFAULT_SLOT_MINUTES,
@@ -20,6 +19,7 @@ from pbenc.rostering.problem import (
     shift_rules,
 )
 from pbenc.rostering.reading.demand import Reading, Source, read_demand
+from pbenc.syntax.parsing import outline
 from pbenc.text import name_key
 
 FORMAT_VERSION = 1

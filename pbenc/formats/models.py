@@ -8,9 +8,9 @@ from pbenc.files import PathLike, check_writable, replacing_compressed
 from pbenc.formats.dialect import Dialect
 from pbenc.formats.formulas import ENDINGS, ending_of, write_with_notes
 from pbenc.formats.minizinc import write_minizinc
-from pbenc.modelling.compile import compile_spec
-from pbenc.modelling.spec import Spec
-from pbenc.modelling.tight import Formulation
+from pbenc.spec.compile import compile_spec
+from pbenc.spec.model import Spec
+from pbenc.spec.tight import Formulation
 
 
 def model_format(path: PathLike) -> str:

@@ -11,15 +11,15 @@ from typing import TypeAlias
 import numpy as np
 
 from encoders.arrays import Floats, Ints
-from pbenc.covering.finding import Finder
-from pbenc.covering.formulation import Options
-from pbenc.covering.network import Network
-from pbenc.covering.prices import Prices
-from pbenc.covering.proving import by_flow, by_sat, prove, prove_in_lockstep
-from pbenc.covering.relaxation import METHOD, Relaxation, relax_or_refute
-from pbenc.covering.replanning import Replanner
-from pbenc.covering.standing import Standing
-from pbenc.covering.task import Task
+from pbenc.rostering.statement import Options
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.bounding.relaxation import METHOD, Relaxation, relax_or_refute
+from pbenc.solvers.engine.finding.finder import Finder
+from pbenc.solvers.engine.finding.replanning import Replanner
+from pbenc.solvers.engine.network import Network
+from pbenc.solvers.engine.proving.provers import by_flow, by_sat, prove, prove_in_lockstep
+from pbenc.solvers.engine.scoreboard import Scoreboard
+from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Deadline, Result
 from pbenc.solvers.workers import Workers, in_child
 
@@ -85,17 +85,17 @@ def _race(
 def _searches(root: Relaxation, options: Options, jobs: int) -> list[Search]:
     """The likeliest first, and enough of them for every core."""
     prices, task = root.prices, root.prices.task
-    standing = Standing(task, max(prices.bound, task.floor))
-    flow = partial(prove, by_flow, prices, standing)
-    sat = partial(prove, partial(by_sat, options=options), prices, standing)
+    board = Scoreboard(task, max(prices.bound, task.floor))
+    flow = partial(prove, by_flow, prices, board)
+    sat = partial(prove, partial(by_sat, options=options), prices, board)
 
     def finder(seed: int) -> Search:
-        return Finder(root, standing, seed).search
+        return Finder(root, board, seed).search
 
     has_few_rows = task.rows <= FEW_ROWS
     rivals: list[Search] = [finder(1)]
     if has_few_rows and not task.max_shortfall:
-        rivals = [partial(prove_in_lockstep, prices, standing)]
+        rivals = [partial(prove_in_lockstep, prices, board)]
     # Prices that do not lift the bound above the total demand leave the flow model too much.
     is_telling = prices.bound > task.floor
     rivals.insert(0 if is_telling and task.rows > FEW_ROWS // 2 else 1, flow)

@@ -8,12 +8,12 @@ import numpy as np
 
 from encoders.arrays import Ints
 from pbenc.automata.layered import LayeredAutomaton
-from pbenc.covering.task import Task
 from pbenc.domains import domain_sets
 from pbenc.modelling.cells import Cells
-from pbenc.modelling.constraints import Encoding, Graph, Regular, Strength
 from pbenc.modelling.model import Model
-from pbenc.modelling.tight import Formulation
+from pbenc.solvers.engine.task import Task
+from pbenc.spec.constraints import Encoding, Graph, Regular, Strength
+from pbenc.spec.tight import Formulation
 
 
 @dataclass(frozen=True)

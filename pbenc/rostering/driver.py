@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from encoders.arrays import Ints
-from pbenc.covering.formulation import Options
-from pbenc.covering.search import search_task
-from pbenc.covering.task import Task
 from pbenc.limiting import check_limit
+from pbenc.rostering.search import search_task
+from pbenc.rostering.statement import Options
 from pbenc.solvers.backends import Backend, SolverChoice
-from pbenc.solvers.result import Deadline, Result, Status
+from pbenc.solvers.engine.task import Task
+from pbenc.solvers.result import Deadline, Result
 from pbenc.solvers.workers import in_child
+from pbenc.spec.status import Status
 
 Progress = Callable[[str, Result[Ints]], None]
 
@@ -58,7 +59,7 @@ class Search:
 
     def fewest_rows(self, task: Task) -> int | None:
         """A lower bound on the size of the one team; None if no size will do."""
-        from pbenc.covering.relaxation import fewest_rows
+        from pbenc.solvers.engine.bounding.relaxation import fewest_rows
 
         ((language, _),) = task.teams
         if task.need[~language.graph.support()].any():

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from encoders.arrays import Bools, Ints
-from pbenc.covering.network import Network
+from pbenc.solvers.engine.network import Network
 
 
 class StretchPool:

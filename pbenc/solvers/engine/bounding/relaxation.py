@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from encoders.arrays import Floats
-from pbenc.covering.flow import FlowModel
-from pbenc.covering.network import Network
-from pbenc.covering.prices import Prices
-from pbenc.covering.task import Task
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.flow import FlowModel
+from pbenc.solvers.engine.network import Network
+from pbenc.solvers.engine.task import Task
 
 METHOD = "LP bound"
 

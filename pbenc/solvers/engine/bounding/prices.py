@@ -15,9 +15,9 @@ import numpy as np
 
 from encoders.arrays import Floats, Ints
 from pbenc.automata.layered import LayeredAutomaton
-from pbenc.covering.network import UNREACHED, Network
-from pbenc.covering.task import Task
-from pbenc.modelling.constraints import Graph
+from pbenc.solvers.engine.network import UNREACHED, Network
+from pbenc.solvers.engine.task import Task
+from pbenc.spec.constraints import Graph
 
 # Prices are multiples of 1 / SCALE. With words of up to 2^17 cells, no sum passes 2^61.
 SCALE = 1 << 24

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from encoders.arrays import Ints
-from pbenc.covering.formulation import Options, build_model, words_of
-from pbenc.covering.network import Network
-from pbenc.covering.task import Task
 from pbenc.modelling.model import spec_of
+from pbenc.rostering.statement import Options, build_model, words_of
 from pbenc.solvers.backends import Backend, SolverChoice, search_spec
+from pbenc.solvers.engine.network import Network
+from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Deadline, Result
 from pbenc.solvers.workers import in_child
 
@@ -38,7 +38,7 @@ def _news(
     elif task.rows == 0 or any(language.graph.is_empty for language, _ in task.teams):
         yield Result(is_infeasible=True, method=_EVIDENT)
     elif solver.backend == Backend.AUTO:
-        from pbenc.covering.portfolio import search_portfolio
+        from pbenc.solvers.engine.portfolio import search_portfolio
 
         yield from search_portfolio(task, options, deadline, jobs)
     elif solver.backend == Backend.HIGHS:
@@ -51,8 +51,8 @@ def _news(
 
 
 def _search_flow(task: Task, options: Options) -> Iterator[Result[Ints]]:
-    from pbenc.covering.flow import FlowModel
-    from pbenc.covering.relaxation import METHOD, relax_or_refute
+    from pbenc.solvers.engine.bounding.relaxation import METHOD, relax_or_refute
+    from pbenc.solvers.engine.flow import FlowModel
 
     relaxation = relax_or_refute(task)
     if relaxation is None:

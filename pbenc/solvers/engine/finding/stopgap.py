@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from encoders.arrays import Ints
-from pbenc.covering.prices import Prices
-from pbenc.covering.replanning import Replanner
-from pbenc.covering.task import Task
 from pbenc.limiting import current_limits
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.finding.replanning import Replanner
+from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Deadline, Result
 
 SWEEPS = 10

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbenc.modelling.linear import Linear, LinearConstraint
-from pbenc.modelling.spec import Spec
+from pbenc.spec.linear import Linear, LinearConstraint
+from pbenc.spec.model import Spec
 
 
 class Formulation(StrEnum):

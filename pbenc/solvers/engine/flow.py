@@ -15,9 +15,9 @@ import highspy
 import numpy as np
 
 from encoders.arrays import Floats, Ints, offsets_from_groups
-from pbenc.covering.network import Network
-from pbenc.covering.task import Task
 from pbenc.errors import SolverError
+from pbenc.solvers.engine.network import Network
+from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Result
 
 METHOD = "flow"

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from encoders.arrays import Bools, Ints
-from pbenc.covering.network import Network
 from pbenc.domains import Alphabet, Domains
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.rules import Grammar
-from pbenc.modelling.constraints import Encoding, Graph, choose_form
+from pbenc.solvers.engine.network import Network
+from pbenc.spec.constraints import Encoding, Graph, choose_form
 
 
 @dataclass(frozen=True, eq=False)

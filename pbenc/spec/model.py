@@ -9,8 +9,8 @@ import numpy as np
 from encoders.arrays import Bools, Ints
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.domains import Alphabet
-from pbenc.modelling.constraints import Encoding, Graph, SequenceConstraint, Strength, reformulate
-from pbenc.modelling.linear import Linear, LinearConstraint
+from pbenc.spec.constraints import Encoding, Graph, SequenceConstraint, Strength, reformulate
+from pbenc.spec.linear import Linear, LinearConstraint
 
 
 @dataclass(frozen=True, eq=False)

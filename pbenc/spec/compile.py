@@ -9,10 +9,10 @@ from encoders.counters import exactly_one, unary_counter
 from encoders.ordering import encode_order
 from encoders.rows import clause_table
 from encoders.template import Template
-from pbenc.formula import Formula, Objective, check_literals
-from pbenc.modelling.constraints import encode
-from pbenc.modelling.spec import Spec
-from pbenc.modelling.tight import Cover, Formulation, find_covers
+from pbenc.spec.constraints import encode
+from pbenc.spec.formula import Formula, Objective, check_literals
+from pbenc.spec.model import Spec
+from pbenc.spec.tight import Cover, Formulation, find_covers
 
 
 def compile_spec(spec: Spec, formulation: Formulation) -> Formula:

@@ -12,7 +12,9 @@ from lark.exceptions import VisitError
 from lark.visitors import Transformer_NonRecursive
 
 from pbenc.errors import InputError, nearest
-from pbenc.grammar.expressions import (
+from pbenc.limiting import check_limit
+from pbenc.naming import spelling, spelling_hint
+from pbenc.syntax.expressions import (
     Alternatives,
     Concatenation,
     Expression,
@@ -23,8 +25,6 @@ from pbenc.grammar.expressions import (
     Terminal,
     Window,
 )
-from pbenc.limiting import check_limit
-from pbenc.naming import spelling, spelling_hint
 
 _EXPECTATIONS = {
     "RPAR": "a '(' is not closed",

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from encoders.arrays import Floats, Ints
-from pbenc.covering.network import Network
-from pbenc.covering.prices import SCALE, Prices
-from pbenc.covering.relaxation import Relaxation, relax
-from pbenc.covering.task import Task, Team
+from pbenc.solvers.engine.bounding.prices import SCALE, Prices
+from pbenc.solvers.engine.bounding.relaxation import Relaxation, relax
+from pbenc.solvers.engine.network import Network
+from pbenc.solvers.engine.task import Task, Team
 
 TRIES = 3
 _NO_FLOW = 1e-9

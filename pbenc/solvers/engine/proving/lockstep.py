@@ -13,7 +13,7 @@ import numpy as np
 
 from encoders.arrays import Ints, distinct, members, offsets_from_groups, run_starts
 from pbenc.automata.layered import LayeredAutomaton
-from pbenc.covering.prices import SCALE, Prices
+from pbenc.solvers.engine.bounding.prices import SCALE, Prices
 from pbenc.solvers.result import Result
 
 METHOD = "lockstep"

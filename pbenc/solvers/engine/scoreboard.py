@@ -5,11 +5,11 @@ import mmap
 import numpy as np
 
 from encoders.arrays import Ints
-from pbenc.covering.task import Task
+from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Result
 
 
-class Standing:
+class Scoreboard:
     """A stale reading only wastes effort: no proof rests on what is read here."""
 
     def __init__(self, task: Task, bound: int) -> None:

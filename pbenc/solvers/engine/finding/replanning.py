@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from encoders.arrays import Floats, Ints
-from pbenc.covering.network import Network
-from pbenc.covering.prices import SCALE, Prices
+from pbenc.solvers.engine.bounding.prices import SCALE, Prices
+from pbenc.solvers.engine.network import Network
 
 PRICE_STEP = 0.3
 TIE_BREAKING = 0.02

@@ -10,12 +10,12 @@ from itertools import count
 import numpy as np
 
 from encoders.arrays import Ints
-from pbenc.covering.diving import Remainder
-from pbenc.covering.flow import FlowModel
-from pbenc.covering.merging import StretchPool
-from pbenc.covering.relaxation import Relaxation
-from pbenc.covering.replanning import Replanner
-from pbenc.covering.standing import Standing
+from pbenc.solvers.engine.bounding.relaxation import Relaxation
+from pbenc.solvers.engine.finding.diving import Remainder
+from pbenc.solvers.engine.finding.pooling import StretchPool
+from pbenc.solvers.engine.finding.replanning import Replanner
+from pbenc.solvers.engine.flow import FlowModel
+from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.result import Result
 
 PENALTIES = 0.2, 0.5, 0.1, 1.0, 0.3
@@ -31,12 +31,12 @@ MERGE_SECONDS = 1.0
 
 
 class Finder:
-    def __init__(self, root: Relaxation, standing: Standing, seed: int) -> None:
-        self.whole, self.standing, self.seed = Remainder.whole(root), standing, seed
+    def __init__(self, root: Relaxation, board: Scoreboard, seed: int) -> None:
+        self.whole, self.board, self.seed = Remainder.whole(root), board, seed
         self.task = root.prices.task
         self.random = np.random.default_rng(seed)
         self.best: Ints | None = None
-        self.target, self.penalty = standing.bound, PENALTIES[0]
+        self.target, self.penalty = board.bound, PENALTIES[0]
         # Both adapt: towards the largest pool, and the smallest part, that are worth a try.
         self.stretches_per_row = 9.0
         self.kept_share = 0.5
@@ -47,7 +47,7 @@ class Finder:
             self._aim(restart, is_modest=restart % 3 == 2)
             yield from self._replan(self._replanner(self.whole), self.whole, 2 * SWEEPS)
         for attempt in count(self.seed):
-            if not self.standing.is_open:
+            if not self.board.is_open:
                 return
             self._aim(attempt, is_modest=attempt % 3 == 2)
             if attempt % 2 or rows > 2 * DIVE_ROWS:
@@ -58,14 +58,14 @@ class Finder:
 
     def _aim(self, attempt: int, is_modest: bool) -> None:
         """At the bound, where the prices say most; or higher, in case that is out of reach."""
-        standing = self.standing
+        board = self.board
         slack = (1 + self.task.rows // 6) * (1 + attempt // 2)
-        self.target = standing.aim(slack if is_modest else 0)
+        self.target = board.aim(slack if is_modest else 0)
         self.penalty = PENALTIES[attempt % len(PENALTIES)]
 
     @property
     def _is_open(self) -> bool:
-        return self.standing.bound <= self.target < self.standing.cost
+        return self.board.bound <= self.target < self.board.cost
 
     def _dive(self) -> Iterator[Result[Ints]]:
         part: Remainder | None = self.whole
@@ -80,9 +80,9 @@ class Finder:
     def _improve(self) -> Iterator[Result[Ints]]:
         """Solve again for some rows of the best solution, for as long as that often pays."""
         failures = 0
-        while self.best is not None and self.standing.is_open and failures < 4:
+        while self.best is not None and self.board.is_open and failures < 4:
             cost = self.task.cost(self.best)
-            self.target = self.standing.cost - 1
+            self.target = self.board.cost - 1
             part = self.whole.keep(self.best, self.kept_share, self.target, self.random)
             is_settled = part is None or (yield from self._search(part, rounds=1))
             change = -0.06 if is_settled else 0.08
@@ -129,7 +129,7 @@ class Finder:
         for _ in range(sweeps):
             if replanner is None or not self._is_open:
                 return
-            for words in replanner.sweep(self.standing.cost - part.spent):
+            for words in replanner.sweep(self.board.cost - part.spent):
                 yield self._found(part, words, "local search")
             if pool is not None:
                 pool.add(replanner.words)
@@ -138,4 +138,4 @@ class Finder:
         words = part.completed(words)
         if self.best is None or self.task.cost(words) <= self.task.cost(self.best):
             self.best = words
-        return self.standing.record(Result(words, self.task.cost(words), method=method))
+        return self.board.record(Result(words, self.task.cost(words), method=method))

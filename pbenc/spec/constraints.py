@@ -20,11 +20,11 @@ from pbenc.automata.automaton import Automaton
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, domain_sets, named_in
 from pbenc.errors import InputError, LimitError, choice
-from pbenc.formula import Formula
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.rules import Grammar
 from pbenc.limiting import current_limits, limits
 from pbenc.naming import Names, fitted, held_in, note_mismatch, respell, spelling
+from pbenc.spec.formula import Formula
 
 Graph: TypeAlias = AndOrGraph | LayeredAutomaton
 

@@ -12,15 +12,15 @@ from functools import partial
 
 from encoders.arrays import Ints
 from pbenc.automata.layered import LayeredAutomaton
-from pbenc.covering import relaxation
-from pbenc.covering.flow import FlowModel
-from pbenc.covering.formulation import Options, build_model, words_of
-from pbenc.covering.lockstep import in_lockstep
-from pbenc.covering.prices import Prices
-from pbenc.covering.standing import Standing
 from pbenc.errors import LimitError
-from pbenc.modelling.compile import read_cells
+from pbenc.rostering.statement import Options, build_model, words_of
+from pbenc.solvers.engine.bounding import relaxation
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.flow import FlowModel
+from pbenc.solvers.engine.proving.lockstep import in_lockstep
+from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.result import Result
+from pbenc.spec.compile import read_cells
 
 Method = Callable[[Prices, int], Iterator[Result[Ints]]]
 
@@ -32,30 +32,30 @@ FIRST_WIDTH = 25_000
 MOST_LOCKSTEP_MOVES = 250_000_000
 
 
-def prove(method: Method, prices: Prices, standing: Standing) -> Iterator[Result[Ints]]:
+def prove(method: Method, prices: Prices, board: Scoreboard) -> Iterator[Result[Ints]]:
     """From the bound up, since a low cost leaves the least to search. Quick answers speed it up."""
     stride = 0
     # A method that would pass a limit leaves the task to the others.
     with suppress(LimitError):
-        while standing.is_open:
+        while board.is_open:
             began = time.monotonic()
-            yield from map(standing.record, method(prices, standing.aim(stride)))
+            yield from map(board.record, method(prices, board.aim(stride)))
             stride = 2 * stride + 2 if time.monotonic() - began < QUICK_SECONDS else stride // 3
 
 
-def prove_in_lockstep(prices: Prices, standing: Standing) -> Iterator[Result[Ints]]:
+def prove_in_lockstep(prices: Prices, board: Scoreboard) -> Iterator[Result[Ints]]:
     """As `prove`, with a wider beam after each search that settles nothing."""
     task = prices.task
     width, stride = FIRST_WIDTH, 0
     with suppress(LimitError):
         forms = [language.form(None) for language, _ in task.teams]
-        while standing.is_open and width * task.rows * task.length <= MOST_LOCKSTEP_MOVES:
-            cost = standing.aim(stride)
+        while board.is_open and width * task.rows * task.length <= MOST_LOCKSTEP_MOVES:
+            cost = board.aim(stride)
             narrowed = [prices.narrow_form(form, cost) for form in forms]
             automata = [form.minimize() for form in narrowed if isinstance(form, LayeredAutomaton)]
             if len(automata) < len(forms):
                 return
-            yield (result := standing.record(in_lockstep(prices, automata, cost, width)))
+            yield (result := board.record(in_lockstep(prices, automata, cost, width)))
             if result.bound is not None:
                 stride = stride + 2 if width == FIRST_WIDTH else 0
             elif result.solution is None:

@@ -1,1 +1,0 @@
-"""Choosing words that together cover a demand at least cost. Nothing here knows about shifts."""

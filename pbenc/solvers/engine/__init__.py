@@ -1,0 +1,1 @@
+"""Choosing a word for each row, where sums link the rows."""

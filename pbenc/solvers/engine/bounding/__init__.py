@@ -1,0 +1,1 @@
+"""Prices on the links, and the bounds that they give."""

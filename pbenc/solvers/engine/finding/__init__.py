@@ -1,0 +1,1 @@
+"""Finding solutions. Nothing here proves anything."""

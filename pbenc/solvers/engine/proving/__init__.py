@@ -1,0 +1,1 @@
+"""Exact search in what the prices leave."""

@@ -1,0 +1,1 @@
+"""Rules and regexes as text."""
