@@ -26,7 +26,7 @@ CONNECT_SECONDS = 10
 # The child ties its life to this process before it imports anything slow.
 _LAUNCH = """
 import signal, sys
-from pbenc.solvers.workers import die_with_parent
+from pbenc.solvers.workers.serving import die_with_parent
 die_with_parent(int(sys.argv[1]), signal.SIGKILL)
 from pbenc.experiments.measure import main
 main()

@@ -17,7 +17,7 @@ from pbenc.modelling.cells import Cells, Solution
 from pbenc.naming import Names, note_mismatch, spelling_hint
 from pbenc.solvers.backends import Backend, SolverChoice, search_spec
 from pbenc.solvers.result import Deadline, Result, best_of
-from pbenc.solvers.workers import in_child
+from pbenc.solvers.workers.pool import in_child
 from pbenc.spec.compile import compile_spec, read_cells
 from pbenc.spec.constraints import (
     Encoding,

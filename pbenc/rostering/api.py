@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from pbenc.errors import InputError
-from pbenc.rostering.driver import Search, available_cores
+from pbenc.rostering.driver import Search
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.solving import solve_problem
 from pbenc.rostering.statement import Options
 from pbenc.solvers.backends import SolverChoice
 from pbenc.solvers.result import Deadline
+from pbenc.solvers.workers.pool import available_cores
 from pbenc.spec.status import Status
 
 # The verdict is already known, so its explanation does not take all the time there is.

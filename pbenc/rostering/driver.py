@@ -1,6 +1,5 @@
 """Running one solver on task after task, against one deadline."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -12,17 +11,13 @@ from pbenc.rostering.statement import Options
 from pbenc.solvers.backends import Backend, SolverChoice
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Deadline, Result
-from pbenc.solvers.workers import in_child
+from pbenc.solvers.workers.pool import available_cores, in_child
 from pbenc.spec.status import Status
 
 Progress = Callable[[str, Result[Ints]], None]
 
 # If `auto` has found nothing, this much at the end of a time limit goes to a stopgap.
 STOPGAP_SHARE, STOPGAP_SECONDS = 0.25, 0.75
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -68,7 +63,7 @@ class Search:
         if bound:
             # Built before the fork, the network serves every later search too.
             network = language.network
-            for better in in_child(lambda: [fewest_rows(task, network)], self.deadline):
+            for better in in_child(lambda: [fewest_rows(task, network)], self.deadline, lives=2):
                 bound = max(bound, better or 0)
                 self.progress("counting staff", Result())
                 if not self.patience.remaining:

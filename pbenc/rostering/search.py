@@ -12,7 +12,7 @@ from pbenc.solvers.backends import Backend, SolverChoice, search_spec
 from pbenc.solvers.engine.network import Network
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Deadline, Result
-from pbenc.solvers.workers import in_child
+from pbenc.solvers.workers.pool import in_child
 
 _EVIDENT = "inspection"
 

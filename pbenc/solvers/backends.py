@@ -8,7 +8,7 @@ from functools import partial
 from encoders.arrays import Bools, Ints
 from pbenc.errors import InputError
 from pbenc.solvers.result import Deadline, Result
-from pbenc.solvers.workers import in_child
+from pbenc.solvers.workers.pool import in_child
 from pbenc.spec.compile import compile_spec, read_cells
 from pbenc.spec.formula import Formula
 from pbenc.spec.model import Spec

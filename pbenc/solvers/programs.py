@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,7 +15,8 @@ from typing import BinaryIO, TypeVar
 
 from pbenc.errors import SolverError
 from pbenc.solvers.result import Deadline
-from pbenc.solvers.workers import TICK_SECONDS, die_with_parent, in_child
+from pbenc.solvers.workers.pool import TICK_SECONDS, in_child
+from pbenc.solvers.workers.serving import die_with_parent
 
 Tick = TypeVar("Tick")
 
@@ -42,7 +44,10 @@ def find_program(name: str, package: str) -> str:
 def kill_group(process: subprocess.Popen[str]) -> None:
     """Kill a process that leads its own group, and whatever it left running there."""
     with suppress(ProcessLookupError, PermissionError):
-        os.killpg(process.pid, signal.SIGKILL)
+        if os.name == "posix":
+            os.killpg(process.pid, signal.SIGKILL)
+        else:
+            process.kill()
 
 
 def run_on_file(
@@ -68,6 +73,7 @@ def run_on_file(
             yield tick
         if not deadline.remaining:
             return Output()
+        tie = partial(die_with_parent, os.getpid(), signal.SIGTERM)
         process = subprocess.Popen(
             command(str(path)),
             stdin=subprocess.DEVNULL,
@@ -75,8 +81,8 @@ def run_on_file(
             stderr=subprocess.PIPE,
             text=True,
             errors="replace",
-            process_group=0,
-            preexec_fn=partial(die_with_parent, os.getpid(), signal.SIGTERM),
+            process_group=0 if os.name == "posix" else None,
+            preexec_fn=tie if sys.platform == "linux" else None,
         )
         try:
             while deadline.remaining:

@@ -21,7 +21,7 @@ from pbenc.solvers.engine.proving.provers import by_flow, by_sat, prove, prove_i
 from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Deadline, Result
-from pbenc.solvers.workers import Workers, in_child
+from pbenc.solvers.workers.pool import Workers, in_child
 
 Search: TypeAlias = Callable[[], Iterator[Result[Ints]]]
 
@@ -69,10 +69,14 @@ def _at_a_glance(task: Task, networks: list[Network]) -> Result[Ints] | None:
 def _race(
     root: Relaxation, options: Options, deadline: Deadline, jobs: int
 ) -> Iterator[Result[Ints] | None]:
-    searches = _searches(root, options, jobs)
     first = max(jobs, 2)
     head_start = Deadline.after(min(HEAD_START_SECONDS, deadline.remaining))
-    with Workers[Result[Ints]](jobs) as workers:
+    task = root.prices.task
+    with (
+        Workers[Result[Ints]](jobs) as workers,
+        Scoreboard.of(task, max(root.prices.bound, task.floor), workers.are_forks) as board,
+    ):
+        searches = _searches(root, board, options, jobs)
         for starting, until in (searches[:first], head_start), (searches[first:], deadline):
             for search in starting:
                 workers.start(search)
@@ -82,10 +86,9 @@ def _race(
                 yield news
 
 
-def _searches(root: Relaxation, options: Options, jobs: int) -> list[Search]:
+def _searches(root: Relaxation, board: Scoreboard, options: Options, jobs: int) -> list[Search]:
     """The likeliest first, and enough of them for every core."""
     prices, task = root.prices, root.prices.task
-    board = Scoreboard(task, max(prices.bound, task.floor))
     flow = partial(prove, by_flow, prices, board)
     sat = partial(prove, partial(by_sat, options=options), prices, board)
 

@@ -1,6 +1,11 @@
-"""The best bound and cost so far, in memory that forked searches share."""
+"""The best bound and cost so far, in memory that the searches share."""
 
 import mmap
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +15,35 @@ from pbenc.solvers.result import Result
 
 
 class Scoreboard:
-    """A stale reading only wastes effort: no proof rests on what is read here."""
+    """A stale reading only wastes effort: no proof rests on what is read here.
 
-    def __init__(self, task: Task, bound: int) -> None:
-        self._values = np.frombuffer(mmap.mmap(-1, 16), np.int64)
-        self._values[:] = bound, task.ceiling + 1
+    Forks inherit the memory. Fresh interpreters map the file at `path`.
+    """
+
+    def __init__(self, size: int, path: Path | None = None) -> None:
+        self._size, self._path = size, path
+        if path is None:
+            self._memory = mmap.mmap(-1, size)
+        else:
+            with path.open("r+b") as file:
+                self._memory = mmap.mmap(file.fileno(), size)
+        self._values = np.frombuffer(self._memory, np.int64)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scoreboard, (self._size, self._path)
+
+    @staticmethod
+    @contextmanager
+    def of(task: Task, bound: int, for_forks: bool = True) -> Iterator["Scoreboard"]:
+        with ExitStack() as stack:
+            size, path = 16, None
+            if not for_forks:
+                folder = TemporaryDirectory(prefix="pbenc-", ignore_cleanup_errors=True)
+                path = Path(stack.enter_context(folder), "scoreboard")
+                path.write_bytes(bytes(size))
+            board = Scoreboard(size, path)
+            board._values[:2] = bound, task.ceiling + 1
+            yield board
 
     @property
     def bound(self) -> int:

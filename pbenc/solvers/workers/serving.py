@@ -1,0 +1,66 @@
+"""A child's side: tying its life to its parent's, and sending what its search yields.
+
+A message is its length and a pickle. The first is empty, and says that the child is tied.
+"""
+
+import ctypes
+import os
+import pickle
+import signal
+import sys
+from collections.abc import Callable, Iterable
+from typing import BinaryIO, TypeAlias
+
+from pbenc.errors import PbencError, SolverError
+
+Job: TypeAlias = Callable[[], Iterable[object]]
+
+_PR_SET_PDEATHSIG = 1
+# Looked up now, since a child of a process with threads must not take the loader's lock.
+_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+
+
+def die_with_parent(parent: int, signal_number: int = 9) -> None:
+    """On Linux, have this child signalled when the thread that started it ends, even by a kill."""
+    if _prctl is not None:
+        _prctl(_PR_SET_PDEATHSIG, int(signal_number))
+        if os.getppid() != parent:
+            os._exit(1)
+
+
+def serve(job: Job, parent: int, stream: BinaryIO) -> None:
+    def send(message: bytes) -> None:
+        stream.write(len(message).to_bytes(8) + message)
+        stream.flush()
+
+    # A hang-up is for the parent to act on; paused children can get one of their own.
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    die_with_parent(parent)
+    send(b"")
+    try:
+        for item in job():
+            send(pickle.dumps(item))
+    except MemoryError:
+        send(pickle.dumps(SolverError("the solver ran out of memory")))
+    except Exception as error:
+        if not isinstance(error, PbencError):
+            import traceback
+
+            error.add_note(traceback.format_exc())
+        send(pickle.dumps(error))
+
+
+def receive(pipe: int) -> bytes | None:
+    """The next message, or None at the end."""
+
+    def read(size: int) -> bytes | None:
+        data = bytearray()
+        while len(data) < size:
+            if not (chunk := os.read(pipe, min(size - len(data), 1 << 20))):
+                return None
+            data += chunk
+        return bytes(data)
+
+    size = read(8)
+    return None if size is None else read(int.from_bytes(size))
