@@ -17,7 +17,8 @@ class Linear:
     """`constant`, plus `weight[t]` for each term `t` whose `cell[t]` has `symbol[t]`.
 
     Combine with `+`, `-` and `*` by a whole number; compare to get a constraint. No two terms
-    have the same cell and symbol.
+    have the same cell and symbol. Each of `excesses` adds its weight times its own sum, where that
+    is above 0. They are only ever minimised, or bounded above.
     """
 
     owner: object
@@ -25,12 +26,13 @@ class Linear:
     symbol: Ints
     weight: Ints
     constant: int = 0
+    excesses: tuple[tuple[int, "Linear"], ...] = ()
 
     # Makes `numpy_integer * expression` come to `__rmul__`.
     __array_ufunc__ = None
 
     def __post_init__(self) -> None:
-        _check_size(np.abs(self.weight).sum(dtype=float) + abs(self.constant))
+        _check_size(self.magnitude)
         freeze(self)
 
     def __repr__(self) -> str:
@@ -49,8 +51,19 @@ class Linear:
         kept = first[weight != 0]
         return Linear(owner, cell[kept], symbol[kept], weight[weight != 0], constant)
 
+    @property
+    def magnitude(self) -> float:
+        """No value is further from 0."""
+        own = np.abs(self.weight).sum(dtype=float) + abs(self.constant)
+        return own + sum(abs(weight) * inner.magnitude for weight, inner in self.excesses)
+
+    def excess(self) -> "Linear":
+        """This sum where it is above 0, and else 0."""
+        return Linear(self.owner, self.cell[:0], self.symbol[:0], self.weight[:0], 0, ((1, self),))
+
     def value(self, symbol_of_cell: Ints) -> int:
-        return self.constant + int(self.weight[symbol_of_cell[self.cell] == self.symbol].sum())
+        own = self.constant + int(self.weight[symbol_of_cell[self.cell] == self.symbol].sum())
+        return own + sum(w * max(inner.value(symbol_of_cell), 0) for w, inner in self.excesses)
 
     def __add__(self, other: "Linear | int") -> "Linear":
         if not isinstance(other, Linear):
@@ -59,13 +72,18 @@ class Linear:
             raise InputError("these cells belong to different models")
         terms = (self.cell, other.cell), (self.symbol, other.symbol), (self.weight, other.weight)
         cell, symbol, weight = map(np.concatenate, terms)
-        return Linear.of_terms(self.owner, cell, symbol, weight, self.constant + other.constant)
+        total = Linear.of_terms(self.owner, cell, symbol, weight, self.constant + other.constant)
+        excesses = self.excesses + other.excesses
+        return replace(total, excesses=excesses) if excesses else total
 
     def __mul__(self, factor: int) -> "Linear":
         factor = _whole(factor)
         _check_size(np.abs(self.weight).sum(dtype=float) * abs(factor))
         weight, constant = self.weight * factor, self.constant * factor
-        return Linear.of_terms(self.owner, self.cell, self.symbol, weight, constant)
+        if factor == 0:
+            return Linear(self.owner, self.cell[:0], self.symbol[:0], weight[:0])
+        excesses = tuple((factor * own, inner) for own, inner in self.excesses)
+        return Linear(self.owner, self.cell, self.symbol, weight, constant, excesses)
 
     __radd__ = __add__
     __rmul__ = __mul__
