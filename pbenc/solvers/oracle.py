@@ -1,6 +1,7 @@
 """One interface to every PySAT solver, whatever it lacks."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
@@ -36,6 +37,19 @@ def resolve(name: str) -> str:
     return solver if solver in names else names[-1]
 
 
+def has_budget(name: str) -> bool:
+    """Whether a solver can stop after so many conflicts."""
+    return not name.startswith("kissat") and name not in ("lingeling", "cryptominisat5")
+
+
+def truth_table(model: Sequence[int], variables: int) -> Bools:
+    """`is_true[v]` for the first so many variables."""
+    literals = np.array(model, np.int64)
+    is_true = np.zeros(variables + 1, bool)
+    is_true[literals[(literals > 0) & (literals <= variables)]] = True
+    return is_true
+
+
 class Oracle:
     """Answers questions about a formula that may grow between them."""
 
@@ -46,7 +60,7 @@ class Oracle:
         self._blocks = [block for block in cnf.blocks if isinstance(block, Clauses)]
         # Kissat ignores assumptions and cannot go on after an answer, so it starts afresh.
         self._is_incremental = not name.startswith("kissat")
-        self.has_budget = self._is_incremental and name not in ("lingeling", "cryptominisat5")
+        self.has_budget = has_budget(name)
         self._solver: Any = self._load() if self._is_incremental else None
 
     @property
@@ -59,6 +73,12 @@ class Oracle:
             self._solver.append_formula(clauses)
         else:
             self._blocks.append(Clauses.from_lists(clauses))
+
+    def prefer(self, literals: list[int]) -> None:
+        """Have the solver try these first, if it can be told to."""
+        if self.has_budget:
+            with suppress(NotImplementedError):
+                self._solver.set_phases(literals)
 
     def solve(self, assumptions: list[int], budget: int | None = None) -> bool | None:
         """None when `budget` conflicts were not enough."""
@@ -73,10 +93,7 @@ class Oracle:
 
     def model(self) -> Bools:
         """After a satisfiable answer: `is_true[v]` for the formula's own variables."""
-        literals = np.array(self._solver.get_model(), np.int64)
-        is_true = np.zeros(self._variables + 1, bool)
-        is_true[literals[(literals > 0) & (literals <= self._variables)]] = True
-        return is_true
+        return truth_table(self._solver.get_model(), self._variables)
 
     def _load(self) -> Any:
         solver = Solver(name=self.name)
