@@ -25,13 +25,13 @@ if TYPE_CHECKING:
     from pbenc.modelling.cells import Cells as Cells
     from pbenc.modelling.cells import Solution as Solution
     from pbenc.modelling.model import Model as Model
+    from pbenc.modelling.sequences import propagate as propagate
+    from pbenc.modelling.sequences import to_clauses as to_clauses
     from pbenc.rostering.api import solve_roster as solve_roster
     from pbenc.rostering.output.saving import save_roster as save_roster
     from pbenc.rostering.reading.problems import load_problem as load_problem
     from pbenc.solvers.result import Result as Result
     from pbenc.spec.constraints import Regular as Regular
-    from pbenc.spec.constraints import propagate as propagate
-    from pbenc.spec.constraints import to_clauses as to_clauses
     from pbenc.spec.status import Status as Status
 
 __version__ = "0.1.0"
@@ -47,7 +47,8 @@ _EXPORTS = {
     "grammar.rules": ["Grammar"],
     "limiting": ["limits"],
     "modelling.cells": ["Cells", "Solution"],
-    "spec.constraints": ["Regular", "propagate", "to_clauses"],
+    "modelling.sequences": ["propagate", "to_clauses"],
+    "spec.constraints": ["Regular"],
     "modelling.model": ["Model"],
     "rostering.api": ["solve_roster"],
     "rostering.output.saving": ["save_roster"],

@@ -21,10 +21,11 @@ from typing import Any
 from automata.fa.dfa import DFA
 from measuring import machine, measure, show
 
-from pbenc import Automaton, Model, Regular, load_problem, write_formula
+from pbenc import AndOrGraph, Automaton, Model, Regular, load_problem, write_formula
 from pbenc.experiments.tables import Cell, Table
-from pbenc.rostering.statement import Options, build_model
+from pbenc.rostering.statement import Options
 from pbenc.rostering.teams import Crew
+from pbenc.spec.compile import compile_spec
 
 REPEATS = 5
 ROSTER_RULE = "(day{2,5} off{1,3} | night{2,4} off{2,3} | late{2,4} night? off{2,3})*"
@@ -47,12 +48,15 @@ def stages(instance: Path, target: Path) -> Table:
         rows.append([name, round(1000 * seconds)])
         return value
 
-    task = stage("read demand and rules", lambda: Crew.of(load_problem(instance, staff=8)).task)
-    language = task.teams[0].language
-    graph = stage("normal form and CYK", lambda: language.grammar.unfold(96, language.domains))
+    problem = stage("read demand and rules", lambda: load_problem(instance, staff=8))
+    staffing, options = stage("normal form and CYK", lambda: Crew.of(problem).staffing), Options()
+    language = staffing.groups[0].language
+    graph = language.graph
+    assert isinstance(graph, AndOrGraph)
     with_epsilon = stage("ε-NFA", graph.to_pushdown().to_epsilon_nfa)
-    reduced = stage("min(NFA)", stage("ε-closure", with_epsilon.close).reduce)
-    formula = stage("clauses", lambda: build_model(task, Options(), [reduced])[0].to_formula())
+    stage("min(NFA)", stage("ε-closure", with_epsilon.close).reduce)
+    language.form(options.encoding)
+    formula = stage("clauses", lambda: compile_spec(staffing.spec(options), options.formulation))
     stage("write OPB", lambda: write_formula(formula, target))
     return Table("Stages, with 8 staff", ["stage", "ms"], rows)
 

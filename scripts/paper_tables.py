@@ -16,16 +16,18 @@ from published import MODELS, TABLE_1, TABLE_2
 
 from pbenc import PbencError, load_problem
 from pbenc.cli.display import run_progress
+from pbenc.domains import domain_sets
 from pbenc.experiments.contradictions import contradictions
 from pbenc.experiments.grid import Grid, Record, Settings
 from pbenc.experiments.runner import run_grid
 from pbenc.experiments.summary import better_strengths, samples
 from pbenc.experiments.tables import Cell, Table
-from pbenc.rostering.problem import Employee, Problem
+from pbenc.rostering.problem import Problem
 from pbenc.rostering.sizes import STAGES, stage_sizes
-from pbenc.rostering.teams import language_of
+from pbenc.rostering.teams import ANYONE, graph_of
 from pbenc.solvers.backends import SolverChoice
-from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.constraints import Strength
+from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation
 
 # What fits about 40 minutes on 2 cores.
@@ -71,14 +73,12 @@ def simplifying_table(
     rows: list[list[Cell]] = []
     for name, problem in problems.items():
         whole_day = replace(problem, opening=((0, problem.demand.slots),))
-        language = language_of(problem, Employee(""))
-        first = language.graph.to_nfa().minimize()
-        last = language_of(whole_day, Employee("")).graph.to_nfa().minimize()
+        first = graph_of(problem, ANYONE).to_nfa().minimize()
+        last = graph_of(whole_day, ANYONE).to_nfa().minimize()
+        simplified = last.simplify(domain_sets(problem.symbols, problem.allowed(ANYONE)))
         times = [median_seconds(records, name) for records in (early, late)]
         shown = [time if time < math.inf else "time-out" for time in times]
-        rows.append(
-            [name, first.states, last.states, last.simplify(language.domains).states, *shown]
-        )
+        rows.append([name, first.states, last.states, simplified.states, *shown])
     sizes = ["states: simplified, minimised", "minimised alone", "minimised, simplified"]
     times_headings = ["seconds: simplified, minimised", "minimised alone"]
     return Table("Simplifying before minimising", ["instance", *sizes, *times_headings], rows)

@@ -17,27 +17,32 @@ import itertools
 
 import numpy as np
 
-from pbenc import load_problem
+from pbenc import LayeredAutomaton, load_problem
+from pbenc.rostering.statement import Staffing
 from pbenc.rostering.teams import Crew
-from pbenc.solvers.engine.task import Task
 
 Verdict = tuple[bool, float | None, float]
 
 
-def cp_sat(task: Task, ends_at: float, cores: int) -> Verdict:
+def _nfa(staffing: Staffing) -> LayeredAutomaton:
+    graph = staffing.groups[0].language.graph
+    return graph if isinstance(graph, LayeredAutomaton) else graph.to_nfa()
+
+
+def cp_sat(staffing: Staffing, ends_at: float, cores: int) -> Verdict:
     """`add_automaton` on each row, rows in order, and the total demand as a bound on the cost."""
     from ortools.sat.python import cp_model
 
-    dfa = task.teams[0].language.graph.to_nfa().minimize()
+    dfa = _nfa(staffing).minimize()
     triples = np.column_stack([dfa.source, dfa.symbol, dfa.target]).tolist()
     domains = [np.flatnonzero(row).tolist() for row in dfa.support()]
     model = cp_model.CpModel()
     rows, has = [], {}
-    for row in range(task.rows):
+    for row in range(staffing.rows):
         cells = [model.new_int_var_from_domain(cp_model.Domain.from_values(d), "") for d in domains]
         model.add_automaton(cells, 0, [dfa.states - 1], triples)
         rows.append(cells)
-        for slot, symbol in np.argwhere(dfa.support() & task.is_work).tolist():
+        for slot, symbol in np.argwhere(dfa.support() & staffing.is_work).tolist():
             flag = has[row, slot, symbol] = model.new_bool_var("")
             model.add(cells[slot] == symbol).only_enforce_if(flag)
             model.add(cells[slot] != symbol).only_enforce_if(~flag)
@@ -51,10 +56,10 @@ def cp_sat(task: Task, ends_at: float, cores: int) -> Verdict:
             model.add_implication(still_tied, tied)
             tied = still_tied
     covers = []
-    for slot, symbol in np.argwhere(dfa.support() & task.is_work).tolist():
-        covers.append(model.new_int_var(int(task.need[slot, symbol]), task.rows, ""))
-        model.add(covers[-1] == sum(has[row, slot, symbol] for row in range(task.rows)))
-    total = model.new_int_var(task.floor, task.ceiling, "")
+    for slot, symbol in np.argwhere(dfa.support() & staffing.is_work).tolist():
+        covers.append(model.new_int_var(int(staffing.need[slot, symbol]), staffing.rows, ""))
+        model.add(covers[-1] == sum(has[row, slot, symbol] for row in range(staffing.rows)))
+    total = model.new_int_var(staffing.floor, staffing.rows * staffing.slots, "")
     model.add(total == sum(covers))
     model.minimize(total)
     solver = cp_model.CpSolver()
@@ -67,16 +72,16 @@ def cp_sat(task: Task, ends_at: float, cores: int) -> Verdict:
     return status == cp_model.OPTIMAL, cost, solver.best_objective_bound
 
 
-def highs(task: Task, ends_at: float, cores: int) -> Verdict:
+def highs(staffing: Staffing, ends_at: float, cores: int) -> Verdict:
     """One integer flow through the reduced NFA, with a row for each state and each demand."""
     import highspy
 
-    nfa = task.teams[0].language.graph.to_nfa().reduce()
+    nfa = _nfa(staffing).reduce()
     balance = np.zeros(nfa.states)
-    balance[[0, -1]] = task.rows, -task.rows
-    lower = np.append(balance, task.need)
-    upper = np.append(balance, np.full(task.need.size, np.inf))
-    demand_row = nfa.states + nfa.position * len(task.symbols) + nfa.symbol
+    balance[[0, -1]] = staffing.rows, -staffing.rows
+    lower = np.append(balance, staffing.need)
+    upper = np.append(balance, np.full(staffing.need.size, np.inf))
+    demand_row = nfa.states + nfa.position * len(staffing.symbols) + nfa.symbol
     row = np.column_stack([nfa.source, nfa.target, demand_row]).ravel()
     count = len(nfa.source)
     solver = highspy.Highs()
@@ -85,9 +90,9 @@ def highs(task: Task, ends_at: float, cores: int) -> Verdict:
     for name, value in options.items():
         solver.setOptionValue(name, value)
     solver.addRows(len(lower), lower, upper, 0, [], [], [])
-    bounds = np.zeros(count), np.full(count, float(task.rows))
+    bounds = np.zeros(count), np.full(count, float(staffing.rows))
     matrix = 3 * count, 3 * np.arange(count), row, np.tile([1.0, -1.0, 1.0], count)
-    solver.addCols(count, task.is_work[nfa.symbol].astype(float), *bounds, *matrix)
+    solver.addCols(count, staffing.is_work[nfa.symbol].astype(float), *bounds, *matrix)
     solver.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
     solver.run()
     cost = solver.getObjectiveValue()
@@ -99,7 +104,9 @@ if __name__ == "__main__":
     peer, instance, staff, limit, jobs = sys.argv[1:]
     deadline = time.monotonic() + float(limit)
     crew = Crew.of(load_problem(instance, staff=int(staff)))
-    proved, best, bound = {"cp-sat": cp_sat, "highs": highs}[peer](crew.task, deadline, int(jobs))
+    proved, best, bound = {"cp-sat": cp_sat, "highs": highs}[peer](
+        crew.staffing, deadline, int(jobs)
+    )
     status = "optimal" if proved else "unknown" if best is None else "feasible"
     print(
         json.dumps(

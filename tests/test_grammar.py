@@ -117,7 +117,7 @@ def test_sizes_are_those_of_table_1(name, min_nfa, min_dfa, surplus):
     predicted = sizes["predicted"]
     assert (predicted["nfa_eps"], predicted["nfa"]) == (sizes["nfa_eps"][0], sizes["nfa"][0])
     assert predicted["path_bound"] >= predicted["nfa_eps"]
-    graph = Crew.of(load_problem(path)).task.teams[0].language.graph
+    graph = Crew.of(load_problem(path)).staffing.groups[0].language.graph
     assert graph.predict_size().stack_graph_bound >= predicted["nfa_eps"]
 
 

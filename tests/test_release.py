@@ -9,6 +9,9 @@ import pbenc
 
 RELEASES = sorted((interface.STORED / "releases").glob("*.json"))
 
+# Defaults that have changed to one which gives the same answers.
+WIDENED = {("model.solve", "solver", "'auto'")}
+
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
 def release(request):
@@ -29,7 +32,8 @@ def test_names_and_parameters(release):
         ] == by_position, path
         defaults = {name: default for name, _, default in current}
         for name, _, default in released:
-            assert defaults.pop(name) == default or default is None, f"{path}({name})"
+            now = defaults.pop(name)
+            assert default in (now, None) or (path, name, now) in WIDENED, f"{path}({name})"
         assert None not in defaults.values(), f"{path} has a new parameter with no default"
 
 

@@ -2,7 +2,6 @@
 
 import csv
 from dataclasses import replace
-from functools import partial
 
 import brute
 import numpy as np
@@ -12,19 +11,17 @@ from hypothesis import strategies as st
 from support import INSTANCES, needs_solver, shared
 
 from pbenc import load_problem, solve_roster
-from pbenc.rostering.api import plan_search, solve_or_explain
-from pbenc.rostering.driver import Search
+from pbenc.rostering.driver import Driver, ample_task
 from pbenc.rostering.explaining import explain
 from pbenc.rostering.problem import Demand, Employee, Problem
 from pbenc.rostering.solving import solve_problem
 from pbenc.rostering.statement import Options
 from pbenc.rostering.teams import Crew
-from pbenc.solvers.engine.bounding.prices import Prices
-from pbenc.solvers.engine.bounding.relaxation import relax_or_refute
-from pbenc.solvers.engine.finding.stopgap import stopgap, stopgap_with_more_rows
-from pbenc.solvers.engine.proving import lockstep, provers
-from pbenc.solvers.result import Deadline, best_of
-from pbenc.spec.constraints import Encoding, Strength
+from pbenc.solvers.backends import Effort
+from pbenc.solvers.engine.finding.stopgap import with_few_rows
+from pbenc.solvers.result import Deadline
+from pbenc.spec.constraints import Strength
+from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation
 
 SLOTS = 5
@@ -83,9 +80,8 @@ def assert_agrees(outcome, expected):
 
 
 def solve_only(problem, solver, allow_shortfall=False, options=None):
-    return solve_problem(
-        problem, plan_search(solver, options or Options(), None, 2), allow_shortfall
-    )
+    driver = Driver(Effort.of(solver, None, 2), options or Options())
+    return solve_problem(problem, Crew.of(problem), driver, allow_shortfall)
 
 
 @pytest.mark.slow
@@ -124,43 +120,13 @@ def test_the_staff_count_is_the_fewest(rules, need, solver):
         assert outcome.status == "infeasible" or outcome.staff > 3
 
 
-@settings(max_examples=80)
-@given(rule_sets, needs, st.integers(2, 3), st.integers(0, 99))
-def test_any_prices_bound_the_cost_and_keep_the_best_roster(rules, need, staff, seed):
-    expected = optimum(rules, need, staff, allow_shortfall=True)
-    assume(expected)
-    shortfall, cost = expected
-    task = replace(Crew.of(problem_of(rules, need, staff)).task, max_shortfall=shortfall)
-    exact = relax_or_refute(task).prices
-    noise = np.random.default_rng(seed).normal(size=task.need.shape) * 10.0 ** (seed % 10 - 9)
-    prices = Prices.rounded(task, exact.networks, exact.price / 2**24 + noise)
-    assert prices.bound <= cost
-
-    def in_lockstep(prices, cost):
-        dfa = prices.narrow_form(task.teams[0].language.form(None), cost).minimize()
-        narrow = lockstep.in_lockstep(prices, [dfa], cost, width=2)
-        return [narrow, lockstep.in_lockstep(prices, [dfa], cost, width=10**6)]
-
-    methods = [provers.by_flow, partial(provers.by_sat, options=Options())]
-    for prove in methods + [in_lockstep] * (not shortfall):
-        refuted, found = best_of(prove(prices, cost - 1)), best_of(prove(prices, cost))
-        assert (refuted.solution, refuted.bound, found.cost, found.bound) == (
-            None,
-            cost,
-            cost,
-            cost,
-        )
-
-
 @pytest.mark.slow
 @settings(max_examples=40)
 @given(rule_sets, needs, named_staff)
 def test_an_explanation_is_real_and_minimal(rules, need, staff):
     assume(words_for(rules, Employee("")) and optimum(rules, need, staff) is None)
     problem = problem_of(rules, need, staff)
-    explanation = solve_or_explain(
-        problem, plan_search("auto", Options(), None, 2), False
-    ).explanation
+    explanation = solve_roster(problem).explanation
 
     def is_met(table, limits):
         def kept(place, field):
@@ -211,15 +177,10 @@ def test_with_no_time_auto_still_has_a_roster_and_says_that_it_is_not_proved():
 
 
 def test_a_stopgap_sheds_staff_while_time_lasts():
-    task = Crew.of(load_problem(INSTANCES / "store.csv")).task
-    greedy = stopgap_with_more_rows(task, 1, Deadline.after(0)).solution
-    better = stopgap_with_more_rows(task, 1, Deadline()).solution
+    task = ample_task(Crew.of(load_problem(INSTANCES / "store.csv")).staffing)
+    greedy, better = (with_few_rows(task, 1, 99, Deadline.after(s)).solution for s in (0, None))
     assert len(better) < len(greedy)
-    assert (
-        task.shortfall(better)
-        == task.shortfall(stopgap(task.with_rows(14), Deadline()).solution)
-        == 0
-    )
+    assert (task.tally(better, [0] * len(better))[1] >= task.links.low).all()
 
 
 def test_one_core_is_enough():
@@ -238,12 +199,12 @@ def test_rules_whose_nfa_is_too_large_still_solve(solver):
 @pytest.mark.slow
 def test_twelve_named_staff_and_the_conflict_when_one_leaves():
     problem = load_problem(INSTANCES / "store.toml")
-    assert len(Crew.of(problem).task.teams) == 4
+    assert len(Crew.of(problem).staffing.groups) == 4
     assert solve_roster(problem).status == "optimal"
 
     problem = replace(problem, staff=problem.staff[1:])
     assert solve_only(problem, "auto").status == "infeasible"
-    explanation = explain(problem, Search())
+    explanation = explain(problem, Crew.of(problem), Driver())
     assert (explanation.is_minimal, explanation.staff_needed) == (True, 12)
 
     def status(table):

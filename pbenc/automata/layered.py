@@ -148,19 +148,19 @@ class LayeredAutomaton:
         """The paper's heuristically minimised NFA."""
         if self._is_trivial:
             return self
-        return self._with(layers.merge_both_ways(self._layers(), len(self.symbols)))
+        return self._with(layers.merge_both_ways(self.by_layer(), len(self.symbols)))
 
     def determinize(self) -> "LayeredAutomaton":
         if self.is_deterministic:
             return self
-        return self._with(layers.determinize(self._layers(), len(self.symbols)))
+        return self._with(layers.determinize(self.by_layer(), len(self.symbols)))
 
     def minimize(self) -> "LayeredAutomaton":
         """The minimal DFA."""
         if self._is_trivial:
             return self
         dfa = self if self.is_deterministic else self.reduce().determinize()
-        return self._with(layers.merge_backward(dfa._layers(), len(self.symbols))[0])
+        return self._with(layers.merge_backward(dfa.by_layer(), len(self.symbols))[0])
 
     def intersect(self, other: "LayeredAutomaton") -> "LayeredAutomaton":
         if other.length != self.length:
@@ -170,7 +170,7 @@ class LayeredAutomaton:
         if self._is_trivial or other._is_trivial:
             accepts = not (self.is_empty or other.is_empty)
             return LayeredAutomaton.trivial(symbols, self.length, accepts)
-        parts = layers.intersect(self._layers(), other.over(symbols)._layers(), len(symbols))
+        parts = layers.intersect(self.by_layer(), other.over(symbols).by_layer(), len(symbols))
         return LayeredAutomaton.from_layers(symbols, parts)
 
     __and__ = intersect
@@ -187,7 +187,7 @@ class LayeredAutomaton:
             zeros = np.zeros(len(wider), np.int64)
             parts = [Layer(zeros, np.arange(len(wider)), zeros)] * self.length
         else:
-            parts = layers.complement(self.minimize()._layers(), len(wider))
+            parts = layers.complement(self.minimize().by_layer(), len(wider))
         return LayeredAutomaton.from_layers(wider, parts)
 
     def over(self, symbols: Alphabet) -> "LayeredAutomaton":
@@ -206,7 +206,7 @@ class LayeredAutomaton:
         if self._is_trivial:
             return self.states
         words = np.ones(1, object)
-        for source, _, target in reversed(self._dfa._layers()):
+        for source, _, target in reversed(self._dfa.by_layer()):
             words = np.add.reduceat(words[target], run_starts(source).nonzero()[0])
         return words[0]
 
@@ -251,7 +251,8 @@ class LayeredAutomaton:
         symbols = fitted(self.symbols, objects)
         return self if symbols == self.symbols else replace(self, symbols=symbols)
 
-    def _layers(self) -> list[Layer]:
+    def by_layer(self) -> list[Layer]:
+        """The working form, as `from_layers` takes it."""
         source = self.source - self.state_offsets[self.position]
         target = self.target - self.state_offsets[self.position + 1]
         return [

@@ -14,7 +14,8 @@ from pbenc.cli import say
 from pbenc.cli.display import run_progress, show_table
 from pbenc.cli.loading import read_problem
 from pbenc.errors import InputError
-from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.constraints import Strength
+from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation
 
 CONTRADICTED = 1

@@ -8,7 +8,8 @@ from typer import Argument, Option
 
 from pbenc.errors import InputError
 from pbenc.limiting import limits
-from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.constraints import Strength
+from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation
 
 PROBLEM, MODEL, SHUFFLING = "Problem", "Model", "What a shuffle changes"

@@ -1,6 +1,5 @@
 """The planner's commands."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -44,11 +43,13 @@ def solve(
     limit: shared.Limit = None,
 ) -> None:
     """Find the cheapest legal roster, or say why there is none."""
-    from pbenc.rostering.api import plan_search, solve_or_explain
+    from pbenc.rostering.api import solve_or_explain
+    from pbenc.rostering.driver import Driver
     from pbenc.rostering.statement import Options
+    from pbenc.solvers.backends import Effort
 
     options = Options(encoding, strength, formulation, not no_symmetry)
-    search = plan_search(solver, options, time_limit, jobs)
+    effort = Effort.of(solver, time_limit, jobs)
     problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)
     if output:
         from pbenc.rostering.output.saving import roster_format
@@ -56,7 +57,7 @@ def solve(
         roster_format(output)
         refuse_overwriting(output, problem.sources)
     with search_progress() as progress:
-        outcome = solve_or_explain(problem, replace(search, progress=progress), allow_shortfall)
+        outcome = solve_or_explain(problem, Driver(effort, options, progress), allow_shortfall)
     show_outcome(outcome, as_json, output)
 
 

@@ -10,7 +10,8 @@ from typing import Any
 from pbenc.experiments.shuffling import Switches
 from pbenc.rostering.problem import Problem
 from pbenc.solvers.backends import Backend
-from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.constraints import Strength
+from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation
 
 Record = dict[str, Any]

@@ -20,15 +20,16 @@ from pbenc.errors import PbencError
 from pbenc.experiments.grid import Record
 from pbenc.experiments.shuffling import Switches, shuffle_formula
 from pbenc.limiting import limits
-from pbenc.modelling.model import spec_of
 from pbenc.rostering.checking import certify
 from pbenc.rostering.problem import Problem
-from pbenc.rostering.statement import Options, build_model, words_of
-from pbenc.rostering.teams import Crew
-from pbenc.solvers.backends import Backend, SolverChoice, search_formula, search_spec
+from pbenc.rostering.statement import Options
+from pbenc.rostering.teams import Crew, roster_of
+from pbenc.solvers.backends import Backend, Effort, SolverChoice, search_formula, search_spec
 from pbenc.solvers.result import Deadline, Result, best_of
 from pbenc.spec.compile import compile_spec, read_cells
-from pbenc.spec.constraints import Encoding, Strength
+from pbenc.spec.constraints import Strength
+from pbenc.spec.language import Encoding
+from pbenc.spec.linear import Linear
 from pbenc.spec.tight import Formulation
 
 
@@ -44,35 +45,32 @@ def measure(job: Record) -> Iterator[Record]:
     began, deadline = time.perf_counter(), Deadline.after(settings["time_limit"])
     whole_day = replace(problem, opening=((0, problem.demand.slots),))
     crew = Crew.of(whole_day if settings["late_domains"] else problem)
-    task, size = crew.task, {}
+    effort, size = Effort(solver, deadline, jobs=1), {}
+    staffing, spec = crew.staffing, crew.staffing.spec(options)
+    if settings["late_domains"]:
+        is_closed_work = ~problem.is_open[:, None] & staffing.is_work
+        cell, symbol = np.nonzero(np.tile(is_closed_work, (staffing.rows, 1)))
+        closed = Linear(None, cell, symbol, np.ones_like(cell)) <= 0
+        spec = replace(spec, linear=(*spec.linear, closed))
     results: Iterator[Result[Ints]]
-    if solver.backend in (Backend.AUTO, Backend.HIGHS):
-        from pbenc.rostering.search import search_task
-
-        results = search_task(task, solver, options, deadline, jobs=1)
+    if solver.backend in (Backend.PYSAT, Backend.MINISAT_PLUS):
+        formula = compile_spec(spec, options.formulation)
+        if job["seed"] is not None:
+            formula = shuffle_formula(formula, job["seed"], Switches(**settings["switches"]))
+        size = {name: getattr(formula, name) for name in ("variables", "constraints", "literals")}
+        read = partial(read_cells, formula.cell_literals)
+        results = (result.map(read) for result in search_formula(formula, effort))
     else:
-        model, x = build_model(task, options)
-        if settings["late_domains"]:
-            model.add(x[:, ~problem.is_open].count(*problem.demand.activities) <= 0)
-        if solver.backend == Backend.GECODE:
-            results = search_spec(spec_of(model), solver, options.formulation, deadline)
-        else:
-            formula = compile_spec(spec_of(model), options.formulation)
-            if job["seed"] is not None:
-                formula = shuffle_formula(formula, job["seed"], Switches(**settings["switches"]))
-            size = {
-                name: getattr(formula, name) for name in ("variables", "constraints", "literals")
-            }
-            read = partial(read_cells, formula.cell_literals)
-            results = (result.map(read) for result in search_formula(formula, solver, deadline))
-        results = (result.map(partial(words_of, task)) for result in results)
+        results = search_spec(spec, effort, options.formulation, has_rows=True)
     encoded = time.perf_counter()
     yield {"encode_seconds": round(encoded - began, 4), **size}
 
     best = best_of(results)
     seconds = time.perf_counter() - encoded
     if best.solution is not None:
-        certify(problem, crew.roster(np.asarray(best.solution)), best.cost)
+        certify(
+            problem, roster_of(problem, crew.members, staffing.words_of(best.solution)), best.cost
+        )
     yield {
         "status": best.status,
         "cost": best.cost,

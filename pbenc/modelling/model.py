@@ -1,6 +1,7 @@
 """The model that users build: cells, constraints on them, and an objective."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from itertools import islice, pairwise
 from numbers import Integral
@@ -15,18 +16,13 @@ from pbenc.formats.dialect import Dialect
 from pbenc.limiting import check_limit
 from pbenc.modelling.cells import Cells, Solution
 from pbenc.naming import Names, note_mismatch, spelling_hint
-from pbenc.solvers.backends import Backend, SolverChoice, search_spec
-from pbenc.solvers.result import Deadline, Result, best_of
+from pbenc.solvers.backends import Backend, Effort, SolverChoice, search_spec
+from pbenc.solvers.result import Deadline, Result
 from pbenc.solvers.workers.pool import in_child
 from pbenc.spec.compile import compile_spec, read_cells
-from pbenc.spec.constraints import (
-    Encoding,
-    SequenceConstraint,
-    Strength,
-    as_constraint,
-    symbols_among,
-)
+from pbenc.spec.constraints import SequenceConstraint, Strength, as_constraint, symbols_among
 from pbenc.spec.formula import Formula
+from pbenc.spec.language import Encoding
 from pbenc.spec.linear import Linear, LinearConstraint
 from pbenc.spec.model import Posting, Spec
 from pbenc.spec.tight import Formulation
@@ -126,16 +122,26 @@ class Model:
         self._set_objective(expression, -1)
 
     def solve(
-        self, solver: str = "pysat", *, time_limit: float | None = None, formulation: str = "tight"
+        self,
+        solver: str = "auto",
+        *,
+        time_limit: float | None = None,
+        formulation: str = "tight",
+        jobs: int | None = None,
+        progress: Callable[[Result[Solution]], object] | None = None,
     ) -> Result[Solution]:
-        """Solve with `pysat`, `pysat:NAME`, `minisat+` or `gecode`."""
-        chosen = SolverChoice.parse("pysat" if solver == Backend.AUTO else solver)
-        if chosen.backend == Backend.HIGHS:
-            raise InputError("highs solves rosters only; choose pysat, minisat+ or gecode")
-        form, deadline = choice(Formulation, formulation), Deadline.after(time_limit)
-        result = best_of(search_spec(self._spec(), chosen, form, deadline))
-        cost, bound = (None if n is None else self._sign * n for n in (result.cost, result.bound))
-        return replace(result, cost=cost, bound=bound).map(self._solution)
+        """Solve with `auto`, `highs`, `pysat`, `pysat:NAME`, `minisat+` or `gecode`.
+
+        `progress` gets the best result so far, whenever its solution or its bound improves.
+        """
+        effort, form = Effort.of(solver, time_limit, jobs), choice(Formulation, formulation)
+        best = Result[Ints](conflicts=0 if effort.solver.backend == Backend.AUTO else None)
+        with closing(search_spec(self._spec(), effort, form)) as results:
+            for result in results:
+                before, best = best, best.merged(result)
+                if progress and _standing(best) != _standing(before):
+                    progress(self._result(best))
+        return self._result(best)
 
     def solutions(self, limit: int | None = None, *, solver: str = "pysat") -> Iterator[Solution]:
         """The distinct assignments of the cells, whatever the objective."""
@@ -180,6 +186,10 @@ class Model:
     def _spec(self) -> Spec:
         parts = tuple(self._postings), tuple(self._linear), tuple(self._orders)
         return Spec(tuple(self._symbol_index), self._allowed.copy(), *parts, self._objective)
+
+    def _result(self, result: Result[Ints]) -> Result[Solution]:
+        cost, bound = (None if n is None else self._sign * n for n in (result.cost, result.bound))
+        return replace(result, cost=cost, bound=bound).map(self._solution)
 
     def _solution(self, symbol_of_cell: Ints) -> Solution:
         return Solution(self._symbol_index, symbol_of_cell)
@@ -231,6 +241,5 @@ class Model:
         return [row for item in items for row in np.atleast_2d(item)]
 
 
-def spec_of(model: Model) -> Spec:
-    """For the parts of pbenc that write or solve a model in their own way."""
-    return model._spec()
+def _standing(result: Result[Ints]) -> tuple[object, ...]:
+    return result.status, result.cost, result.bound

@@ -2,15 +2,12 @@
 
 from dataclasses import replace
 
-from pbenc.errors import InputError
-from pbenc.rostering.driver import Search
+from pbenc.rostering.driver import Driver
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
-from pbenc.rostering.solving import solve_problem
-from pbenc.rostering.statement import Options
-from pbenc.solvers.backends import SolverChoice
+from pbenc.rostering.solving import solve_problem, unfolded_crew
+from pbenc.solvers.backends import Effort
 from pbenc.solvers.result import Deadline
-from pbenc.solvers.workers.pool import available_cores
 from pbenc.spec.status import Status
 
 # The verdict is already known, so its explanation does not take all the time there is.
@@ -25,26 +22,19 @@ def solve_roster(
     jobs: int | None = None,
     allow_shortfall: bool = False,
 ) -> Outcome:
-    return solve_or_explain(
-        problem, plan_search(solver, Options(), time_limit, jobs), allow_shortfall
-    )
+    return solve_or_explain(problem, Driver(Effort.of(solver, time_limit, jobs)), allow_shortfall)
 
 
-def plan_search(
-    solver: str, options: Options, time_limit: float | None, jobs: int | None
-) -> Search:
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs must be 1 or more, not {jobs}")
-    deadline = Deadline.after(time_limit)
-    return Search(SolverChoice.parse(solver), options, deadline, jobs or available_cores())
-
-
-def solve_or_explain(problem: Problem, search: Search, allow_shortfall: bool) -> Outcome:
-    outcome = solve_problem(problem, search, allow_shortfall)
+def solve_or_explain(problem: Problem, driver: Driver, allow_shortfall: bool) -> Outcome:
+    if (crew := unfolded_crew(problem, driver)) is None:
+        bound = 0 if allow_shortfall else int(problem.demand.table.sum())
+        staff = problem.staff_count
+        return Outcome(problem, Status.UNKNOWN, None, bound, staff, method="total demand")
+    outcome = solve_problem(problem, crew, driver, allow_shortfall)
     if outcome.status != Status.INFEASIBLE:
         return outcome
     from pbenc.rostering.explaining import explain
 
-    deadline = Deadline.after(min(search.deadline.remaining, EXPLAINING_SECONDS))
-    quick = Search(deadline=deadline, jobs=search.jobs, progress=search.progress)
-    return replace(outcome, explanation=explain(problem, quick))
+    deadline = Deadline.after(min(driver.deadline.remaining, EXPLAINING_SECONDS))
+    quick = Driver(Effort(deadline=deadline, jobs=driver.effort.jobs), progress=driver.progress)
+    return replace(outcome, explanation=explain(problem, crew, quick))

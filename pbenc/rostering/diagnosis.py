@@ -14,7 +14,7 @@ from encoders.arrays import Bools
 from pbenc.rostering.checking import stretches
 from pbenc.rostering.clock import clock, duration
 from pbenc.rostering.problem import Employee, Problem
-from pbenc.solvers.engine.task import Language
+from pbenc.solvers.engine.task import RowLanguage
 
 
 def diagnose(problem: Problem, row: Sequence[str]) -> list[tuple[int, str]]:
@@ -32,7 +32,7 @@ class _Day:
         self.has = np.array(row)[:, None] == self.symbols
         allowed = (problem.allowed(Employee("")) | self.has).tolist()
         domains = [list(compress(problem.symbols, domain)) for domain in allowed]
-        self.language = Language(problem.grammar, domains)
+        self.language = RowLanguage(problem.grammar.unfold_quietly(len(domains), domains))
         self.parts = list(stretches(row))
         on_duty = [part for part in self.parts if part[0] != problem.off_duty]
         self.begin, self.end = on_duty[0][1], on_duty[-1][2]

@@ -1,83 +1,111 @@
-"""Running one solver on task after task, against one deadline."""
+"""Running one solver on statement after statement of a roster, against one deadline."""
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import count
+from typing import TypeVar
+
+import numpy as np
 
 from encoders.arrays import Ints
 from pbenc.limiting import check_limit
-from pbenc.rostering.search import search_task
-from pbenc.rostering.statement import Options
-from pbenc.solvers.backends import Backend, SolverChoice
+from pbenc.rostering.statement import Options, Staffing
+from pbenc.solvers.backends import Backend, Effort, search_spec
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Deadline, Result
-from pbenc.solvers.workers.pool import available_cores, in_child
-from pbenc.spec.status import Status
+from pbenc.solvers.workers.pool import in_child
 
+Value = TypeVar("Value")
 Progress = Callable[[str, Result[Ints]], None]
 
-# If `auto` has found nothing, this much at the end of a time limit goes to a stopgap.
+# If `auto` has found no roster for the fewest staff, this much at the end of a time limit goes to
+# finding one with more.
 STOPGAP_SHARE, STOPGAP_SECONDS = 0.25, 0.75
+_EVIDENT = "inspection"
 
 
 @dataclass(frozen=True)
-class Search:
-    """One solver, with one deadline for all the tasks that it is given.
+class Driver:
+    """A statement that has no solution when `patience` ends is given up."""
 
-    A task that has no solution when `patience` ends is given up.
-    """
-
-    solver: SolverChoice = field(default_factory=lambda: SolverChoice(Backend.AUTO))
+    effort: Effort = field(default_factory=Effort)
     options: Options = field(default_factory=Options)
-    deadline: Deadline = field(default_factory=Deadline)
-    jobs: int = field(default_factory=available_cores)
     progress: Progress = lambda stage, best: None
     patience: Deadline = field(default_factory=Deadline)
 
-    def run(self, task: Task, stage: str) -> Result[Ints]:
-        best = Result[Ints]()
-        for best in search_task(task, self.solver, self.options, self.deadline, self.jobs):
-            self.progress(stage, best)
-            if best.solution is None and not self.patience.remaining:
-                break
-        return best
+    @property
+    def deadline(self) -> Deadline:
+        return self.effort.deadline
 
-    def impatient(self) -> "Search":
-        """The same search, leaving time for a stopgap where one would follow."""
-        if self.solver.backend != Backend.AUTO:
+    def until(self, deadline: Deadline) -> "Driver":
+        return replace(self, effort=replace(self.effort, deadline=deadline))
+
+    def impatient(self) -> "Driver":
+        """The same driver, leaving time for a stopgap where one would follow."""
+        if self.effort.solver.backend != Backend.AUTO:
             return self
         reserve = min(STOPGAP_SHARE * self.deadline.remaining, STOPGAP_SECONDS)
         return replace(self, patience=Deadline(self.deadline.at - reserve))
 
-    def wants_stopgap(self, result: Result[Ints]) -> bool:
-        return self.solver.backend == Backend.AUTO and result.status == Status.UNKNOWN
+    def compute(self, work: Callable[[], Value], stage: str) -> Value | None:
+        """In a child, so that the deadline can stop it; None if it does."""
+        for value in in_child(lambda: [work()], self.deadline, lives=2):
+            self.progress(stage, Result())
+            if value is not None or not self.patience.remaining:
+                return value
+        return None
 
-    def fewest_rows(self, task: Task) -> int | None:
-        """A lower bound on the size of the one team; None if no size will do."""
-        from pbenc.solvers.engine.bounding.relaxation import fewest_rows
-
-        ((language, _),) = task.teams
-        if task.need[~language.graph.support()].any():
-            return None
-        bound = int(task.need.sum(axis=1).max())
-        if bound:
-            # Built before the fork, the network serves every later search too.
-            network = language.network
-            for better in in_child(lambda: [fewest_rows(task, network)], self.deadline, lives=2):
-                bound = max(bound, better or 0)
-                self.progress("counting staff", Result())
-                if not self.patience.remaining:
+    def run(self, staffing: Staffing, stage: str) -> Result[Ints]:
+        best = Result[Ints](bound=staffing.floor, method="total demand")
+        if staffing.rows == 0 and staffing.need.sum() <= staffing.max_shortfall:
+            cost = staffing.shortfall_cost * int(staffing.need.sum())
+            nobody = np.zeros((0, staffing.slots), np.int64)
+            return best.merged(Result(nobody, cost, cost, method=_EVIDENT))
+        if staffing.rows == 0 or any(language.graph.is_empty for language, _ in staffing.groups):
+            return Result(is_infeasible=True, method=_EVIDENT)
+        spec, formulation = staffing.spec(self.options), self.options.formulation
+        with closing(search_spec(spec, self.effort, formulation, has_rows=True)) as results:
+            for result in results:
+                self.progress(stage, best := best.merged(result.map(staffing.words_of)))
+                if best.is_final or (best.solution is None and not self.patience.remaining):
                     break
-        return bound
+        return best
 
-    def with_fewest_rows(self, task: Task) -> tuple[int | None, Result[Ints]]:
+    def fewest_rows(self, staffing: Staffing) -> int | None:
+        """A lower bound on the size of the one group; None if no size will do."""
+        from pbenc.solvers.engine.bounding.sizing import fewest_rows
+
+        ((language, _),) = staffing.groups
+        if staffing.need[~language.graph.support()].any():
+            return None
+        if peak := int(staffing.need.sum(axis=1).max()):
+            bound = self.compute(lambda: fewest_rows(ample_task(staffing)), "counting staff")
+            return max(peak, bound or 0)
+        return 0
+
+    def with_fewest_rows(self, staffing: Staffing) -> tuple[int | None, Result[Ints]]:
         """Try each size from the lower bound up. Return the first not refuted, and its result."""
-        bound = self.fewest_rows(task)
+        bound = self.fewest_rows(staffing)
         if bound is None:
-            return None, Result(is_infeasible=True, method="inspection")
+            return None, Result(is_infeasible=True, method=_EVIDENT)
         for rows in count(bound):
             check_limit("staff", rows, "the demand needs {} staff or more")
-            result = self.run(task.with_rows(rows), f"{rows} staff")
+            result = self.run(staffing.with_rows(rows), f"{rows} staff")
             if not result.is_infeasible:
                 break
         return rows, result
+
+
+def ample_task(staffing: Staffing) -> Task:
+    """The engine's task for the one group, with a row for each unit of demand, which is enough."""
+    from pbenc.solvers.structure.teams import find_structure
+
+    # The statement for any number of rows is that for one, but for the links' bounds.
+    is_needed = np.minimum(staffing.need, 1)
+    one_row = replace(staffing, need=is_needed).with_rows(1)
+    structure = find_structure(one_row.spec(Options()), folds_counters=False)
+    assert structure is not None
+    (team,), need = structure.task.teams, staffing.need[staffing.need > 0]
+    links = replace(structure.task.links, low=need, high=np.full_like(need, need.sum()))
+    return Task.of([team._replace(size=int(need.sum()))], links)

@@ -1,6 +1,6 @@
 """A problem as a file for another solver, and that solver's answer as a roster."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import numpy as np
 
@@ -11,12 +11,11 @@ from pbenc.formats.dialect import Dialect
 from pbenc.formats.formulas import has_objective
 from pbenc.formats.header import read_header
 from pbenc.formats.models import write_spec
-from pbenc.modelling.model import spec_of
 from pbenc.rostering.checking import describe_gap, faults, gaps, worked_slots
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
-from pbenc.rostering.statement import Options, build_model
-from pbenc.rostering.teams import Crew
+from pbenc.rostering.statement import Options
+from pbenc.rostering.teams import Crew, roster_of
 from pbenc.spec.compile import read_cells
 from pbenc.spec.status import Status
 
@@ -29,8 +28,7 @@ def write_problem(problem: Problem, options: Options, path: PathLike, dialect: D
         "problem": problem.to_json(),
         "members": crew.members,
     }
-    model, _ = build_model(crew.task, options)
-    write_spec(path, spec_of(model), options.formulation, notes, dialect)
+    write_spec(path, crew.staffing.spec(options), options.formulation, notes, dialect)
 
 
 def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
@@ -43,9 +41,9 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
         staff, symbols = problem.staff_count or 0, header["symbols"]
         cells = np.array(header.get("cells", []), np.int64)
         cells = cells.reshape(staff * problem.demand.slots, len(symbols))
-        crew = replace(Crew.of(problem), members=header["members"])
+        members = header["members"]
         order = np.array([problem.symbols.index(symbol) for symbol in symbols])
-        if sorted(crew.members or range(staff)) != list(range(staff)):
+        if sorted(members or range(staff)) != list(range(staff)):
             raise ValueError("the members are not the staff")
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
@@ -60,13 +58,13 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
     mismatch = f"{output_path}: this is not a solution of {model_path}"
     if (words < 0).any():
         raise InputError(f"{mismatch}: it is cut short, or it answers another file")
-    roster = crew.roster(order[words])
+    roster = roster_of(problem, members, order[words])
     wrong = faults(problem, problem.employees(staff), roster)
     if wrong := wrong + [describe_gap(problem, gap) for gap in gaps(problem, roster)]:
         raise InputError(f"{mismatch}: {wrong[0]}")
     cost = worked_slots(problem, roster)
     # A MaxSAT solver calls any model of a plain CNF an optimum.
     is_proved = answer.status == Status.OPTIMAL and has_objective(model_path)
-    bound = cost if is_proved else crew.task.floor
+    bound = cost if is_proved else int(problem.demand.table.sum())
     status = Status.OPTIMAL if cost == bound else Status.FEASIBLE
     return Outcome(problem, status, roster, bound, staff, method="outside solver")

@@ -16,14 +16,13 @@ from pbenc.errors import LimitError
 from pbenc.limiting import check_limit
 from pbenc.rostering.checking import stretches
 from pbenc.rostering.clock import clock
-from pbenc.rostering.driver import Search
-from pbenc.rostering.problem import Employee, Problem
-from pbenc.rostering.teams import Crew, Languages, language_of
-from pbenc.solvers.engine.task import Task, Team
+from pbenc.rostering.driver import Driver
+from pbenc.rostering.problem import Problem
+from pbenc.rostering.statement import Group, Staffing
+from pbenc.rostering.teams import ANYONE, Crew, Languages, language_of
 from pbenc.spec.status import Status
 
 Item = TypeVar("Item")
-ANYONE = Employee("")
 
 
 class Limit(NamedTuple):
@@ -99,32 +98,32 @@ class Explanation:
         return found
 
 
-def explain(problem: Problem, search: Search) -> Explanation:
+def explain(problem: Problem, crew: Crew, driver: Driver) -> Explanation:
     """The problem must be known to have no roster."""
-    crew = Crew.of(problem)
     columns = [problem.symbols.index(name) for name in problem.demand.activities]
-    anyone, conflict = language_of(problem, ANYONE).graph, _Conflict(problem, search)
-    need, staff_needed = 0 * crew.task.need, None
+    anyone = language_of(problem, ANYONE, crew.languages).graph
+    conflict = _Conflict(problem, driver, crew.languages)
+    need, staff_needed = 0 * crew.staffing.need, None
     limits: list[Limit] = []
     if anyone.is_empty:
         minutes = problem.demand.slot_minutes
         periods = [(a, b) for is_open, a, b in stretches(problem.is_open.tolist()) if is_open]
         hours = ", ".join(f"{clock(a * minutes)}-{clock(b * minutes)}" for a, b in periods)
         headline = f"No shift that the rules allow fits the opening hours: {hours or 'none'}."
-    elif any(language.graph.is_empty for language, _ in crew.task.teams):
+    elif any(language.graph.is_empty for language, _ in crew.staffing.groups):
         headline = "Someone who may not have the day off has no shift that the rules allow:"
         limits = conflict.shrink_limits(need)
-    elif len(unreachable := np.argwhere(crew.task.need * ~anyone.support())):
+    elif len(unreachable := np.argwhere(crew.staffing.need * ~anyone.support())):
         slot, symbol = unreachable[0]
-        need[slot, symbol] = crew.task.need[slot, symbol]
+        need[slot, symbol] = crew.staffing.need[slot, symbol]
         cause = "no legal shift covers it" if problem.is_open[slot] else "it is closed"
         headline = f"No number of staff meets this demand, as {cause}:"
     else:
         headline = f"These cannot all hold with {problem.staff_count} staff:"
         # The verdict stands, however many staff it would take.
         with suppress(LimitError):
-            staff_needed = _staff_needed(crew, search)
-        need = conflict.shrink_demand(crew.task)
+            staff_needed = _staff_needed(problem, crew, driver)
+        need = conflict.shrink_demand(crew.staffing)
         limits = conflict.shrink_limits(need)
     return Explanation(
         problem, headline, need[:, columns], limits, staff_needed, conflict.is_minimal
@@ -134,25 +133,27 @@ def explain(problem: Problem, search: Search) -> Explanation:
 class _Conflict:
     """Shrinks a conflict. What cannot be decided in time stays in it, so it is always real."""
 
-    def __init__(self, problem: Problem, search: Search) -> None:
-        self.problem, self.search = problem, search
-        self.languages: Languages = {}
+    def __init__(self, problem: Problem, driver: Driver, languages: Languages) -> None:
+        self.problem, self.driver = problem, driver
+        self.languages = languages
         self.is_minimal = True
 
-    def shrink_demand(self, task: Task) -> Ints:
+    def shrink_demand(self, staffing: Staffing) -> Ints:
         def only(cells: Sequence[tuple[int, int]]) -> Ints:
-            need = np.zeros_like(task.need)
+            need = np.zeros_like(staffing.need)
             for cell in cells:
-                need[cell] = task.need[cell]
+                need[cell] = staffing.need[cell]
             return need
 
         # The tightest slots come first: they make the smallest conflicts, and the plainest.
-        able = sum(size * language.graph.support() for language, size in task.teams)
-        cells = [(slot, symbol) for slot, symbol in np.argwhere(task.need).tolist()]
-        spare = np.where(task.need > 0, able - task.need, task.rows).min(axis=1)
-        spare = np.minimum(spare, task.rows - task.need.sum(axis=1))
+        able = sum(size * language.graph.support() for language, size in staffing.groups)
+        cells = [(slot, symbol) for slot, symbol in np.argwhere(staffing.need).tolist()]
+        spare = np.where(staffing.need > 0, able - staffing.need, staffing.rows).min(axis=1)
+        spare = np.minimum(spare, staffing.rows - staffing.need.sum(axis=1))
         cells.sort(key=lambda cell: spare[cell[0]])
-        return only(_minimal(cells, lambda kept: self._is_refuted(replace(task, need=only(kept)))))
+        return only(
+            _minimal(cells, lambda kept: self._is_refuted(replace(staffing, need=only(kept))))
+        )
 
     def shrink_limits(self, need: Ints) -> list[Limit]:
         people = self.problem.employees(0)
@@ -164,20 +165,27 @@ class _Conflict:
         ]
 
         def is_refuted(kept: Sequence[Limit]) -> bool:
+            if not self.driver.deadline.remaining:
+                self.is_minimal = False
+                return False
             freed = list(people)
             for place, field in set(limits) - set(kept):
                 lifted: dict[str, Any] = {field: None}
                 freed[place] = replace(freed[place], **lifted)
-            task = Crew.of(replace(self.problem, staff=tuple(freed)), self.languages).task
-            return self._is_refuted(replace(task, need=need))
+            staffing = (
+                Crew.of(replace(self.problem, staff=tuple(freed)), self.languages)
+                .with_networks()
+                .staffing
+            )
+            return self._is_refuted(replace(staffing, need=need))
 
         return _minimal(limits, is_refuted)
 
-    def _is_refuted(self, task: Task) -> bool:
+    def _is_refuted(self, staffing: Staffing) -> bool:
         status = Status.UNKNOWN
-        if self.search.deadline.remaining:
+        if self.driver.deadline.remaining:
             with suppress(LimitError):
-                status = self.search.run(task.for_any_cover(), "finding the conflict").status
+                status = self.driver.run(staffing.for_any_cover(), "finding the conflict").status
         self.is_minimal &= status != Status.UNKNOWN
         return status == Status.INFEASIBLE
 
@@ -197,16 +205,18 @@ def _minimal(items: list[Item], is_conflict: Callable[[Sequence[Item]], bool]) -
     return within([], True, items) if items else []
 
 
-def _staff_needed(crew: Crew, search: Search) -> int | None:
+def _staff_needed(problem: Problem, crew: Crew, driver: Driver) -> int | None:
     """The staff count once enough all-rounders have joined; None if time runs out."""
-    task = crew.task.for_any_cover()
+    staffing = crew.staffing.for_any_cover()
     if crew.members is None:
-        staff, result = search.with_fewest_rows(task)
+        staff, result = driver.with_fewest_rows(staffing)
         return staff if result.solution is not None else None
-    extra = language_of(crew.problem, ANYONE)
-    for more in count(max(int(task.need.sum(axis=1).max()) - task.rows, 1)):
-        check_limit("staff", task.rows + more, "the demand needs {} staff or more")
-        result = search.run(replace(task, teams=(*task.teams, Team(extra, more))), "counting staff")
+    extra = language_of(problem, ANYONE, crew.languages)
+    for more in count(max(int(staffing.need.sum(axis=1).max()) - staffing.rows, 1)):
+        check_limit("staff", staffing.rows + more, "the demand needs {} staff or more")
+        result = driver.run(
+            replace(staffing, groups=(*staffing.groups, Group(extra, more))), "counting staff"
+        )
         if not result.is_infeasible:
             break
-    return task.rows + more if result.solution is not None else None
+    return staffing.rows + more if result.solution is not None else None

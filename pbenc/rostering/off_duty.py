@@ -6,7 +6,7 @@ import numpy as np
 
 from pbenc.grammar.normal import NormalForm, normal_form
 from pbenc.grammar.rules import Grammar
-from pbenc.solvers.engine.network import Network
+from pbenc.solvers.engine.folding import network_of
 
 
 def off_duty_candidates(grammar: Grammar, idle: Sequence[str], slots: int) -> list[str]:
@@ -42,7 +42,7 @@ def _most_filling(grammar: Grammar, candidates: list[str], slots: int) -> list[s
     graph = grammar.unfold(slots)
     if graph.is_empty:
         return candidates
-    network, symbols = Network.of(graph), np.array(graph.symbols)
+    network, symbols = network_of(graph), np.array(graph.symbols)
     weights = (np.tile(-1 * (symbols == symbol), (slots, 1)) for symbol in candidates)
     filled = [-network.lightest(weight)[0][-1] for weight in weights]
     return [symbol for symbol, most in zip(candidates, filled, strict=True) if most == max(filled)]

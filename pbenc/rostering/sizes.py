@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from pbenc.rostering.problem import Employee, Problem
-from pbenc.rostering.teams import language_of
+from pbenc.rostering.problem import Problem
+from pbenc.rostering.teams import ANYONE, graph_of
 
 STAGES = {
     "graph": "AND/OR graph",
@@ -17,7 +17,7 @@ STAGES = {
 
 def stage_sizes(problem: Problem) -> dict[str, Any]:
     """For an employee who can do anything whenever the business is open."""
-    graph = language_of(problem, Employee("")).graph
+    graph = graph_of(problem, ANYONE)
     with_epsilon = graph.to_pushdown().to_epsilon_nfa()
     nfa = with_epsilon.close()
     reduced = nfa.reduce()

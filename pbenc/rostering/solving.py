@@ -4,43 +4,44 @@ from dataclasses import replace
 
 from encoders.arrays import Ints
 from pbenc.errors import InputError
+from pbenc.limiting import current_limits
 from pbenc.rostering.checking import certify
-from pbenc.rostering.driver import Search
+from pbenc.rostering.driver import Driver, ample_task
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
-from pbenc.rostering.teams import Crew
+from pbenc.rostering.statement import Staffing
+from pbenc.rostering.teams import Crew, roster_of
 from pbenc.solvers.backends import Backend
-from pbenc.solvers.engine.finding.stopgap import stopgap, stopgap_with_more_rows
-from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Deadline, Result
 from pbenc.spec.status import Status
 
 # The search for the least shortfall leaves some time for making its roster cheap.
 SHORTFALL_SHARE = 0.7
+# With the staff count open, any time limit gives a roster, if the rules unfold within this long.
+LEAST_UNFOLDING_SECONDS = 2.0
 
 
-def solve_problem(problem: Problem, search: Search, allow_shortfall: bool = False) -> Outcome:
-    search.progress("reading the rules", Result())
-    crew = Crew.of(problem)
-    task, staff, staff_bound = crew.task, problem.staff_count, None
-    is_settled = True
+def solve_problem(problem: Problem, crew: Crew, driver: Driver, allow_shortfall: bool) -> Outcome:
+    staff, staff_bound, is_settled = problem.staff_count, None, True
+    staffing = crew.staffing
     if staff is None:
         if allow_shortfall:
             # More staff can cover all but what no shift reaches.
-            task = replace(task, need=task.need * task.teams[0].language.graph.support())
-        staff_bound, result = _with_open_staff(task, search)
+            reached = staffing.groups[0].language.graph.support()
+            staffing = replace(staffing, need=staffing.need * reached)
+        staff_bound, result = _with_open_staff(staffing, driver)
         staff = staff_bound if result.solution is None else len(result.solution)
         is_settled = staff == staff_bound
     elif allow_shortfall:
-        result, is_settled = _with_shortfall(task, search)
-    elif _is_too_few(crew, search):
+        result, is_settled = _with_shortfall(staffing, driver)
+    elif _is_too_few(crew, driver):
         result = Result(is_infeasible=True, method="LP bound")
     else:
-        result = _with_given_staff(task, search, f"{staff} staff")
+        result = driver.run(staffing, f"{staff} staff")
 
-    roster = None if result.solution is None else crew.roster(result.solution)
+    roster = None if result.solution is None else roster_of(problem, crew.members, result.solution)
     if roster is not None:
-        certify(problem, roster, result.cost, int(crew.task.need.sum()) if allow_shortfall else 0)
+        certify(problem, roster, result.cost, int(crew.staffing.need.sum()) * allow_shortfall)
     status = result.status if is_settled or roster is None else Status.FEASIBLE
     return Outcome(
         problem, status, roster, result.bound, staff, staff_bound, result.method, result.found_by
@@ -51,39 +52,50 @@ def with_fewest_staff(problem: Problem) -> Problem:
     """The problem with its staff count settled, for writing it or comparing solvers on it."""
     if problem.staff is not None:
         return problem
-    staff, _ = Search().with_fewest_rows(Crew.of(problem).task.for_any_cover())
+    staff, _ = Driver().with_fewest_rows(Crew.of(problem).with_networks().staffing.for_any_cover())
     if staff is None:
         raise InputError("no number of staff can cover the demand; 'pbenc solve' says why")
     return replace(problem, staff=staff)
 
 
-def _with_open_staff(task: Task, search: Search) -> tuple[int | None, Result[Ints]]:
+def unfolded_crew(problem: Problem, driver: Driver) -> Crew | None:
+    """None if time runs out."""
+    # Parsed before the fork, as the check of the roster needs the rules too.
+    _ = problem.off_duty
+    if problem.staff is None and driver.deadline.remaining < LEAST_UNFOLDING_SECONDS:
+        driver = driver.until(Deadline.after(LEAST_UNFOLDING_SECONDS))
+    return driver.compute(lambda: Crew.of(problem).with_networks(), "reading the rules")
+
+
+def _with_open_staff(staffing: Staffing, driver: Driver) -> tuple[int | None, Result[Ints]]:
     """The bound on the staff, and the best roster; from `auto`, one with more staff over none."""
-    staff, result = search.impatient().with_fewest_rows(task)
-    if staff is not None and search.wants_stopgap(result):
-        result = stopgap_with_more_rows(task, staff, search.deadline)
-    return staff, result
+    from pbenc.solvers.engine.finding.stopgap import with_few_rows
+
+    staff, result = driver.impatient().with_fewest_rows(staffing)
+    is_auto = driver.effort.solver.backend == Backend.AUTO
+    if staff is None or not is_auto or result.status != Status.UNKNOWN:
+        return staff, result
+    found = with_few_rows(ample_task(staffing), staff, current_limits()["staff"], driver.deadline)
+    if found.solution is None:
+        return staff, result
+    cost = staffing.worked(found.solution)
+    return staff, replace(found, cost=cost, bound=staffing.floor, method="total demand")
 
 
-def _with_given_staff(task: Task, search: Search, stage: str) -> Result[Ints]:
-    result = search.impatient().run(task, stage)
-    return result.merged(stopgap(task, search.deadline)) if search.wants_stopgap(result) else result
-
-
-def _is_too_few(crew: Crew, search: Search) -> bool:
+def _is_too_few(crew: Crew, driver: Driver) -> bool:
     """Too few staff is a counting argument, which takes SAT very long and the LP no time."""
-    if crew.members is not None or search.solver.backend in (Backend.AUTO, Backend.HIGHS):
+    if crew.members is not None or driver.effort.solver.backend in (Backend.AUTO, Backend.HIGHS):
         return False
-    bound = search.fewest_rows(crew.task)
-    return bound is None or crew.task.rows < bound
+    bound = driver.fewest_rows(crew.staffing)
+    return bound is None or crew.staffing.rows < bound
 
 
-def _with_shortfall(task: Task, search: Search) -> tuple[Result[Ints], bool]:
+def _with_shortfall(staffing: Staffing, driver: Driver) -> tuple[Result[Ints], bool]:
     """The cheapest roster among those with the least shortfall, and whether that is proved."""
-    deadline = Deadline.after(SHORTFALL_SHARE * search.deadline.remaining)
-    least = replace(search, deadline=deadline).run(task.for_least_shortfall(), "fewest gaps")
+    deadline = Deadline.after(SHORTFALL_SHARE * driver.deadline.remaining)
+    least = driver.until(deadline).run(staffing.for_least_shortfall(), "fewest gaps")
     if least.solution is None:
         return replace(least, bound=None), True
-    task = replace(task, max_shortfall=least.cost or 0)
-    known = Result(least.solution, task.cost(least.solution), found_by=least.found_by)
-    return known.merged(search.run(task, "fewest worked")), least.is_final
+    staffing = replace(staffing, max_shortfall=least.cost or 0)
+    known = Result(least.solution, staffing.worked(least.solution), found_by=least.found_by)
+    return known.merged(driver.run(staffing, "fewest worked")), least.is_final

@@ -1,24 +1,25 @@
-"""A covering task as an ordinary `Model`: the paper's model, with a row for each employee."""
+"""A roster as a model, with a row for each employee. Every back end reads this one statement."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import compress
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Ints
-from pbenc.automata.layered import LayeredAutomaton
-from pbenc.domains import domain_sets
-from pbenc.modelling.cells import Cells
-from pbenc.modelling.model import Model
-from pbenc.solvers.engine.task import Task
-from pbenc.spec.constraints import Encoding, Graph, Regular, Strength
+from encoders.arrays import Bools, Ints
+from pbenc.domains import Alphabet
+from pbenc.limiting import check_limit
+from pbenc.solvers.engine.task import RowLanguage
+from pbenc.spec.constraints import Strength
+from pbenc.spec.language import Encoding
+from pbenc.spec.linear import Linear, LinearConstraint
+from pbenc.spec.model import Posting, Spec
 from pbenc.spec.tight import Formulation
 
 
 @dataclass(frozen=True)
 class Options:
-    """How a task is modelled. With no encoding, the NFA is used where it is practical."""
+    """How a roster is modelled. With no encoding, the NFA is used where it is practical."""
 
     encoding: Encoding | None = None
     strength: Strength = Strength.STRONG
@@ -26,48 +27,85 @@ class Options:
     symmetry: bool = True
 
 
-def build_model(
-    task: Task, options: Options, forms: Sequence[Graph] | None = None
-) -> tuple[Model, Cells]:
-    """The model and its matrix, whose cells come first. `forms` replace the teams' own."""
-    model = Model()
-    x = model.matrix(task.rows, task.length, task.symbols)
-    first = 0
-    for number, (language, size) in enumerate(task.teams):
-        rows = x[first : first + size]
-        first += size
-        graph = forms[number] if forms else language.form(options.encoding)
-        # A symbol that no word has at a position gets no variable there.
-        for column, domain in zip(
-            rows.columns, domain_sets(graph.symbols, graph.support()), strict=True
-        ):
-            model.restrict(column, *domain)
-        if isinstance(graph, LayeredAutomaton):
-            model.add(Regular(graph), on=rows, strength=options.strength)
-        else:
-            model.add(language.grammar, on=rows, encoding="grammar", strength=options.strength)
-        if options.symmetry:
-            model.order(rows)
+class Group(NamedTuple):
+    """So many employees who have the same legal days."""
 
-    work = list(compress(task.symbols, task.is_work))
-    # One two-valued cell for each unit of demand that may go uncovered.
-    units = np.minimum(task.need, task.max_shortfall)
-    gaps = model.sequence(int(units.sum()), [False, True] if units.any() else [])
-    gaps_until = units.cumsum().reshape(units.shape)
-    for position in range(task.length):
-        for symbol in np.flatnonzero(task.is_work):
-            cover = x[:, position].count(task.symbols[symbol])
-            if count := units[position, symbol]:
-                end = gaps_until[position, symbol]
-                cover += gaps[end - count : end].count(True)
-            model.add(cover >= task.need[position, symbol])
-    objective = task.work_cost * x.count(*work)
-    if len(gaps):
-        model.add(gaps.count(True) <= task.max_shortfall)
-        objective += task.shortfall_cost * gaps.count(True)
-    model.minimize(objective)
-    return model, x
+    language: RowLanguage
+    size: int
 
 
-def words_of(task: Task, symbol_of_cell: Ints) -> Ints:
-    return symbol_of_cell[: task.rows * task.length].reshape(task.rows, task.length)
+@dataclass(frozen=True, eq=False)
+class Staffing:
+    """Cover `need[slot, symbol]`, leaving at most `max_shortfall` of it uncovered.
+
+    Each cell with a symbol that `is_work` costs `work_cost`, and each unit left uncovered costs
+    `shortfall_cost`. A solution is `words[row, slot]`, with the rows group by group.
+    """
+
+    symbols: Alphabet
+    is_work: Bools
+    need: Ints
+    groups: tuple[Group, ...]
+    work_cost: int = 1
+    shortfall_cost: int = 0
+    max_shortfall: int = 0
+
+    @property
+    def slots(self) -> int:
+        return len(self.need)
+
+    @property
+    def rows(self) -> int:
+        return sum(size for _, size in self.groups)
+
+    @property
+    def floor(self) -> int:
+        """The bound that needs no search: all the demand that must be covered is paid for."""
+        return self.work_cost * max(int(self.need.sum()) - self.max_shortfall, 0)
+
+    def with_rows(self, rows: int) -> "Staffing":
+        """With its one group at another size."""
+        ((language, _),) = self.groups
+        return replace(self, groups=(Group(language, rows),))
+
+    def for_any_cover(self) -> "Staffing":
+        return replace(self, work_cost=0, shortfall_cost=0)
+
+    def for_least_shortfall(self) -> "Staffing":
+        return replace(self, work_cost=0, shortfall_cost=1, max_shortfall=int(self.need.sum()))
+
+    def worked(self, words: Ints) -> int:
+        return int(self.is_work[words].sum())
+
+    def words_of(self, symbol_of_cell: Ints) -> Ints:
+        return symbol_of_cell.reshape(self.rows, self.slots)
+
+    def spec(self, options: Options) -> Spec:
+        """The paper's model. Where demand may go uncovered, its lack is an excess."""
+        check_limit("cells", self.rows * self.slots, "the model has {} cells")
+        cells = self.words_of(np.arange(self.rows * self.slots))
+        allowed = np.zeros((cells.size, len(self.symbols)), bool)
+        postings, orders, first = list[Posting](), list[tuple[Ints, Ints]](), 0
+        for language, size in self.groups:
+            rows, first = cells[first : first + size], first + size
+            # A symbol that no legal day has in a slot gets no variable there.
+            allowed[rows] = language.graph.support()
+            postings += [Posting(language, row, options.encoding, options.strength) for row in rows]
+            orders += pairwise(rows) if options.symmetry else ()
+
+        linear, lacks, ones = [], [], np.ones(self.rows, np.int64)
+        for slot, symbol in np.argwhere(np.tile(self.is_work, (self.slots, 1))).tolist():
+            need = int(self.need[slot, symbol])
+            if need and self.max_shortfall:
+                lacks.append((1, Linear(None, cells[:, slot], symbol * ones, -ones, need)))
+            else:
+                linear.append(
+                    LinearConstraint(Linear(None, cells[:, slot], symbol * ones, ones, -need))
+                )
+        cell, work = np.nonzero(np.tile(self.is_work, (cells.size, 1)))
+        objective = self.work_cost * Linear(None, cell, work, np.ones_like(cell))
+        if lacks:
+            shortfall = replace(0 * objective, excesses=tuple(lacks))
+            objective += self.shortfall_cost * shortfall
+            linear += [shortfall <= self.max_shortfall] * int(self.max_shortfall < self.need.sum())
+        return Spec(self.symbols, allowed, tuple(postings), tuple(linear), tuple(orders), objective)

@@ -1,4 +1,4 @@
-"""A rostering problem as a covering task: equal employees form a team."""
+"""The staff of a problem, in groups of equal employees."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,25 +9,29 @@ import numpy as np
 
 from encoders.arrays import Ints
 from pbenc.errors import InputError
+from pbenc.grammar.graph import AndOrGraph
 from pbenc.rostering.problem import Employee, Problem
-from pbenc.solvers.engine.task import Language, Task, Team
+from pbenc.rostering.statement import Group, Staffing
+from pbenc.solvers.engine.task import RowLanguage
 
 # An employee's domains, and whether they may be off.
 Kind: TypeAlias = tuple[bytes, bool]
-Languages: TypeAlias = dict[Kind, Language]
+Languages: TypeAlias = dict[Kind, RowLanguage]
+
+ANYONE = Employee("")
 
 
 @dataclass(frozen=True)
 class Crew:
     """`members[row]` is the place among the named staff of the employee in that row."""
 
-    problem: Problem
-    task: Task
+    staffing: Staffing
     members: Sequence[int] | None
+    languages: Languages
 
     @staticmethod
     def of(problem: Problem, languages: Languages | None = None) -> "Crew":
-        """Where the staff count is still to be found, the task has one team of size 0.
+        """Where the staff count is still to be found, there is one group of size 0.
 
         `languages` saves unfolding a kind of employee again for a problem with the same rules.
         """
@@ -35,36 +39,46 @@ class Crew:
         need = np.zeros((problem.demand.slots, len(problem.symbols)), np.int64)
         columns = [problem.symbols.index(name) for name in problem.demand.activities]
         need[:, columns] = problem.demand.table
-        if not isinstance(problem.staff, tuple):
-            team = Team(language_of(problem, Employee("")), problem.staff or 0)
-            return Crew(problem, Task(problem.symbols, is_work, need, (team,)), None)
-
-        kinds: dict[Kind, list[int]] = {}
-        for place, person in enumerate(problem.staff):
-            kinds.setdefault((problem.allowed(person).tobytes(), person.may_be_off), []).append(
-                place
-            )
         known = {} if languages is None else languages
-        for kind, places in kinds.items():
-            known.setdefault(kind, language_of(problem, problem.staff[places[0]]))
-        teams = tuple(Team(known[kind], len(places)) for kind, places in kinds.items())
-        members = [place for places in kinds.values() for place in places]
-        return Crew(problem, Task(problem.symbols, is_work, need, teams), members)
+        if not isinstance(problem.staff, tuple):
+            group = Group(language_of(problem, ANYONE, known), problem.staff or 0)
+            return Crew(Staffing(problem.symbols, is_work, need, (group,)), None, known)
 
-    def roster(self, words: Ints) -> list[list[str]]:
-        """Named staff come in their own order, and others in the order in which they start."""
-        symbols = self.problem.symbols
-        rows = [[symbols[symbol] for symbol in word] for word in words.tolist()]
-        if self.members is not None:
-            return [rows[row] for row in np.argsort(self.members)]
-        return sorted(rows, key=lambda row: ([s == self.problem.off_duty for s in row], row))
+        alike: dict[RowLanguage, list[int]] = {}
+        for place, person in enumerate(problem.staff):
+            alike.setdefault(language_of(problem, person, known), []).append(place)
+        groups = tuple(Group(language, len(places)) for language, places in alike.items())
+        members = [place for places in alike.values() for place in places]
+        return Crew(Staffing(problem.symbols, is_work, need, groups), members, known)
+
+    def with_networks(self) -> "Crew":
+        """Built once here, they serve every statement that the engine is given."""
+        for language, _ in self.staffing.groups:
+            if not language.graph.is_empty:
+                _ = language.network
+        return self
 
 
-def language_of(problem: Problem, employee: Employee) -> Language:
+def roster_of(problem: Problem, members: Sequence[int] | None, words: Ints) -> list[list[str]]:
+    """Named staff come in their own order, and others in the order in which they start."""
+    rows = [[problem.symbols[symbol] for symbol in word] for word in words.tolist()]
+    if members is not None:
+        return [rows[row] for row in np.argsort(members)]
+    return sorted(rows, key=lambda row: ([s == problem.off_duty for s in row], row))
+
+
+def language_of(problem: Problem, employee: Employee, known: Languages) -> RowLanguage:
+    if (kind := (problem.allowed(employee).tobytes(), employee.may_be_off)) not in known:
+        known[kind] = RowLanguage(graph_of(problem, employee))
+    return known[kind]
+
+
+def graph_of(problem: Problem, employee: Employee) -> AndOrGraph:
     grammar = problem.grammar
     if employee.may_be_off:
         if problem.off_duty is None:
             raise InputError(f"{employee.name} may be off, but the rules have no symbol for that")
         grammar = grammar.or_only(problem.off_duty)
     rows = problem.allowed(employee).tolist()
-    return Language(grammar, [list(compress(problem.symbols, row)) for row in rows])
+    domains = [list(compress(problem.symbols, row)) for row in rows]
+    return grammar.unfold_quietly(len(domains), domains)

@@ -1,16 +1,20 @@
 """Choosing a solver by name, and running a formula or a model on it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
+from numbers import Integral
 
 from encoders.arrays import Bools, Ints
 from pbenc.errors import InputError
+from pbenc.solvers.plain import is_weighted, pysat_searches, restored, sat_searches
+from pbenc.solvers.racing import race
 from pbenc.solvers.result import Deadline, Result
-from pbenc.solvers.workers.pool import in_child
+from pbenc.solvers.workers.pool import available_cores, in_child
 from pbenc.spec.compile import compile_spec, read_cells
 from pbenc.spec.formula import Formula
+from pbenc.spec.lowering import without_excess
 from pbenc.spec.model import Spec
 from pbenc.spec.tight import Formulation
 
@@ -50,34 +54,61 @@ class SolverChoice:
         return SolverChoice(Backend(family), sat_solver)
 
 
-def search_formula(
-    formula: Formula, solver: SolverChoice, deadline: Deadline
-) -> Iterator[Result[Bools]]:
-    """On PySAT or MiniSat+. While there is no news, an empty result comes at every tick."""
-    if solver.backend == Backend.MINISAT_PLUS:
+@dataclass(frozen=True)
+class Effort:
+    """One solver, with one deadline for all that it is given."""
+
+    solver: SolverChoice = SolverChoice(Backend.AUTO)
+    deadline: Deadline = field(default_factory=Deadline)
+    jobs: int = field(default_factory=available_cores)
+
+    @staticmethod
+    def of(solver: str, time_limit: float | None, jobs: int | None) -> "Effort":
+        if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
+            raise InputError(f"jobs must be a whole number, 1 or more, not {jobs!r}")
+        deadline = Deadline.after(time_limit)
+        return Effort(SolverChoice.parse(solver), deadline, jobs or available_cores())
+
+
+def search_formula(formula: Formula, effort: Effort) -> Iterator[Result[Bools]]:
+    """On PySAT or MiniSat+. While there is no news, a result still comes at every tick."""
+    if effort.solver.backend == Backend.MINISAT_PLUS:
         from pbenc.solvers import minisatplus
 
-        yield from minisatplus.search(formula, deadline)
-    else:
-        from pbenc.solvers import sat
-
-        for result in in_child(lambda: sat.search(formula, solver.sat_solver), deadline):
-            yield Result() if result is None else result
+        return minisatplus.search(formula, effort.deadline)
+    weighted = formula.objective is not None and is_weighted(formula.objective.weights)
+    searches = pysat_searches(effort.solver.sat_solver, weighted)
+    return race([partial(search, formula) for search in searches], effort.jobs, effort.deadline)
 
 
 def search_spec(
-    spec: Spec, solver: SolverChoice, formulation: Formulation, deadline: Deadline
-) -> Iterator[Result[Ints]]:
-    """On PySAT, MiniSat+ or Gecode. A solution holds the symbol of each cell."""
-    if solver.backend == Backend.GECODE:
+    spec: Spec, effort: Effort, formulation: Formulation, has_rows: bool = False
+) -> Generator[Result[Ints], None, None]:
+    """As `search_formula`, on any back end. A solution holds the symbol of each cell."""
+    backend, jobs, deadline = effort.solver.backend, effort.jobs, effort.deadline
+    if backend == Backend.AUTO:
+        from pbenc.solvers import auto
+
+        yield from auto.search(spec, formulation, jobs, deadline, has_rows)
+    elif backend == Backend.HIGHS:
+        from pbenc.solvers import highs
+
+        yield from race([partial(highs.search, spec)], jobs, deadline)
+    elif backend == Backend.PYSAT:
+        yield from race(sat_searches(spec, effort.solver.sat_solver, formulation), jobs, deadline)
+    elif backend == Backend.GECODE:
         from pbenc.solvers import gecode
 
-        yield from gecode.search(spec, deadline)
-        return
-    # Compiling can take long too, so it runs where the deadline can stop it.
-    for formula in in_child(lambda: [compile_spec(spec, formulation)], deadline):
-        if formula is None:
-            yield Result()
-            continue
-        for result in search_formula(formula, solver, deadline):
-            yield result.map(partial(read_cells, formula.cell_literals))
+        yield from (
+            restored(spec, found) for found in gecode.search(without_excess(spec), deadline)
+        )
+    else:
+        # Compiling can take long too, so it runs where the deadline can stop it.
+        for formula in in_child(
+            lambda: [compile_spec(without_excess(spec), formulation)], deadline
+        ):
+            if formula is None:
+                yield Result()
+                continue
+            for result in search_formula(formula, effort):
+                yield restored(spec, result.map(partial(read_cells, formula.cell_literals)))

@@ -1,4 +1,4 @@
-"""Optimisation and enumeration by incremental SAT."""
+"""Incremental SAT: enumeration, and objectives whose weights are all the same."""
 
 import math
 from collections.abc import Iterator

@@ -9,15 +9,16 @@ import numpy as np
 from encoders.arrays import Bools, Ints
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.domains import Alphabet
-from pbenc.spec.constraints import Encoding, Graph, SequenceConstraint, Strength, reformulate
-from pbenc.spec.linear import Linear, LinearConstraint
+from pbenc.spec.constraints import SequenceConstraint, Strength, reformulate
+from pbenc.spec.language import Encoding, Graph, Language
+from pbenc.spec.linear import LARGEST_SUM, Linear, LinearConstraint
 
 
 @dataclass(frozen=True, eq=False)
 class Posting:
     """One constraint on one sequence of cells."""
 
-    constraint: SequenceConstraint
+    constraint: SequenceConstraint | Language
     cells: Ints
     encoding: Encoding | None
     strength: Strength
@@ -71,6 +72,19 @@ class Spec:
             allowed = np.pad(mask, [(0, 0), (0, 1)])[:, symbol_index]
             is_strong = posting.strength == Strength.STRONG
             yield Unfolded(graph, np.array(rows), allowed, symbol_index, len(index), is_strong)
+
+    def costs(self) -> tuple[Ints, int]:
+        """The objective's terms as `cost[cell, symbol]` of 0 or more, and a constant.
+
+        One symbol holds in each cell, so the cell's least cost is certain. Without that, "most
+        days off" and "fewest days worked" are the same table.
+        """
+        cost = np.zeros(self.allowed.shape, np.int64)
+        if self.objective is None:
+            return cost, 0
+        cost[self.objective.cell, self.objective.symbol] = self.objective.weight
+        least = cost.min(axis=1, where=self.allowed, initial=LARGEST_SUM) * self.allowed.any(axis=1)
+        return np.maximum(cost - least[:, None], 0), self.objective.constant + int(least.sum())
 
     def within_domains(self, expression: Linear) -> Linear:
         """Without the terms that the domains rule out."""

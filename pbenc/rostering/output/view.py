@@ -54,7 +54,8 @@ def summary(outcome: Outcome) -> list[str]:
         return ["infeasible: there is no roster.", *reasons]
     cost, bound = outcome.cost, outcome.bound
     if cost is None:
-        known = "" if bound is None else f" With {outcome.staff} staff, the bound is {bound} slots."
+        is_known = bound is not None and outcome.staff is not None
+        known = f" With {outcome.staff} staff, the bound is {bound} slots." * is_known
         return [f"unknown: no roster was found in the time given.{known}"]
     staff = f"{outcome.staff} staff"
     if outcome.staff_bound is not None:

@@ -1,27 +1,27 @@
-"""An AND/OR graph or an NFA as one kind of network, for pricing words and for flow models.
+"""A language as one kind of network, for pricing words and for flow models.
 
 A word is a tree of arcs: one arc out of the root, and one out of each tail of a chosen arc. An
-arc writes runs of one symbol. A node with a single arc is folded into the arcs above it, so the
-rest before opening is one run, and the shift rules are five levels deep instead of ninety-six.
+arc writes runs of one symbol.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, fields
 from functools import cached_property
-from itertools import chain, pairwise
-from typing import NamedTuple, TypeAlias
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Bools, Floats, Ints, offsets_from_groups, offsets_from_sizes, owners
-from pbenc.automata.layered import LayeredAutomaton
-from pbenc.grammar.graph import AndOrGraph
+from encoders.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    offsets_from_groups,
+    offsets_from_sizes,
+    owners,
+    run_starts,
+)
 
-# A symbol, and the positions from which and up to which it is written.
-Run: TypeAlias = tuple[int, int, int]
-Arc: TypeAlias = tuple[tuple[Run, ...], tuple[int, ...]]
-
-LARGEST_FOLD = 6
 UNREACHED = 1 << 61
 
 
@@ -36,74 +36,51 @@ class Level(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Tails come before their heads, so the root is the last node. `arcs` are sorted by `head`."""
+    """Nodes are sorted by `depth`, so the root is the last. Arcs are sorted by `head`.
+
+    `tails[k, arc]` is an arc's k-th tail, or `nodes` where it has fewer. An arc's runs begin at
+    `run_offsets[arc]`; each is a symbol, its first position, and the position after its last.
+    """
 
     length: int
-    arcs: list[Arc]
     head: Ints
+    tails: Ints
     depth: Ints
+    run_offsets: Ints
+    runs: Ints
 
-    @staticmethod
-    def of(graph: AndOrGraph | LayeredAutomaton) -> "Network":
-        """The graph must have a word of length 1 or more."""
-        arcs_of = (
-            _automaton_arcs(graph) if isinstance(graph, LayeredAutomaton) else _graph_arcs(graph)
-        )
-        return Network.from_arcs(graph.length, arcs_of)
-
-    @staticmethod
-    def from_arcs(length: int, arcs_of: dict[int, list[Arc]]) -> "Network":
-        """From each node's arcs, tails first and the root last. What the root lacks is dropped."""
-        *_, root = arcs_of
-        used = {root}
-        for node in reversed(arcs_of):
-            if node in used:
-                for _, tails in arcs_of[node]:
-                    used.update(tails)
-        depth: dict[int, int] = {}
-        for node, arcs in arcs_of.items():
-            if node in used:
-                depth[node] = 1 + max([depth[t] for _, tails in arcs for t in tails], default=-1)
-        order = sorted(depth, key=depth.__getitem__)
-        number = {node: place for place, node in enumerate(order)}.__getitem__
-        arcs = [
-            (runs, tuple(map(number, tails))) for node in order for runs, tails in arcs_of[node]
-        ]
-        head = np.arange(len(order)).repeat([len(arcs_of[node]) for node in order])
-        return Network(length, arcs, head, np.array([depth[node] for node in order]))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Network, tuple(getattr(self, field.name) for field in fields(self))
 
     @property
     def nodes(self) -> int:
         return len(self.depth)
+
+    @property
+    def arcs(self) -> int:
+        return len(self.head)
 
     @cached_property
     def arc_offsets(self) -> Ints:
         return offsets_from_groups(self.head, self.nodes)
 
     @cached_property
-    def runs(self) -> tuple[Ints, Ints, Ints, Ints]:
-        """For each run: its arc, symbol, first position, and the position after its last."""
-        sizes = np.array([len(runs) for runs, _ in self.arcs])
-        flat = chain.from_iterable(chain.from_iterable(runs for runs, _ in self.arcs))
-        symbol, begin, end = np.fromiter(flat, np.int64).reshape(-1, 3).T
-        return owners(offsets_from_sizes(sizes)), symbol, begin, end
-
-    @cached_property
-    def tails(self) -> Ints:
-        """`tails[k, arc]` is an arc's k-th tail, or `nodes` where it has fewer."""
-        sizes = np.array([len(tails) for _, tails in self.arcs])
-        table = np.full((len(sizes), max(sizes.max(), 1)), self.nodes)
-        flat = chain.from_iterable(tails for _, tails in self.arcs)
-        table[np.arange(table.shape[1]) < sizes[:, None]] = np.fromiter(flat, np.int64)
-        return table.T.copy()
+    def arc_of_run(self) -> Ints:
+        return owners(self.run_offsets)
 
     def arc_weights(self, weight: Ints) -> Ints:
-        """The weight of what each arc writes, given `weight[position, symbol]`."""
-        totals = np.zeros((self.length + 1, weight.shape[1]), np.int64)
+        """The weight of what each arc writes, given `weight[position, symbol]`.
+
+        Here and in `lightest`, a further axis holds several sets of weights.
+        """
+        totals = np.zeros((self.length + 1, *weight.shape[1:]), np.int64)
         weight.cumsum(axis=0, out=totals[1:])
         symbol, begin, end, run_of = self._distinct_runs
-        of_run = np.append(totals[end, symbol] - totals[begin, symbol], 0)
-        return of_run[run_of].sum(axis=0)
+        of_run = totals[end, symbol] - totals[begin, symbol]
+        by_arc = of_run.take(run_of[0], axis=0)
+        for run in run_of[1:]:
+            by_arc += of_run.take(run, axis=0)
+        return by_arc
 
     def lightest(self, weight: Ints) -> tuple[Ints, Ints]:
         """The weight of the lightest tree below each node, and below each arc."""
@@ -111,11 +88,12 @@ class Network:
 
     def lightest_by_arc(self, below_arc: Ints) -> tuple[Ints, Ints]:
         """As `lightest`, from the weight of each arc. That array becomes part of the result."""
-        below_node = np.zeros(self.nodes + 1, np.int64)
+        below_node = np.zeros((self.nodes + 1, *below_arc.shape[1:]), np.int64)
         for nodes, arcs, first_arcs, tails in self._levels:
+            here = below_arc[arcs]
             for tail in tails:
-                below_arc[arcs] += below_node[tail]
-            below_node[nodes] = np.minimum.reduceat(below_arc[arcs], first_arcs)
+                here += below_node.take(tail, axis=0)
+            np.minimum.reduceat(here, first_arcs, out=below_node[nodes])
         return below_node[:-1], below_arc
 
     def detours(self, below_node: Ints, below_arc: Ints) -> Ints:
@@ -129,20 +107,28 @@ class Network:
                 np.minimum.at(by_node, tail, by_arc[arcs])
         return by_arc
 
-    def lightest_word(self, weight: Ints) -> Ints:
-        _, below_arc = self.lightest(weight)
-        return self.word(lambda first, last: first + int(below_arc[first:last].argmin()))
-
-    def word(self, choose: Callable[[int, int], int]) -> Ints:
-        """The word that takes the arc `choose(first, last)` from each node's range of arcs."""
-        word = np.empty(self.length, np.int16)
-        offsets, nodes = self._offset_list, [self.nodes - 1]
+    def tree(self, choose: Callable[[int, int], int]) -> list[int]:
+        """The arcs of a word that takes `choose(first, last)` from each node's range of arcs."""
+        offsets, tails = self.arc_offsets.data, [row.data for row in self.tails]
+        arcs, nodes = [], [(none := self.nodes) - 1]
         for node in nodes:
-            runs, tails = self.arcs[choose(offsets[node], offsets[node + 1])]
-            nodes += tails
-            for symbol, begin, end in runs:
-                word[begin:end] = symbol
+            arcs.append(arc := choose(offsets[node], offsets[node + 1]))
+            nodes += [row[arc] for row in tails if row[arc] != none]
+        return arcs
+
+    def lightest_tree(self, below_arc: Ints) -> list[int]:
+        return self.tree(lambda first, last: first + int(below_arc[first:last].argmin()))
+
+    def word(self, arcs: Iterable[int]) -> Ints:
+        word = np.zeros(self.length, np.int32)
+        offsets, (symbol, begin, end) = self.run_offsets.data, (row.data for row in self.runs)
+        for arc in arcs:
+            for run in range(offsets[arc], offsets[arc + 1]):
+                word[begin[run] : end[run]] = symbol[run]
         return word
+
+    def lightest_word(self, weight: Ints) -> Ints:
+        return self.word(self.lightest_tree(self.lightest(weight)[1]))
 
     def words_of_flow(self, flow: Floats, count: int) -> list[Ints]:
         """Split a whole flow of `count` units into its words."""
@@ -153,36 +139,51 @@ class Network:
             left[arc] -= 1
             return arc
 
-        return [self.word(take) for _ in range(count)]
+        return [self.word(self.tree(take)) for _ in range(count)]
 
     def keep(self, wanted: Bools) -> "Network | None":
         """The words made of `wanted` arcs alone, if there is one."""
         if wanted.all():
             return self
-        arcs_of: dict[int, list[Arc]] = {}
-        for arc, head in zip(
-            np.flatnonzero(wanted).tolist(), self.head[wanted].tolist(), strict=True
-        ):
-            if all(tail in arcs_of for tail in self.arcs[arc][1]):
-                arcs_of.setdefault(head, []).append(self.arcs[arc])
-        return Network.from_arcs(self.length, arcs_of) if self.nodes - 1 in arcs_of else None
+        below_node, below_arc = self.lightest_by_arc((~wanted).astype(np.int64))
+        return None if below_node[-1] else self.trimmed(self.detours(below_node, below_arc) == 0)
 
-    @cached_property
-    def _offset_list(self) -> list[int]:
-        return self.arc_offsets.tolist()
+    def trimmed(self, is_kept: Bools) -> "Network":
+        """With these arcs alone, each of which must lie on a word of such arcs."""
+        if is_kept.all():
+            return self
+        head = self.head[is_kept]
+        nodes = head[run_starts(head)]
+        number = np.full(self.nodes + 1, len(nodes))
+        number[nodes] = np.arange(len(nodes))
+        return Network(
+            self.length,
+            number[head],
+            np.ascontiguousarray(number[self.tails[:, is_kept]]),
+            run_starts(self.depth[nodes]).cumsum() - 1,
+            offsets_from_sizes(np.diff(self.run_offsets)[is_kept]),
+            np.ascontiguousarray(self.runs[:, is_kept[self.arc_of_run]]),
+        )
+
+    def or_nothing(self) -> "Network":
+        """With one more arc out of the root, which writes no cell at all."""
+        tails = np.pad(self.tails, [(0, 0), (0, 1)], constant_values=self.nodes)
+        offsets = np.append(self.run_offsets, self.run_offsets[-1])
+        head = np.append(self.head, self.nodes - 1)
+        return Network(self.length, head, tails, self.depth, offsets, self.runs)
 
     @cached_property
     def _distinct_runs(self) -> tuple[Ints, Ints, Ints, Ints]:
-        """The distinct runs, and `run_of[k, arc]`: each arc's k-th, or one past the last."""
-        arc, symbol, begin, end = self.runs
-        width = self.length + 1
-        _, first, number = np.unique(
-            (symbol * width + begin) * width + end, return_index=True, return_inverse=True
+        """The distinct runs, and `run_of[k, arc]`: each arc's k-th, or the empty first run."""
+        arc, width = self.arc_of_run, self.length + 1
+        symbol, begin, end = self.runs
+        keys, number = np.unique(
+            np.append(0, (symbol * width + begin) * width + end), return_inverse=True
         )
-        place = np.arange(len(arc)) - arc.searchsorted(arc)
-        run_of = np.full((place.max() + 1, len(self.arcs)), len(first))
-        run_of[place, arc] = number
-        return symbol[first], begin[first], end[first], run_of
+        place = np.arange(len(arc)) - self.run_offsets[arc]
+        run_of = np.zeros((place.max() + 1, self.arcs), np.int64)
+        run_of[place, arc] = number[1:]
+        return keys // width**2, keys // width % width, keys % width, run_of
 
     @cached_property
     def _levels(self) -> list[Level]:
@@ -194,47 +195,3 @@ class Network:
             tails = tails[(tails < self.nodes).any(axis=1)]
             levels.append(Level(slice(first, last), arcs, offsets[:-1] - offsets[0], tails))
         return levels
-
-
-def _joined(first: Arc, second: Arc) -> Arc:
-    runs, more = first[0], second[0]
-    if runs and more and runs[-1][0] == more[0][0] and runs[-1][2] == more[0][1]:
-        return (*runs[:-1], (more[0][0], runs[-1][1], more[0][2]), *more[1:]), first[1] + second[1]
-    return runs + more, first[1] + second[1]
-
-
-def _stand_in(node: int, arcs: list[Arc]) -> Arc:
-    """What an arc above takes in for this node: its only arc, or else the node as a tail."""
-    is_folded = len(arcs) == 1 and len(arcs[0][0]) + len(arcs[0][1]) <= LARGEST_FOLD
-    return arcs[0] if is_folded else ((), (node,))
-
-
-def _graph_arcs(graph: AndOrGraph) -> dict[int, list[Arc]]:
-    start, left, right = graph.start.tolist(), graph.left.tolist(), graph.right.tolist()
-    pairs, leaves = graph.and_offsets.tolist(), graph.leaf_offsets.tolist()
-    symbols = graph.leaf_symbol.tolist()
-    arcs_of: dict[int, list[Arc]] = {}
-    stand_in: dict[int, Arc] = {}
-    for node in reversed(range(len(start))):
-        arcs = [
-            _joined(stand_in[left[a]], stand_in[right[a]]) for a in range(*pairs[node : node + 2])
-        ]
-        for symbol in symbols[leaves[node] : leaves[node + 1]]:
-            arcs.append((((symbol, start[node], start[node] + 1),), ()))
-        arcs_of[node], stand_in[node] = arcs, _stand_in(node, arcs)
-    return arcs_of
-
-
-def _automaton_arcs(automaton: LayeredAutomaton) -> dict[int, list[Arc]]:
-    position, symbol = automaton.position.tolist(), automaton.symbol.tolist()
-    target = automaton.target.tolist()
-    offsets = offsets_from_groups(automaton.source, 0).tolist()
-    arcs_of: dict[int, list[Arc]] = {}
-    stand_in: dict[int, Arc] = {automaton.states - 1: ((), ())}
-    for state in reversed(range(automaton.states - 1)):
-        arcs = [
-            _joined((((symbol[t], position[t], position[t] + 1),), ()), stand_in[target[t]])
-            for t in range(*offsets[state : state + 2])
-        ]
-        arcs_of[state], stand_in[state] = arcs, _stand_in(state, arcs)
-    return arcs_of

@@ -1,6 +1,7 @@
-"""The best bound and cost so far, in memory that the searches share."""
+"""The best bound and solution so far, in memory that the searches share."""
 
 import mmap
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,6 +14,9 @@ from encoders.arrays import Ints
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Result
 
+# The bound, the cost, and a checksum of the words.
+_VALUES = 3
+
 
 class Scoreboard:
     """A stale reading only wastes effort: no proof rests on what is read here.
@@ -20,29 +24,30 @@ class Scoreboard:
     Forks inherit the memory. Fresh interpreters map the file at `path`.
     """
 
-    def __init__(self, size: int, path: Path | None = None) -> None:
-        self._size, self._path = size, path
+    def __init__(self, shape: tuple[int, int], path: Path | None = None) -> None:
+        self._shape, self._path, size = shape, path, _size(shape)
         if path is None:
             self._memory = mmap.mmap(-1, size)
         else:
             with path.open("r+b") as file:
                 self._memory = mmap.mmap(file.fileno(), size)
-        self._values = np.frombuffer(self._memory, np.int64)
+        self._values = np.frombuffer(self._memory, np.int64, _VALUES)
+        self._words = np.frombuffer(self._memory, np.int32, offset=8 * _VALUES).reshape(shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Scoreboard, (self._size, self._path)
+        return Scoreboard, (self._shape, self._path)
 
     @staticmethod
     @contextmanager
-    def of(task: Task, bound: int, for_forks: bool = True) -> Iterator["Scoreboard"]:
+    def of(task: Task, for_forks: bool = True) -> Iterator["Scoreboard"]:
         with ExitStack() as stack:
-            size, path = 16, None
+            shape, path = (task.rows, task.length), None
             if not for_forks:
                 folder = TemporaryDirectory(prefix="pbenc-", ignore_cleanup_errors=True)
                 path = Path(stack.enter_context(folder), "scoreboard")
-                path.write_bytes(bytes(size))
-            board = Scoreboard(size, path)
-            board._values[:2] = bound, task.ceiling + 1
+                path.write_bytes(bytes(_size(shape)))
+            board = Scoreboard(shape, path)
+            board._values[:] = 0, task.ceiling + 1, -1
             yield board
 
     @property
@@ -62,9 +67,19 @@ class Scoreboard:
         """A cost that is `stride` above the bound, or else the next better than the best."""
         return min(self.bound + stride, self.cost - 1)
 
+    def best_words(self) -> Ints | None:
+        """None if there are none yet, or if they were being written just then."""
+        words = self._words.copy()
+        return words if zlib.crc32(words.data) == self._values[2] else None
+
     def record(self, result: Result[Ints]) -> Result[Ints]:
         if result.bound is not None:
             self._values[0] = max(self.bound, result.bound)
-        if result.cost is not None:
-            self._values[1] = min(self.cost, result.cost)
+        if result.solution is not None and result.cost is not None and result.cost <= self.cost:
+            self._words[:] = words = np.ascontiguousarray(result.solution, np.int32)
+            self._values[1:] = result.cost, zlib.crc32(words.data)
         return result
+
+
+def _size(shape: tuple[int, int]) -> int:
+    return 8 * _VALUES + 4 * shape[0] * shape[1]

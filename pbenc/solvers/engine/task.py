@@ -1,99 +1,171 @@
-"""The problem that the back ends solve: teams of rows, each row a word, covering a demand."""
+"""The problem that the engine solves: a word for each row, at least cost, within the links."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints
-from pbenc.domains import Alphabet, Domains
-from pbenc.grammar.graph import AndOrGraph
-from pbenc.grammar.rules import Grammar
-from pbenc.solvers.engine.network import Network
-from pbenc.spec.constraints import Encoding, Graph, choose_form
+from encoders.arrays import Bools, Floats, Ints
+from pbenc.solvers.engine.folding import network_of
+from pbenc.solvers.engine.links import Links, Terms
+from pbenc.solvers.engine.network import UNREACHED, Network
+from pbenc.solvers.engine.tuning import FINEST_SCALE, PRICE_RANGE
+from pbenc.spec.language import Language
 
 
-@dataclass(frozen=True, eq=False)
-class Language:
-    """The words that one kind of row may be. Its forms are built once, when first needed."""
-
-    grammar: Grammar
-    domains: Domains
-    _forms: dict[Encoding | None, Graph] = field(default_factory=dict)
-
-    @cached_property
-    def graph(self) -> AndOrGraph:
-        return self.grammar.unfold_quietly(len(self.domains), self.domains)
+class RowLanguage(Language):
+    """A language that keeps its network too."""
 
     @cached_property
     def network(self) -> Network:
-        return Network.of(self.graph)
+        return network_of(self.graph)
 
-    def form(self, encoding: Encoding | None) -> Graph:
-        if encoding not in self._forms:
-            self._forms[encoding] = choose_form(self.graph, encoding)
-        return self._forms[encoding]
+
+@dataclass(frozen=True, eq=False)
+class Tariff:
+    """What a row pays, as `cost[position, symbol]` of 0 or more, and what it brings to links."""
+
+    cost: Ints
+    terms: Terms
+
+    @cached_property
+    def is_counted(self) -> Bools:
+        """Which symbols matter anywhere."""
+        is_counted = self.cost.max(axis=0) > 0
+        is_counted[self.terms.symbol] = True
+        return is_counted
+
+    def cost_of(self, word: Ints) -> int:
+        return int(self.cost[np.arange(len(self.cost)), word[: len(self.cost)]].sum())
 
 
 class Team(NamedTuple):
-    language: Language
+    """Rows that are alike. `network` has the words of `language` that are still in question."""
+
+    language: RowLanguage
+    network: Network
+    tariff: Tariff
     size: int
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """Cover `need[position, symbol]`, leaving at most `max_shortfall` of it uncovered.
+    """A solution is `words[row, position]`, with the rows team by team; short rows end in zeros.
 
-    Each cell with a symbol that `is_work` costs `work_cost`, and each unit left uncovered costs
-    `shortfall_cost`. A solution is `words[row, position]`, with the rows team by team.
+    Make one with `of`. A link `has_low` or `has_high` where the rows could break that bound.
     """
 
-    symbols: Alphabet
-    is_work: Bools
-    need: Ints
     teams: tuple[Team, ...]
-    work_cost: int = 1
-    shortfall_cost: int = 0
-    max_shortfall: int = 0
+    links: Links
+    has_low: Bools
+    has_high: Bools
 
-    @property
-    def length(self) -> int:
-        return len(self.need)
+    @staticmethod
+    def of(teams: Sequence[Team], links: Links) -> "Task":
+        """Bounds that the rows cannot reach are drawn in, so that all are finite."""
+        reach = np.zeros((2, len(links)), np.int64)
+        for tariff, rows in _rows_by_tariff(teams).items():
+            reach += rows * tariff.terms.reach(len(links))
+        least, most = reach
+        within = replace(links, low=np.maximum(links.low, least), high=np.minimum(links.high, most))
+        return Task(tuple(teams), within, links.low > least, links.high < most)
 
-    @property
+    @cached_property
     def rows(self) -> int:
-        return sum(size for _, size in self.teams)
+        return sum(team.size for team in self.teams)
+
+    @cached_property
+    def length(self) -> int:
+        return max(team.network.length for team in self.teams)
 
     @property
-    def floor(self) -> int:
-        """The bound that needs no search: all the demand that must be covered is paid for."""
-        return self.work_cost * max(int(self.need.sum()) - self.max_shortfall, 0)
+    def arcs(self) -> int:
+        return sum(team.network.arcs for team in self.teams)
 
-    @property
+    @cached_property
+    def team_of_row(self) -> Ints:
+        return np.arange(len(self.teams)).repeat([team.size for team in self.teams])
+
+    @cached_property
+    def tariffs(self) -> dict[Tariff, int]:
+        """How many rows have each."""
+        return _rows_by_tariff(self.teams)
+
+    @cached_property
     def ceiling(self) -> int:
         """A cost that no solution exceeds."""
-        work = self.work_cost * self.rows * self.length
-        return work + self.shortfall_cost * self.max_shortfall
+        links = self.links
+        cells = sum(rows * int(t.cost.max(axis=1).sum()) for t, rows in self.tariffs.items())
+        return cells + int(
+            links.cost @ np.maximum(links.excess(links.low), links.excess(links.high))
+        )
 
-    def with_rows(self, rows: int) -> "Task":
-        """A task of one team, at another size."""
-        ((language, _),) = self.teams
-        return replace(self, teams=(Team(language, rows),))
+    @cached_property
+    def unit(self) -> float:
+        """A typical cost, which sets the size of penalties and steps."""
+        costs = np.concatenate([tariff.cost.ravel() for tariff in self.tariffs])
+        costs = costs if costs.any() else self.links.cost
+        return float(costs[costs > 0].mean()) if costs.any() else 1.0
 
-    def for_any_cover(self) -> "Task":
-        return replace(self, work_cost=0, shortfall_cost=0)
+    @cached_property
+    def highest_price(self) -> int:
+        return PRICE_RANGE * (self.ceiling + 1)
 
-    def for_least_shortfall(self) -> "Task":
-        return replace(self, work_cost=0, shortfall_cost=1, max_shortfall=int(self.need.sum()))
+    @cached_property
+    def scale(self) -> int:
+        """Prices are multiples of 1 / scale, as fine as keeps every word's weight within 64 bits.
 
-    def cover(self, words: Ints) -> Ints:
-        cells = np.arange(self.length) * len(self.symbols) + words
-        return np.bincount(cells.ravel(), minlength=self.need.size).reshape(self.need.shape)
+        It is 0 where even whole prices would not.
+        """
+        spending = int(self.links.spending.sum(axis=0).max(initial=0))
+        heaviest = max(int(np.abs(t.terms.weight).sum()) for t in self.tariffs) + spending + 2
+        room = UNREACHED // (8 * heaviest * self.highest_price)
+        return min(1 << room.bit_length() >> 1, FINEST_SCALE)
 
-    def shortfall(self, words: Ints) -> int:
-        return int(np.maximum(self.need - self.cover(words), 0).sum())
+    def price_range(self, hinge_cost: Floats) -> tuple[Floats, Floats]:
+        """For each link, the prices that can raise a bound, given what its hinges cost."""
+        links, highest = self.links, float(self.highest_price)
+        falling, rising = (
+            np.minimum(np.bincount(links.link, hinge_cost * (links.sign == s), len(links)), highest)
+            for s in (-1, 1)
+        )
+        return -np.where(self.has_high, highest, rising), np.where(self.has_low, highest, falling)
 
-    def cost(self, words: Ints) -> int:
-        work = int(self.is_work[words].sum())
-        return self.work_cost * work + self.shortfall_cost * self.shortfall(words)
+    def with_networks(self, networks: Sequence[Network]) -> "Task":
+        pairs = zip(self.teams, networks, strict=True)
+        return replace(self, teams=tuple(team._replace(network=net) for team, net in pairs))
+
+    def without_costs(self) -> "Task":
+        free = {tariff: Tariff(0 * tariff.cost, tariff.terms) for tariff in self.tariffs}
+        teams = tuple(team._replace(tariff=free[team.tariff]) for team in self.teams)
+        return replace(self, teams=teams, links=replace(self.links, cost=0 * self.links.cost))
+
+    def stacked(self, words: Sequence[Ints]) -> Ints:
+        table = np.zeros((len(words), self.length), np.int32)
+        for row, word in zip(table, words, strict=True):
+            row[: len(word)] = word
+        return table
+
+    def tally(self, words: Ints, rows: Ints | None = None) -> tuple[int, Ints]:
+        """What the cells of these `rows` cost, by default of all, and what they bring to links."""
+        cost, value = 0, np.zeros(len(self.links), np.int64)
+        teams = self.team_of_row if rows is None else self.team_of_row[rows]
+        for team, word in zip(teams.tolist(), words, strict=True):
+            tariff = self.teams[team].tariff
+            cost += tariff.cost_of(word)
+            value += tariff.terms.value(word, len(value))
+        return cost, value
+
+    def cost(self, words: Ints) -> int | None:
+        """None where the words break a link."""
+        cost, value = self.tally(words)
+        return cost + self.links.cost_at(value) if self.links.hold_at(value) else None
+
+
+def _rows_by_tariff(teams: Sequence[Team]) -> dict[Tariff, int]:
+    rows: dict[Tariff, int] = {}
+    for team in teams:
+        rows[team.tariff] = rows.get(team.tariff, 0) + team.size
+    return rows

@@ -1,51 +1,55 @@
 """What the LP says about a task, rechecked exactly."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Floats
+from encoders.arrays import Floats, Ints
+from pbenc.solvers.engine.bounding.columns import Master
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.flow import FlowModel
-from pbenc.solvers.engine.network import Network
 from pbenc.solvers.engine.task import Task
-
-METHOD = "LP bound"
+from pbenc.solvers.engine.tuning import COLUMN_ARCS, COLUMN_TEAMS
 
 
 class Relaxation(NamedTuple):
-    """The LP's prices, and its flow on each arc of each of the prices' networks."""
+    """The LP's prices, and its flow on each arc of each team."""
 
     prices: Prices
     flows: list[Floats]
 
+    def rounded(self) -> Ints:
+        """Words along the flow. Where that is whole, they are a solution that meets the bound."""
+        task = self.prices.task
+        pairs = zip(task.teams, self.flows, strict=True)
+        return task.stacked([w for t, flow in pairs for w in t.network.words_of_flow(flow, t.size)])
 
-def relax(task: Task, networks: Sequence[Network]) -> Relaxation | None:
-    """None where HiGHS finds no optimum, which proves nothing."""
-    relaxed = FlowModel(task, networks).relax()
-    return relaxed and Relaxation(Prices.rounded(task, networks, relaxed[0]), relaxed[1])
+
+def relax(task: Task, forfeit: float | None = None) -> Relaxation | None:
+    """None where the LP finds no optimum, which proves nothing.
+
+    With a `forfeit`, links may be broken at that cost.
+    """
+    if len(task.teams) < COLUMN_TEAMS and task.arcs < COLUMN_ARCS * len(task.links):
+        return relax_by_flow(task, forfeit)
+    master = Master(task, task.highest_price if forfeit is None else forfeit)
+    prices, flows, holds = master.relax(Prices.at_cost(task))
+    is_telling = holds or forfeit is not None or prices.bound > task.ceiling
+    return Relaxation(prices, flows) if is_telling else None
+
+
+def relax_by_flow(task: Task, forfeit: float | None = None) -> Relaxation | None:
+    relaxed = FlowModel(task, forfeit).relax()
+    return relaxed and Relaxation(Prices.rounded(task, *relaxed[0]), relaxed[1])
 
 
 def relax_or_refute(task: Task) -> Relaxation | None:
     """None only once prices have shown, exactly, that there is no solution."""
-    networks = [language.network for language, _ in task.teams]
     # With nothing to minimise, only the question below is left.
-    if task.ceiling and (relaxation := relax(task, networks)):
+    if task.ceiling and (relaxation := relax(task)):
         return relaxation if relaxation.prices.bound <= task.ceiling else None
-    lenient = relax(task.for_least_shortfall(), networks)
-    if lenient and lenient.prices.bound > task.max_shortfall:
+    lenient = relax(task.without_costs(), forfeit=1)
+    if lenient and lenient.prices.bound > 0:
         return None
-    flows = lenient.flows if lenient else [np.ones(len(network.arcs)) for network in networks]
-    return Relaxation(Prices.at_cost(task, networks), flows)
-
-
-def fewest_rows(task: Task, network: Network) -> int:
-    """A lower bound on the size of a task's one team, whose network is given."""
-    task = task.for_any_cover()
-    relaxed = FlowModel(task, [network], count_rows=True).relax()
-    if relaxed is None:
-        return 0
-    prices = Prices.rounded(task, [network], relaxed[0])
-    # No row is worth more than the best word, and together they are worth the demand.
-    return -(-prices.worth // max(-prices.lightest_words[0], 1))
+    flows = lenient.flows if lenient else [np.ones(team.network.arcs) for team in task.teams]
+    return Relaxation(Prices.at_cost(task), flows)

@@ -1,121 +1,117 @@
-"""Fixing whole words that the LP's flow favours, so that a smaller task remains."""
+"""Fixing the words of some rows, so that a smaller task remains."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from encoders.arrays import Floats, Ints
-from pbenc.solvers.engine.bounding.prices import SCALE, Prices
+from encoders.arrays import Bools, Ints, offsets_from_groups
+from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.bounding.relaxation import Relaxation, relax
-from pbenc.solvers.engine.network import Network
-from pbenc.solvers.engine.task import Task, Team
+from pbenc.solvers.engine.task import Task
+from pbenc.solvers.engine.tuning import BLAME, DIVE_NOISES, OVERFILLING
 
-TRIES = 3
-_NO_FLOW = 1e-9
+_NO_FLOW, _PRECISION = 1e-9, 1 << 24
 
 
 @dataclass(frozen=True)
-class Remainder:
-    """What is left of a task once `fixed[team]` lists words of each team, costing `spent`."""
+class Part:
+    """What is left of a task once all but its `free_rows` have their `words`, costing `spent`."""
 
     relaxation: Relaxation
-    fixed: tuple[list[Ints], ...]
+    words: Ints
+    free_rows: Ints
     spent: int = 0
 
     @staticmethod
-    def whole(relaxation: Relaxation) -> "Remainder":
-        return Remainder(relaxation, tuple([] for _ in relaxation.flows))
+    def whole(relaxation: Relaxation) -> "Part":
+        task = relaxation.prices.task
+        return Part(relaxation, np.zeros((task.rows, task.length), np.int32), np.arange(task.rows))
 
     @property
     def prices(self) -> Prices:
         return self.relaxation.prices
 
     def completed(self, words: Ints) -> Ints:
-        """A solution of the whole task, from one of the remainder."""
-        parts = np.split(words, np.cumsum([size for _, size in self.prices.task.teams])[:-1])
-        return np.array(
-            [word for team in zip(self.fixed, parts, strict=True) for part in team for word in part]
-        )
+        """A solution of the whole task, from one of this part."""
+        whole = self.words.copy()
+        whole[self.free_rows, : words.shape[1]] = words
+        return whole
 
-    def fix(self, chosen: list[list[Ints]], target: int) -> "Remainder | None":
-        """Fix these words of each team, if the LP can then still reach the cost `target`."""
-        networks = self.prices.narrow_networks(target - self.spent)
-        if networks is None or not any(chosen):
+    def fix(self, is_fixed: Bools, words: Ints, target: int) -> "Part | None":
+        """Fix these rows to their `words`, if the LP can then still reach the cost `target`."""
+        task = self.prices.narrow(target - self.spent)
+        if task is None or is_fixed.all() or not is_fixed.any():
             return None
-        task, cost = _without(self.prices.task, chosen)
-        budget = target - self.spent - cost
+        cost, value = task.tally(words[is_fixed], np.flatnonzero(is_fixed))
+        sizes = np.bincount(task.team_of_row[~is_fixed], minlength=len(task.teams)).tolist()
+        teams = [t._replace(size=size) for t, size in zip(task.teams, sizes, strict=True) if size]
+        rest, budget = Task.of(teams, task.links.less(value)), target - self.spent - cost
+        if (rest.links.low > rest.links.high).any():
+            return None
         # Most arcs now work where nothing is needed, which is plain without an LP.
-        networks = Prices.at_cost(task, networks).narrow_networks(budget)
-        relaxation = None if networks is None else relax(task, networks)
+        narrowed = Prices.at_cost(rest).narrow(budget)
+        relaxation = None if narrowed is None else relax(narrowed)
         if relaxation is None or relaxation.prices.bound > budget:
             return None
-        fixed = tuple(old + new for old, new in zip(self.fixed, chosen, strict=True))
-        return Remainder(relaxation, fixed, self.spent + cost)
+        fixed = self.completed(words * is_fixed[:, None])
+        return Part(relaxation, fixed, self.free_rows[~is_fixed], self.spent + cost)
 
-    def dive(self, share: float, target: int, random: np.random.Generator) -> "Remainder | None":
+    def dive(self, share: float, target: int, random: np.random.Generator) -> "Part | None":
         """Fix up to `share` of the rows, to words that the flow favours."""
-        for attempt in range(TRIES):
-            chosen = _likely_words(self.relaxation, share / 2**attempt, 0.3 + 0.4 * attempt, random)
-            if deeper := self.fix(chosen, target):
+        for attempt, noise in enumerate(DIVE_NOISES):
+            chosen = _likely_words(self.relaxation, share / 2**attempt, noise, random)
+            if deeper := self.fix(*chosen, target):
                 return deeper
         return None
 
     def keep(
         self, words: Ints, share: float, target: int, random: np.random.Generator
-    ) -> "Remainder | None":
+    ) -> "Part | None":
         """Fix `share` of the rows as they are in `words`, mostly rows that waste no work."""
         task = self.prices.task
-        is_wasted = (task.cover(words) > task.need) & task.is_work
-        blame = is_wasted[np.arange(task.length), words].any(axis=1) / 3 + random.random(len(words))
-        is_kept = blame < np.quantile(blame, share)
-        rows = np.split(np.arange(len(words)), np.cumsum([size for _, size in task.teams])[:-1])
-        return self.fix(
-            [list(words[team[is_kept[team]][: len(team) - 1]]) for team in rows], target
-        )
-
-
-def _without(task: Task, chosen: list[list[Ints]]) -> tuple[Task, int]:
-    words = np.array([word for team in chosen for word in team])
-    teams = tuple(
-        Team(language, size - len(team))
-        for (language, size), team in zip(task.teams, chosen, strict=True)
-    )
-    rest = replace(task, need=np.maximum(task.need - task.cover(words), 0), teams=teams)
-    return rest, task.work_cost * int(task.is_work[words].sum())
+        is_wasted = (task.tally(words)[1] > task.links.low) & (Prices.at_cost(task).price > 0)
+        terms = [task.teams[team].tariff.terms for team in task.team_of_row]
+        wastes = [
+            t.value(w, len(is_wasted))[is_wasted].any() for t, w in zip(terms, words, strict=True)
+        ]
+        blame = BLAME * np.array(wastes) + random.random(len(words))
+        return self.fix(blame < np.quantile(blame, share), words, target)
 
 
 def _likely_words(
     relaxation: Relaxation, share: float, noise: float, random: np.random.Generator
-) -> list[list[Ints]]:
-    """For each team, words along arcs of high flow. Every team keeps at least one row."""
+) -> tuple[Bools, Ints]:
+    """Which rows to fix, and their words, along arcs of high flow. One row at least stays free."""
     task = relaxation.prices.task
-    lacking = task.need.copy()
-    chosen: list[list[Ints]] = []
-    for network, flow, team in zip(
-        relaxation.prices.networks, relaxation.flows, task.teams, strict=True
-    ):
-        flow = flow.copy()
-        words: list[Ints] = []
-        wanted = min(int(share * team.size + random.random()), team.size - 1)
-        while len(words) < wanted:
-            is_covered = (lacking <= 0) & (task.need > 0)
+    words, is_fixed = np.zeros((task.rows, task.length), np.int32), np.zeros(task.rows, bool)
+    first_row = offsets_from_groups(task.team_of_row, len(task.teams)).tolist()
+    value = np.zeros(len(task.links), np.int64)
+    enough = np.where(task.has_high, task.links.high, task.links.low)
+    np.maximum.at(enough, task.links.link, task.links.at)
+    for team in _surest_first(relaxation, noise, random):
+        _, network, tariff, size = task.teams[team]
+        flow, row = relaxation.flows[team].copy(), first_row[team]
+        left = min(int(share * task.rows + 0.5), task.rows - 1) - int(is_fixed.sum())
+        wanted = 1 if size == 1 else int(share * size + random.random())
+        last = row + min(wanted, left, size)
+        while row < last:
+            is_full = tariff.terms.worth((value >= enough).astype(np.int64), tariff.cost.shape) > 0
             unlikeliness = -np.log(np.clip(flow, _NO_FLOW, 1)) + noise * random.random(len(flow))
-            unlikeliness += 7 * (network.arc_weights(is_covered.astype(np.int64)) > 0)
-            word, arcs = _likeliest(network, unlikeliness)
-            copies = int(np.clip(share * flow[arcs].min(), 1, wanted - len(words)))
-            words += [word] * copies
+            unlikeliness += OVERFILLING * (network.arc_weights(is_full.astype(np.int64)) > 0)
+            _, below_arc = network.lightest_by_arc((unlikeliness * _PRECISION).astype(np.int64))
+            word = network.word(arcs := network.lightest_tree(below_arc))
+            copies = int(np.clip(share * flow[arcs].min(), 1, last - row))
+            words[row : row + copies, : len(word)], is_fixed[row : row + copies] = word, True
             flow[arcs] -= copies
-            lacking[np.arange(task.length), word] -= copies
-        chosen.append(words)
-    return chosen
+            value += copies * tariff.terms.value(word, len(value))
+            row += copies
+    return is_fixed, words
 
 
-def _likeliest(network: Network, unlikeliness: Floats) -> tuple[Ints, list[int]]:
-    _, below_arc = network.lightest_by_arc((unlikeliness * SCALE).astype(np.int64))
-    arcs: list[int] = []
-
-    def choose(first: int, last: int) -> int:
-        arcs.append(first + int(below_arc[first:last].argmin()))
-        return arcs[-1]
-
-    return network.word(choose), arcs
+def _surest_first(relaxation: Relaxation, noise: float, random: np.random.Generator) -> list[int]:
+    """The teams: those of several rows, and then single rows by how whole their flow is."""
+    doubt = [
+        -1 if team.size > 1 else 1 - (flow**2).sum() / max(flow.sum(), _NO_FLOW)
+        for team, flow in zip(relaxation.prices.task.teams, relaxation.flows, strict=True)
+    ]
+    return np.argsort(doubt + noise**2 * random.random(len(doubt))).tolist()

@@ -1,47 +1,50 @@
-"""The stretches of work that local search used of late, as a small network to solve exactly.
+"""The runs that local search used of late, as a small network to solve exactly.
 
-With many rows, local search comes close to an exact cover but does not reach it. The stretches
-that it tries on the way often hold one, if the rows may put them together afresh.
+With many rows, local search comes close to holding every link but does not get there. The runs
+that it tries on the way often hold a solution, if the rows may put them together afresh.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints
-from pbenc.solvers.engine.network import Network
+from encoders.arrays import Ints, members
+from pbenc.solvers.engine.task import Task
 
 
-class StretchPool:
-    def __init__(self, is_work: Bools) -> None:
-        self._is_work = is_work
-        self._oldest_first: dict[int, None] = {}
+class RunPool:
+    """Rows of one tariff share their runs. Runs of symbols that count for nothing are free."""
 
-    def __len__(self) -> int:
-        return len(self._oldest_first)
+    def __init__(self, task: Task) -> None:
+        self._task, self._oldest_first = task, dict[int, None]()
+        self._runs_per_sweep = 1
+        place = {tariff: number for number, tariff in enumerate(task.tariffs)}
+        self._keys: list[Ints] = []
+        for team in task.teams:
+            (symbol, begin, end), width = team.network.runs, task.length + 1
+            key = ((symbol * width + begin) * width + end) * len(place) + place[team.tariff]
+            self._keys.append(np.where(team.tariff.is_counted[symbol], key, -1))
 
-    def add(self, words: Ints) -> None:
-        row, begin = np.nonzero(np.diff(words, prepend=-1))
-        end = np.nonzero(np.diff(words, append=-1))[1] + 1
-        symbol = words[row, begin].astype(np.int64)
-        for key in _keys(symbol, begin, end, words.shape[1])[self._is_work[symbol]].tolist():
-            self._oldest_first.pop(key, None)
-            self._oldest_first[key] = None
+    def add(self, trees: list[list[int]]) -> None:
+        """The arcs of each row's word."""
+        self._runs_per_sweep = 0
+        for team, arcs in zip(self._task.team_of_row.tolist(), trees, strict=True):
+            _, runs = members(self._task.teams[team].network.run_offsets, np.array(arcs))
+            for key in self._keys[team][runs].tolist():
+                if key >= 0:
+                    self._oldest_first.pop(key, None)
+                    self._oldest_first[key] = None
+                    self._runs_per_sweep += 1
 
-    def narrow(self, networks: Sequence[Network], size: int) -> list[Network] | None:
-        """The networks with no work but the latest `size` stretches; None if one has no word."""
-        latest = list(self._oldest_first)[-size:]
+    def has_more_than(self, words: float) -> bool:
+        return len(self._oldest_first) > words * self._runs_per_sweep
+
+    def narrow(self, words: float) -> Task | None:
+        """With only the latest runs, as many as `words` for each row have; None if one has none."""
+        latest = [-1, *list(self._oldest_first)[-round(words * self._runs_per_sweep) :]]
         narrowed = []
-        for network in networks:
-            arc, symbol, begin, end = network.runs
-            is_new = ~np.isin(_keys(symbol, begin, end, network.length), latest)
-            wanted = np.ones(len(network.arcs), bool)
-            wanted[arc[self._is_work[symbol] & is_new]] = False
-            if (kept := network.keep(wanted)) is None:
+        for team, keys in zip(self._task.teams, self._keys, strict=True):
+            wanted = np.ones(team.network.arcs, bool)
+            wanted[team.network.arc_of_run[~np.isin(keys, latest)]] = False
+            if (kept := team.network.keep(wanted)) is None:
                 return None
             narrowed.append(kept)
-        return narrowed
-
-
-def _keys(symbol: Ints, begin: Ints, end: Ints, length: int) -> Ints:
-    return (symbol * (length + 1) + begin) * (length + 1) + end
+        return self._task.with_networks(narrowed)

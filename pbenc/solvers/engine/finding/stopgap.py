@@ -1,67 +1,68 @@
-"""Any solution at all, quickly, for when the time is nearly up and the search has found none."""
+"""Any solution at all, quickly and with no LP, so that a time limit finds one in hand."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
 from encoders.arrays import Ints
-from pbenc.limiting import current_limits
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.finding.replanning import Replanner
+from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.result import Deadline, Result
+from pbenc.solvers.engine.tuning import EARLY_PENALTIES, STOPGAP_SWEEPS
+from pbenc.solvers.result import Deadline, Result, best_of
 
-SWEEPS = 10
-# So large that covering the demand comes before any saving.
-PENALTY = 20
-
-
-def stopgap(task: Task, deadline: Deadline) -> Result[Ints]:
-    """By local search, while time lasts."""
-    best, seed = Result[Ints](), 0
-    while best.solution is None and deadline.remaining:
-        best = _cover(task, deadline, seed := seed + 1)
-    return best
+METHOD = "local search"
 
 
-def stopgap_with_more_rows(task: Task, fewest_rows: int, deadline: Deadline) -> Result[Ints]:
-    """A greedy cover of a task of one team, and then covers with fewer rows while time lasts."""
-    words = _greedy_cover(task, current_limits()["staff"])
-    if words is None:
+def find_early(task: Task, board: Scoreboard) -> Iterator[Result[Ints]]:
+    """Ever better solutions, from ever longer searches."""
+    for attempt in count():
+        if not board.is_open:
+            return
+        results = _replan(task, attempt, Deadline())
+        yield from (board.record(r) for r in results if r.cost is not None and r.cost < board.cost)
+
+
+def with_few_rows(task: Task, fewest: int, most: int, deadline: Deadline) -> Result[Ints]:
+    """For one team of any size in a range: a greedy cover, then smaller ones while time lasts."""
+    (team,) = task.teams
+
+    def sized(rows: int) -> Task:
+        return Task.of([team._replace(size=rows)], task.links)
+
+    if (words := _greedy_cover(task, most)) is None:
         return Result()
-    best = Result(words, task.cost(words), found_by="greedy cover")
-    least, most = fewest_rows, len(words)
+    best = Result(words, sized(len(words)).cost(words), found_by="greedy cover")
+    least, most = fewest, len(words)
     while least < most and deadline.remaining:
         rows = (least + most) // 2
-        if (found := _cover(task.with_rows(rows), deadline, seed=0)).solution is None:
+        if (found := best_of(_replan(sized(rows), 0, deadline))).solution is None:
             least = rows + 1
         else:
             best, most = found, rows
-    return replace(best, bound=task.floor, method="total demand")
-
-
-def _cover(task: Task, deadline: Deadline, seed: int) -> Result[Ints]:
-    networks = [language.network for language, _ in task.teams]
-    random = np.random.default_rng(seed)
-    replanner = Replanner(Prices.at_cost(task, networks), networks, PENALTY, random)
-    best, cost = Result[Ints](), task.ceiling + 1
-    for _ in range(SWEEPS):
-        for words in replanner.sweep(cost) if deadline.remaining else ():
-            best = Result(words, cost := task.cost(words), found_by="local search")
     return best
 
 
+def _replan(task: Task, attempt: int, deadline: Deadline) -> Iterator[Result[Ints]]:
+    penalty, cost = EARLY_PENALTIES[attempt % len(EARLY_PENALTIES)], task.ceiling + 1
+    replanner = Replanner(task, Prices.at_cost(task), penalty, np.random.default_rng(attempt))
+    for _ in range(STOPGAP_SWEEPS * (attempt + 1)):
+        for words, cheaper in replanner.sweep(cost) if deadline.remaining else ():
+            yield Result(words, cost := cheaper, method=METHOD)
+
+
 def _greedy_cover(task: Task, most_rows: int) -> Ints | None:
-    """Add rows to a task of one team until all is covered: quick, and far from the best."""
-    ((language, _),) = task.teams
-    lacking = task.need.copy()
-    words: list[Ints] = []
-    while lacking.any():
+    """Add rows until no link is short: quick, and far from the best."""
+    ((_, network, tariff, _),) = task.teams
+    lacking, words = task.links.low.copy(), list[Ints]()
+    dearest = int(tariff.cost.max(axis=1).sum())
+    while (lacking > 0).any():
         if len(words) == most_rows:
             return None
-        # One cell of demand outweighs any waste, so every row makes progress.
-        weight = task.is_work - (lacking > 0) * (task.length + lacking)
-        words.append(language.network.lightest_word(weight))
-        covered = np.arange(task.length), words[-1]
-        lacking[covered] = np.maximum(lacking[covered] - 1, 0)
-    return np.array(words).reshape(len(words), task.length)
+        # One unit of a link outweighs any waste, so every row makes progress.
+        worth = tariff.terms.worth((lacking > 0) * (dearest + lacking), tariff.cost.shape)
+        words.append(network.lightest_word(tariff.cost - worth))
+        lacking -= tariff.terms.value(words[-1], len(lacking))
+    return task.stacked(words)

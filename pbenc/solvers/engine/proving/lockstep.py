@@ -13,16 +13,30 @@ import numpy as np
 
 from encoders.arrays import Ints, distinct, members, offsets_from_groups, run_starts
 from pbenc.automata.layered import LayeredAutomaton
-from pbenc.solvers.engine.bounding.prices import SCALE, Prices
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.task import Task
 from pbenc.solvers.result import Result
 
 METHOD = "lockstep"
 
 
+def is_plain_cover(task: Task) -> bool:
+    """Whether each link asks for so many rows, of any team, to have one symbol at one position."""
+    first, *others = (tariff for tariff in task.tariffs)
+    terms, links = first.terms, task.links
+    cells = terms.position * first.cost.shape[1] + terms.symbol
+    return bool(
+        all(other.terms is terms and other.cost.shape == first.cost.shape for other in others)
+        and len(distinct(cells)) == len(cells) == len(distinct(terms.link)) == len(links)
+        and (terms.weight == 1).all()
+        and not (task.has_high.any() or len(links.link))
+    )
+
+
 def in_lockstep(
     prices: Prices, automata: Sequence[LayeredAutomaton], cost: int, width: int
 ) -> Result[Ints]:
-    """The best solution with no shortfall that costs at most `cost`, within `width` states."""
+    """The best solution of a plain cover that costs at most `cost`, within `width` states."""
     task, room = prices.task, prices.room(cost)
     refuted = Result[Ints](bound=cost + 1, method=METHOD)
     if any(automaton.is_empty for automaton in automata):
@@ -32,14 +46,19 @@ def in_lockstep(
     source = np.concatenate([a.source + first for a, first in zip(automata, starts, strict=False)])
     target = np.concatenate([a.target + first for a, first in zip(automata, starts, strict=False)])
     symbol = np.concatenate([automaton.symbol for automaton in automata])
-    detour = np.concatenate([prices.step_detours(automaton) for automaton in automata])
+    pairs = zip(automata, task.teams, strict=True)
+    detour = np.concatenate([prices.step_detours(a, team.tariff) for a, team in pairs])
+    tariff = task.teams[0].tariff
+    needs, prices_of = (
+        tariff.terms.worth(by_link, tariff.cost.shape) for by_link in (task.links.low, prices.price)
+    )
     offsets = offsets_from_groups(source, int(starts[-1]))
 
-    states = starts[:-1].repeat([size for _, size in task.teams])[None]
+    states = starts[:-1].repeat([team.size for team in task.teams])[None]
     used = np.zeros(1, np.int64)
     history = []
     random, is_exact = np.random.default_rng(width), True
-    for need, price in zip(task.need, prices.price, strict=True):
+    for need, price in zip(needs, prices_of, strict=True):
         parent, moves = np.arange(len(states)), np.zeros((len(states), 0), np.int32)
         lacking = np.full(len(states), need.sum())
         for row in range(task.rows):
@@ -52,7 +71,7 @@ def in_lockstep(
             kept = np.flatnonzero((used <= room) & (lacking < task.rows - row))
             if len(kept) > width:
                 is_exact = False
-                rank = used[kept] + random.integers(SCALE // 16, size=len(kept))
+                rank = used[kept] + random.integers(task.scale // 16 + 1, size=len(kept))
                 kept = kept[np.argpartition(rank, width)[:width]]
             parent, used, lacking = parent[place[kept]], used[kept], lacking[kept]
             moves = np.column_stack([moves[place[kept]], move[kept].astype(np.int32)])
@@ -70,7 +89,8 @@ def in_lockstep(
         move = np.empty(task.rows, np.int64)
         move[np.argsort(at)] = moves[index][np.argsort(target[moves[index]])]
         words[:, position], at, index = symbol[move], source[move], parent[index]
-    return Result(words, task.cost(words), task.cost(words) if is_exact else None, method=METHOD)
+    found = task.cost(words)
+    return Result(words, found, found if is_exact else None, method=METHOD)
 
 
 def _cheapest_of_each(states: Ints, used: Ints) -> Ints:

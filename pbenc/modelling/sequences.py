@@ -1,0 +1,69 @@
+"""One constraint on one sequence, with no model: its pruning, and its clauses."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from encoders.counters import exactly_one
+from encoders.rows import clause_table
+from pbenc.domains import Domains, Symbol, domain_mask, domain_sets
+from pbenc.errors import InputError, choice
+from pbenc.spec.constraints import (
+    SequenceConstraint,
+    Strength,
+    as_constraint,
+    encode,
+    note_slips,
+    reformulate,
+)
+from pbenc.spec.formula import Formula
+from pbenc.spec.language import Encoding
+
+
+def propagate(constraint: SequenceConstraint, domains: Domains) -> list[set[Symbol]]:
+    """The symbols at each position that some accepted word has there; all empty if none does."""
+    graph = as_constraint(constraint).unfold(len(domains), domains)
+    return domain_sets(graph.symbols, graph.support())
+
+
+def to_clauses(
+    constraint: SequenceConstraint,
+    literals: Sequence[Mapping[Symbol, int]],
+    pool: Any,
+    *,
+    encoding: str | None = None,
+    strength: str = "strong",
+) -> list[list[int]]:
+    """Clauses that make exactly one literal true at each position, spelling an accepted word.
+
+    `literals[position][symbol]` are the caller's own. New variables come from `pool`, a PySAT
+    `IDPool`, and none of them is one of `literals`, even if the pool did not hand those out.
+    """
+    given = [literal for position in literals for literal in position.values()]
+    for literal in given:
+        if not isinstance(literal, Integral) or not 0 < abs(int(literal)) < 2**31:
+            raise InputError(f"{literal!r} is not a DIMACS literal")
+    domains = [list(position) for position in literals]
+    form = None if encoding is None else choice(Encoding, encoding)
+    constraint = as_constraint(constraint)
+    note_slips(constraint, domains)
+    graph = reformulate(constraint, len(domains), domains, form)
+    allowed = domain_mask(graph.symbols, len(domains), domains)
+    inputs = [literals[at][graph.symbols[symbol]] for at, symbol in np.argwhere(allowed).tolist()]
+
+    top = max((abs(int(literal)) for literal in given), default=0)
+    formula = Formula(top)
+    is_strong = choice(Strength, strength) == Strength.STRONG
+    formula.stamp(encode(graph, allowed, is_strong), np.array([inputs], np.int64))
+    for position in literals:
+        formula.stamp(exactly_one(len(position)), np.array([list(position.values())], np.int64))
+        foreign = [-literal for symbol, literal in position.items() if symbol not in graph.symbols]
+        formula.add(clause_table(foreign))
+
+    pool.occupy(pool.top + 1, top)
+    fresh = [pool.id() for _ in range(formula.variables - top)]
+    number = dict(enumerate(fresh, top + 1))
+    number |= {-old: -new for old, new in number.items()}
+    return [[number.get(old, old) for old in clause] for clause in formula.clauses()]

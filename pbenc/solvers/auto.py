@@ -1,0 +1,122 @@
+"""The default solver: the engine where a model has rows, and else a race of SAT and a MIP.
+
+One child looks for the structure and solves the LP. What starts next depends on what it finds.
+"""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
+from typing import Any
+
+from encoders.arrays import Ints
+from pbenc.solvers import highs, portfolio
+from pbenc.solvers.engine import tuning
+from pbenc.solvers.engine.scoreboard import Scoreboard
+from pbenc.solvers.plain import sat_searches
+from pbenc.solvers.racing import Search, account_for
+from pbenc.solvers.result import Deadline, Result
+from pbenc.solvers.structure.translation import Structure
+from pbenc.solvers.workers.pool import Workers
+from pbenc.spec.model import Spec
+from pbenc.spec.tight import Formulation
+
+
+def search(
+    spec: Spec, formulation: Formulation, jobs: int, deadline: Deadline, has_rows: bool = False
+) -> Iterator[Result[Ints]]:
+    """The best so far, at each piece of news and each tick, until it is final or time is up.
+
+    SAT starts at once, unless the caller knows that the model `has_rows`.
+    """
+    best = Result[Ints]()
+    with ExitStack() as stack:
+        plan = _Plan(spec, formulation, jobs, has_rows, stack)
+        while deadline.remaining and plan.start_what_is_due():
+            for news in plan.workers.items(deadline):
+                if isinstance(news, Result):
+                    best = best.merged(news)
+                yield best
+                if best.is_final:
+                    return
+                plan.follow(news, best)
+        account_for(plan.workers, best)
+
+
+class _Plan:
+    """Which searches run, and which wait for their time."""
+
+    def __init__(
+        self, spec: Spec, formulation: Formulation, jobs: int, has_rows: bool, stack: ExitStack
+    ) -> None:
+        self._spec, self._formulation, self._jobs = spec, formulation, jobs
+        # The board outlasts the workers, which read it.
+        self._boards = stack.enter_context(ExitStack())
+        self.workers = stack.enter_context(Workers[Any](jobs))
+        self._waiting: dict[Search[Ints], Deadline] = {}
+        self._found: tuple[Structure, Scoreboard] | None = None
+        self._early: list[Search[Ints]] = []
+        self._is_rooted = False
+        self.workers.start(partial(portfolio.prepare, spec), lives=2)
+        self._sat = [] if has_rows else self._sat_searches()
+        self._start(self._sat[:1])
+
+    def start_what_is_due(self) -> bool:
+        """Nothing waits for its time while a core is idle. Say whether anything runs."""
+        for search, time in list(self._waiting.items()):
+            least = self._jobs if self._is_rooted else 1
+            if not time.remaining or len(self.workers) < least:
+                del self._waiting[search]
+                self.workers.start(search)
+        return len(self.workers) > 0
+
+    def follow(self, news: object, best: Result[Ints]) -> None:
+        if isinstance(news, portfolio.Unstructured):
+            others = self._sat[1:] if self._sat else self._sat_searches()
+            self._start([partial(highs.search_cells, self._spec), *others])
+        elif isinstance(news, Structure) and self._found is None:
+            self._on_structure(news)
+        elif isinstance(news, portfolio.Root) and self._found and not self._is_rooted:
+            self._on_root(news, best, *self._found)
+        self.start_what_is_due()
+
+    def _on_structure(self, structure: Structure) -> None:
+        task = structure.task
+        board = self._boards.enter_context(Scoreboard.of(task, self.workers.are_forks))
+        self._found = structure, board
+        if sum(team.size * team.network.arcs for team in task.teams) > tuning.LARGEST_FOR_SAT:
+            self._stop(self._sat)
+            self._sat = []
+        self._early = [portfolio.early_search(structure, board)]
+        self._start(self._early, tuning.EARLY_SECONDS)
+
+    def _on_root(
+        self, root: portfolio.Root, best: Result[Ints], structure: Structure, board: Scoreboard
+    ) -> None:
+        self._is_rooted = True
+        board.record(structure.of_task(best))
+        searches = portfolio.searches(self._spec, structure, root, board, self._jobs)
+        first = max(self._jobs, 2)
+        self._stop(self._early)
+        self._start(searches[:first])
+        self._start(searches[first:], tuning.HEAD_START_SECONDS)
+        # With nothing to minimise SAT is as likely as any, and goes on.
+        if structure.task.ceiling:
+            self._stop(self._sat)
+            self._start(self._sat, tuning.SAT_RETURN_SECONDS)
+
+    def _sat_searches(self) -> list[Search[Ints]]:
+        from pbenc.solvers.oracle import DEFAULT_SOLVER
+
+        return sat_searches(self._spec, DEFAULT_SOLVER, self._formulation)
+
+    def _start(self, searches: list[Search[Ints]], delay: float = 0) -> None:
+        for search in searches:
+            if delay:
+                self._waiting[search] = Deadline.after(delay)
+            else:
+                self.workers.start(search)
+
+    def _stop(self, searches: list[Search[Ints]]) -> None:
+        for search in searches:
+            self._waiting.pop(search, None)
+            self.workers.stop(search)

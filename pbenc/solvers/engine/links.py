@@ -1,0 +1,90 @@
+"""Sums across rows, each with a convex cost of its value."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from encoders.arrays import Ints, run_starts
+
+
+def _none(*shape: int) -> Ints:
+    return np.zeros(shape or 0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Link `j` must have a value from `low[j]` to `high[j]`.
+
+    Hinge `h` measures how far its link is above `at[h]`, or with a `sign` of -1 below it, and
+    each unit of that excess has a `cost`. Any convex cost is a sum of hinges and a linear part,
+    which belongs to the cells. Budget `b` keeps `spending[b] @ excess` within `budget[b]`.
+    """
+
+    low: Ints
+    high: Ints
+    link: Ints = field(default_factory=_none)
+    sign: Ints = field(default_factory=_none)
+    at: Ints = field(default_factory=_none)
+    cost: Ints = field(default_factory=_none)
+    spending: Ints = field(default_factory=lambda: _none(0, 0))
+    budget: Ints = field(default_factory=_none)
+
+    def __len__(self) -> int:
+        return len(self.low)
+
+    def excess(self, value: Ints) -> Ints:
+        return np.maximum(self.sign * (value[self.link] - self.at), 0)
+
+    def cost_at(self, value: Ints) -> int:
+        return int(self.cost @ self.excess(value)) if len(self.link) else 0
+
+    def overspent(self, value: Ints) -> Ints:
+        return self.spending @ self.excess(value) - self.budget if len(self.budget) else _none()
+
+    def hold_at(self, value: Ints) -> bool:
+        is_within = (value >= self.low).all() and (value <= self.high).all()
+        return bool(is_within and (self.overspent(value) <= 0).all())
+
+    def less(self, value: Ints) -> "Links":
+        """For the other rows, once some have brought this much."""
+        low, high = self.low - value, self.high - value
+        return replace(self, low=low, high=high, at=self.at - value[self.link])
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """What a row brings to the links: `weight[t]` to `link[t]` if `position[t]` has `symbol[t]`.
+
+    Sorted by link and position.
+    """
+
+    link: Ints
+    position: Ints
+    symbol: Ints
+    weight: Ints
+
+    @cached_property
+    def group(self) -> Ints:
+        """Numbers the terms that share a link and a position, of which one holds at most."""
+        return (run_starts(self.link) | run_starts(self.position)).cumsum() - 1
+
+    def value(self, word: Ints, links: int) -> Ints:
+        holds = word[self.position] == self.symbol
+        value = np.zeros(links, np.int64)
+        np.add.at(value, self.link[holds], self.weight[holds])
+        return value
+
+    def worth(self, price: Ints, shape: tuple[int, ...]) -> Ints:
+        """`worth[position, symbol]`, at a price for each link."""
+        worth = np.zeros(shape, np.int64)
+        np.add.at(worth, (self.position, self.symbol), price[self.link] * self.weight)
+        return worth
+
+    def reach(self, links: int) -> Ints:
+        """For each link, a least and a most value that no word passes."""
+        reach = np.zeros((2, links), np.int64)
+        first = np.flatnonzero(run_starts(self.group))
+        for side, extreme in zip(reach, (np.minimum, np.maximum), strict=True):
+            np.add.at(side, self.link[first], extreme(extreme.reduceat(self.weight, first), 0))
+        return reach

@@ -1,0 +1,102 @@
+"""The engine's numbers, each with its reason. None of them can make an answer wrong."""
+
+# Rows and networks
+
+# An arc takes in a node of this many runs and tails. More would copy long arcs many times.
+LARGEST_FOLD = 6
+# An automaton is folded if this share of its states has one way out. Less saves too few levels.
+FOLDED_SHARE = 0.6
+# The transitions of one row's automaton, and of all together, once constraints and counters are
+# multiplied in. Past that a counter stays a link, which is weaker but costs nothing to build.
+LARGEST_ROW, LARGEST_ROWS = 500_000, 4_000_000
+# More teams than this are single cells for the most part, which SAT and the MIP handle better.
+MOST_TEAMS = 3_000
+# Numbers in one pass over the teams that share a network: enough to hide NumPy's overhead.
+BATCH = 400_000
+
+# Prices
+
+# Fine enough for weights in the millions; finer would be below the LP's own noise.
+FINEST_SCALE = 1 << 32
+# A price may be this many times the cost of the dearest solution, which optimal ones rarely reach.
+PRICE_RANGE = 4
+# The interior point's time grows with the arcs of all teams, and column generation's with the
+# links. The latter is used from this many teams, or this many arcs for each link.
+COLUMN_TEAMS, COLUMN_ARCS = 6, 2_000
+# The share of the best prices in those that are tried next. It damps the simplex's swings.
+SMOOTHING = 0.7
+# Column generation ends within this many cost units of the LP: closer deletes no more arcs.
+COLUMN_GAP = 0.005
+# Runs of this mean length make a flow's rows sparser as differences between positions.
+LONG_RUNS = 2.0
+
+# Local search, in cost units
+
+# The share of a link's violation by which its price moves after a sweep. More oscillates.
+PRICE_STEP = 0.3
+# A budget's price acts on every link at once, so it moves by less, whatever is overspent.
+BUDGET_STEP = 0.075
+# Noise, as a share of the penalty: enough to break ties, too little to override a price.
+TIE_BREAKING = 0.02
+# Tried in turn, as no one penalty suits all demands. A small one keeps close to the prices.
+PENALTIES = 0.2, 0.5, 0.1, 1.0, 0.3
+# With no prices yet. The first is so large that holding the links comes before any saving.
+EARLY_PENALTIES = 20.0, 2.0, 0.5
+# Sweeps between two looks at the flow model; for any solution at all; where no cost matters.
+SWEEPS, STOPGAP_SWEEPS, GLANCE_SWEEPS = 25, 10, 30
+# Up to this many rows, restarts of local search alone usually succeed, and lockstep and SAT,
+# which follow every row, can finish.
+FEW_ROWS, RESTARTS = 12, 14
+# One attempt in this many aims above the bound, by a unit for so many rows, in case it is short.
+MODEST_EVERY, ROWS_PER_SLACK = 3, 6
+
+# Parts
+
+# A dive stops to search at this many rows, which local search can fit exactly.
+DIVE_ROWS = 18
+# The most of the rows that one step fixes: far from the end, near it, and after a failed search.
+BOLD_SHARE, CAREFUL_SHARE, RETRY_SHARE = 0.8, 0.5, 0.3
+# A step fixes this much of the rows, less those to be left, so that it ends a little below them.
+OVERSHOOT = 1.1
+# Noise on the log of the flow, for each try of a step; each try also fixes half as many rows.
+DIVE_NOISES = 0.3, 0.7, 1.1
+# A word that overfills a link counts as e^7, or a thousand, times less likely.
+OVERFILLING = 7
+# Rounds of local search and flow: on the whole task, and on what a dive leaves.
+WHOLE_ROUNDS, DIVE_ROUNDS = 4, 2
+# A part with no more arcs than this goes to the flow model whole, for so many seconds.
+SMALL_PART, PART_SECONDS = 900, 1.0
+# The pool starts with this many words' worth of runs for each row. It grows while the flow model
+# settles it and shrinks when not, but not below the least.
+POOL_WORDS, LEAST_POOL_WORDS, POOL_GROWTH = 3.0, 1.3, 0.15
+# The share of the best solution that is kept while the rest is solved again: at first, at least
+# and at most; and its change after a part that was settled, and one that was not.
+KEPT_SHARES, KEPT_STEPS = (0.5, 0.1, 0.9), (-0.06, 0.08)
+# That ends after this many parts in a row with no gain.
+IMPROVING_PATIENCE = 4
+# How much more likely a row that wastes work is to be solved again, against noise of 0 to 1.
+BLAME = 1 / 3
+
+# Proofs
+
+# After an answer this quick, the next question is about a cost twice as far above the bound.
+QUICK_SECONDS = 1.0
+# Narrowing an automaton is repeated until this share of it stays, as minimising can expose more.
+SETTLED_SHARE = 0.9
+# On narrowed formulas it refuted sooner than the later CaDiCaLs, and about as soon as Glucose.
+SAT_SOLVER = "cadical153"
+# Lockstep's first beam takes a tenth of a second, and each next is this many times as wide.
+FIRST_WIDTH, WIDENING = 25_000, 3
+# Each move takes about 5 bytes, in the worst case that the beam is full at every position.
+MOST_LOCKSTEP_MOVES = 250_000_000
+
+# The race
+
+# If the LP has not ended by now, local search starts without it, so that a limit finds a solution.
+EARLY_SECONDS = 0.5
+# The likeliest searches have the cores to themselves for this long. Then all take turns.
+HEAD_START_SECONDS = 3.0
+# Plain SAT runs beside the engine up to this many arcs over all rows. Beyond, it only takes memory.
+LARGEST_FOR_SAT = 200_000
+# It makes way for the engine once there are prices, and returns after this long.
+SAT_RETURN_SECONDS = 1.5

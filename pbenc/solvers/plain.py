@@ -1,0 +1,72 @@
+"""A model on a back end that knows only cells and sums."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from encoders.arrays import Bools, Ints
+from pbenc.solvers.racing import Search
+from pbenc.solvers.result import Result
+from pbenc.spec.compile import compile_spec, read_cells
+from pbenc.spec.formula import Formula
+from pbenc.spec.linear import LARGEST_SUM, Linear
+from pbenc.spec.lowering import without_excess
+from pbenc.spec.model import Spec
+from pbenc.spec.tight import Formulation
+
+FormulaSearch = Callable[[Formula], Iterable[Result[Bools]]]
+
+
+def restored(spec: Spec, result: Result[Ints]) -> Result[Ints]:
+    """A result for the model without its excesses, as one for the model itself."""
+    if result.solution is None:
+        return result
+    solution = result.solution[: len(spec.allowed)]
+    cost = None if spec.objective is None else spec.objective.value(solution)
+    return replace(result, solution=solution, cost=cost)
+
+
+def for_sat(spec: Spec) -> Spec:
+    """With no excess, and an objective whose sum of weights is a bound worth having."""
+    spec = without_excess(spec)
+    objective = spec.objective
+    if objective is None or (not is_weighted(objective.weight) and (objective.weight > 0).all()):
+        return spec
+    cost, constant = spec.costs()
+    cell, symbol = np.nonzero(cost * spec.allowed)
+    if np.abs(cost[cell, symbol]).sum(dtype=float) + abs(constant) > LARGEST_SUM:
+        return spec
+    return replace(
+        spec, objective=Linear(objective.owner, cell, symbol, cost[cell, symbol], constant)
+    )
+
+
+def is_weighted(weights: Ints) -> bool:
+    return len(weights) > 0 and np.abs(weights).min() < np.abs(weights).max()
+
+
+def pysat_searches(solver: str, weighted: bool) -> list[FormulaSearch]:
+    """The one that finds a solution soonest comes first."""
+    from pbenc.solvers import maxsat, sat
+
+    searches = [maxsat.from_above, maxsat.by_cores] if weighted else [sat.search]
+    return [partial(search, solver=solver) for search in searches]
+
+
+def sat_searches(spec: Spec, solver: str, formulation: Formulation) -> list[Search[Ints]]:
+    plain = for_sat(spec)
+    weighted = plain.objective is not None and is_weighted(plain.objective.weight)
+    return [
+        partial(on_formula, spec, plain, formulation, search)
+        for search in pysat_searches(solver, weighted)
+    ]
+
+
+def on_formula(
+    spec: Spec, plain: Spec, formulation: Formulation, search: FormulaSearch
+) -> Iterator[Result[Ints]]:
+    formula = compile_spec(plain, formulation)
+    for result in search(formula):
+        yield restored(spec, result.map(partial(read_cells, formula.cell_literals)))

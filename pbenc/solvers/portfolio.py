@@ -1,0 +1,138 @@
+"""The engine's searches for a model that has rows: prices first, then local against exact search.
+
+Local search finds the solutions, and the LP's bound proves most of them. For the rest, dynamic
+programming, the flow model and SAT each search what the prices leave of the rules.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from encoders.arrays import Floats, Ints
+from pbenc.errors import LimitError
+from pbenc.solvers.engine import tuning
+from pbenc.solvers.engine.bounding.prices import METHOD, Prices
+from pbenc.solvers.engine.bounding.relaxation import Relaxation, relax_or_refute
+from pbenc.solvers.engine.finding.finder import Finder
+from pbenc.solvers.engine.finding.replanning import Replanner
+from pbenc.solvers.engine.finding.stopgap import find_early
+from pbenc.solvers.engine.flow import is_precise
+from pbenc.solvers.engine.proving.lockstep import is_plain_cover
+from pbenc.solvers.engine.proving.provers import by_flow, narrowed_forms, prove, prove_in_lockstep
+from pbenc.solvers.engine.scoreboard import Scoreboard
+from pbenc.solvers.engine.task import Task
+from pbenc.solvers.plain import for_sat, on_formula
+from pbenc.solvers.racing import Search
+from pbenc.solvers.result import Result
+from pbenc.solvers.structure.rows import NoStructure
+from pbenc.solvers.structure.teams import find_structure
+from pbenc.solvers.structure.translation import Structure
+from pbenc.spec.model import Spec
+from pbenc.spec.tight import Formulation
+
+
+class Unstructured(NamedTuple):
+    reason: str
+
+
+class Root(NamedTuple):
+    """What the LP found, without the task, which the parent already has."""
+
+    price: Ints
+    budget_price: Ints
+    scaled_bound: int
+    flows: list[Floats]
+
+
+def prepare(spec: Spec) -> Iterator[Unstructured | Structure | Root | Result[Ints]]:
+    """The structure or its lack; then a verdict, or else the root."""
+    try:
+        structure = find_structure(spec)
+    except (NoStructure, LimitError) as error:
+        yield Unstructured(str(error))
+        return
+    if structure is None:
+        yield Result(is_infeasible=True, method="inspection")
+        return
+    task = structure.task
+    if verdict := _at_a_glance(task):
+        yield structure.of_model(verdict)
+        return
+    yield structure
+    if (relaxation := relax_or_refute(task)) is None:
+        yield Result(is_infeasible=True, method=METHOD)
+        return
+    prices, words = relaxation.prices, relaxation.rounded()
+    cost = task.cost(words)
+    yield structure.of_model(
+        Result(None if cost is None else words, cost, prices.bound, False, METHOD)
+    )
+    yield Root(prices.price, prices.budget_price, prices.scaled_bound, relaxation.flows)
+
+
+def _at_a_glance(task: Task) -> Result[Ints] | None:
+    """With no link, each row takes its lightest word.
+
+    Where any solution will do, local search mostly finds one, or prices that rule one out.
+    """
+    if len(task.links) == len(task.links.budget) == 0:
+        lightest = [team.network.lightest_word(team.tariff.cost) for team in task.teams]
+        words = task.stacked([lightest[team] for team in task.team_of_row])
+        return Result(words, task.cost(words), task.cost(words), method="shortest path")
+    if task.ceiling == 0:
+        replanner = Replanner(task, Prices.at_cost(task), 1, np.random.default_rng(0))
+        for _ in range(tuning.GLANCE_SWEEPS):
+            for words, _ in replanner.sweep(cheaper_than=1):
+                return Result(words, 0, 0, method="local search")
+            if Prices.rounded(task, replanner.price, replanner.budget_price).bound > 0:
+                return Result(is_infeasible=True, method=METHOD)
+    return None
+
+
+def early_search(structure: Structure, board: Scoreboard) -> Search[Ints]:
+    return partial(_translated, structure, partial(find_early, structure.task, board))
+
+
+def searches(
+    spec: Spec, structure: Structure, root: Root, board: Scoreboard, jobs: int
+) -> list[Search[Ints]]:
+    """The likeliest first, and enough of them for every core."""
+    task = structure.task
+    prices = Prices(task, root.price, root.budget_price, root.scaled_bound)
+    board.record(Result(bound=prices.bound))
+
+    def finder(seed: int) -> Search[Ints]:
+        return partial(_find, Relaxation(prices, root.flows), board, seed)
+
+    has_few_rows = task.rows <= tuning.FEW_ROWS
+    rivals = [finder(1)]
+    if has_few_rows and is_plain_cover(task) and len(task.tariffs) == 1:
+        rivals = [partial(prove_in_lockstep, prices, board)]
+    if is_precise(task):
+        # Prices that say no more than the cells' own costs leave the flow model too much.
+        is_telling = prices.bound * task.scale > Prices.at_cost(task).worth
+        is_first = len(task.tariffs) > 1 or (is_telling and task.rows > tuning.FEW_ROWS // 2)
+        rivals.insert(0 if is_first else 1, partial(prove, by_flow, prices, board))
+    if has_few_rows or not is_precise(task):
+        rivals.append(partial(prove, partial(by_sat, spec, structure), prices, board))
+    every = [finder(0), *rivals, *map(finder, range(len(rivals) + 1, jobs))]
+    return [partial(_translated, structure, search) for search in every]
+
+
+def by_sat(spec: Spec, structure: Structure, prices: Prices, cost: int) -> Iterator[Result[Ints]]:
+    """On the narrowed NFAs, or on the AND/OR graphs where an NFA would be too large."""
+    from pbenc.solvers.sat import descend
+
+    plain = for_sat(structure.narrowed(spec, narrowed_forms(prices, cost)))
+    search = partial(descend, solver=tuning.SAT_SOLVER, most_cost=structure.model_cost(cost))
+    return map(structure.of_task, on_formula(spec, plain, Formulation.TIGHT, search))
+
+
+def _find(root: Relaxation, board: Scoreboard, seed: int) -> Iterator[Result[Ints]]:
+    return Finder(root, board, seed).search()
+
+
+def _translated(structure: Structure, search: Search[Ints]) -> Iterator[Result[Ints]]:
+    return map(structure.of_model, search())

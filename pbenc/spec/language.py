@@ -1,0 +1,64 @@
+"""The words that a sequence may be, as a graph, and the choice of that graph's form."""
+
+from contextlib import suppress
+from enum import StrEnum
+from typing import TypeAlias
+
+from pbenc.automata.layered import LayeredAutomaton
+from pbenc.errors import InputError, LimitError
+from pbenc.grammar.graph import AndOrGraph
+from pbenc.limiting import current_limits, limits
+
+Graph: TypeAlias = AndOrGraph | LayeredAutomaton
+
+# With no encoding named, the NFA is tried only if it takes no more than seconds to build, and is
+# kept only if reducing it leaves it comparable to the AND/OR graph.
+PRACTICAL_STACKS = 1_500_000
+PRACTICAL_GROWTH = 10
+ALWAYS_PRACTICAL = 10_000
+
+
+class Encoding(StrEnum):
+    NFA = "nfa"
+    DFA = "dfa"
+    GRAMMAR = "grammar"
+
+
+class Language:
+    """A constraint that is already unfolded within its domains. Each form is built once."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self._forms: dict[Encoding | None, Graph] = {}
+
+    def form(self, encoding: Encoding | None) -> Graph:
+        if encoding not in self._forms:
+            self._forms[encoding] = choose_form(self.graph, encoding)
+        return self._forms[encoding]
+
+
+def choose_form(graph: Graph, encoding: Encoding | None) -> Graph:
+    if isinstance(graph, AndOrGraph):
+        if encoding is None:
+            return practical_nfa(graph) or graph
+        if encoding == Encoding.GRAMMAR:
+            return graph
+        graph = graph.to_nfa()
+    else:
+        check_regular(encoding)
+    return graph.minimize() if encoding == Encoding.DFA else graph.reduce()
+
+
+def check_regular(encoding: Encoding | None) -> None:
+    if encoding == Encoding.GRAMMAR:
+        raise InputError("a Regular constraint has no grammar encoding; choose nfa or dfa")
+
+
+def practical_nfa(graph: AndOrGraph) -> LayeredAutomaton | None:
+    """The reduced NFA, or None where the AND/OR graph is the better form."""
+    stacks = min(PRACTICAL_STACKS, current_limits()["stacks"])
+    with suppress(LimitError), limits(stacks=stacks):
+        nfa = graph.to_nfa().reduce()
+        if nfa.size[1] <= max(PRACTICAL_GROWTH * graph.size[1], ALWAYS_PRACTICAL):
+            return nfa
+    return None
