@@ -1,0 +1,168 @@
+"""Every solver, and each exact search alone, against brute force on weighted models."""
+
+import os
+from contextlib import suppress
+from functools import cache, partial
+
+import numpy as np
+import pytest
+from support import needs_solver
+from weighted import random_case
+
+from pbenc.solvers import highs, maxsat, portfolio
+from pbenc.solvers.engine.bounding.columns import Master
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.bounding.relaxation import relax_by_flow, relax_or_refute
+from pbenc.solvers.engine.finding.diving import Part
+from pbenc.solvers.engine.finding.replanning import Replanner
+from pbenc.solvers.engine.proving.lockstep import in_lockstep, is_plain_cover
+from pbenc.solvers.engine.proving.provers import by_flow, narrowed_forms
+from pbenc.solvers.plain import for_sat, on_formula
+from pbenc.solvers.result import best_of
+from pbenc.solvers.structure.rows import NoStructure
+from pbenc.solvers.structure.teams import find_structure
+from pbenc.spec.tight import Formulation
+
+pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
+
+SEEDS = range(int(os.environ.get("MODEL_SEEDS", 120)))
+
+
+@cache
+def solved(seed, is_cover=False):
+    case = random_case(seed, is_cover)
+    return case, *case.model(), case.costs()
+
+
+def assert_is_best(seed, result):
+    """For a result whose solution is the symbol of each cell, and whose objective is minimised."""
+    case, _, _, costs = solved(seed)
+    assert result.is_final
+    assert result.is_infeasible == (not costs), seed
+    if costs:
+        table = result.solution[: case.rows * case.length].reshape(case.rows, -1)
+        cost = costs[tuple("".join("abc"[symbol] for symbol in row) for row in table)]
+        assert not case.sense or cost == result.cost == min(costs.values()), seed
+
+
+def assert_solves(seed, solver):
+    case, model, x, costs = solved(seed)
+    result = model.solve(solver)
+    wanted = "infeasible" if not costs else "optimal" if case.sense else "feasible"
+    assert result.status == wanted, seed
+    if costs:
+        cost = costs[tuple(map("".join, result[x]))]
+        assert not case.sense or cost == case.sense * result.cost == min(costs.values()), seed
+
+
+@pytest.mark.parametrize("solver", ["auto", "highs", "pysat"])
+def test_solvers_agree_with_brute_force(solver):
+    for seed in SEEDS:
+        assert_solves(seed, solver)
+
+
+@pytest.mark.workers
+@pytest.mark.parametrize("solver", ["auto", "highs", "pysat", "minisat+", "gecode"])
+def test_a_few_models_on_every_solver(solver):
+    for seed in range(8):
+        assert_solves(seed, needs_solver(solver))
+
+
+@pytest.mark.parametrize("name", ["cells", "from above", "cores"])
+def test_each_general_search_alone(name):
+    for seed in SEEDS:
+        spec = solved(seed)[1]._spec()
+        search = partial(
+            maxsat.by_cores if name == "cores" else maxsat.from_above, solver="cadical195"
+        )
+        results = (
+            highs.search_cells(spec)
+            if name == "cells"
+            else on_formula(spec, for_sat(spec), Formulation.TIGHT, search)
+        )
+        assert_is_best(seed, best_of(results))
+
+
+def structures(is_cover=False):
+    """Each with its seed, its model as data, and its task's optimum."""
+    for seed in SEEDS:
+        case, model, _, costs = solved(seed, is_cover)
+        with suppress(NoStructure):
+            structure = find_structure(spec := model._spec(), folds_counters=seed % 3 > 0)
+            assert structure or not costs, seed
+            if structure:
+                best = min(costs.values(), default=None)
+                if best is not None:
+                    best = (best - structure.offset) // structure.step if case.sense else 0
+                yield seed, spec, structure, best
+
+
+def test_the_random_models_have_every_kind_of_structure():
+    found = list(structures())
+    tasks = [structure.task for _, _, structure, best in found if best is not None]
+    assert len(SEEDS) // 3 < len(tasks) < len(found) < len(SEEDS)
+    assert any(task.rows > len(task.teams) for task in tasks)
+    assert any(len(task.links.link) and len(task.links.budget) for task in tasks)
+    assert any(task.has_high.any() for task in tasks)
+    assert any(structure.slacks for _, _, structure, _ in found)
+
+
+def noisy(prices, seed):
+    random, size = np.random.default_rng(seed), 10.0 ** (seed % 7 - 5)
+    return Prices.rounded(
+        prices.task, *(p + size * random.normal(size=len(p)) for p in prices.unscaled)
+    )
+
+
+@pytest.mark.parametrize("name", ["flow", "sat"])
+def test_any_prices_bound_the_cost_and_keep_the_best_solution(name):
+    for seed, spec, structure, best in structures():
+        prover = by_flow if name == "flow" else partial(portfolio.by_sat, spec, structure)
+        if (relaxation := relax_or_refute(structure.task)) is None:
+            assert best is None, seed
+            continue
+        prices, ceiling = noisy(relaxation.prices, seed), structure.task.ceiling
+        if best is None:
+            assert best_of(prover(prices, ceiling)).bound > ceiling, seed
+            continue
+        refuted = best_of(prover(prices, best - 1))
+        assert (prices.bound <= best, refuted.bound) == (True, best), seed
+        assert_is_best(seed, structure.of_model(best_of(prover(prices, best))))
+
+
+def test_lockstep_alone():
+    for seed, _, structure, best in structures(is_cover=True):
+        task = structure.task
+        if (relaxation := relax_or_refute(task)) and is_plain_cover(task):
+            prices = noisy(relaxation.prices, seed)
+            for cost in (task.ceiling,) if best is None else (best - 1, best):
+                automata = [form.minimize() for form in narrowed_forms(prices, cost)]
+                result = best_of(in_lockstep(prices, automata, cost, w) for w in (2, 10**6))
+                is_reached = cost == best
+                assert (result.cost, result.bound) == (
+                    (best, best) if is_reached else (None, cost + 1)
+                )
+
+
+def test_columns_and_flows_give_one_bound():
+    for seed, _, structure, best in structures():
+        if best is not None:
+            task = structure.task
+            by_columns, _, holds = Master(task, task.highest_price).relax(Prices.at_cost(task))
+            difference = by_columns.scaled_bound - relax_by_flow(task).prices.scaled_bound
+            assert holds or task.ceiling == 0, seed
+            assert abs(difference) < 0.11 * task.scale, seed
+
+
+def test_what_local_search_finds_in_a_part_is_a_solution_of_the_whole():
+    found = 0
+    for seed, _, structure, best in structures():
+        task, random = structure.task, np.random.default_rng(seed)
+        whole = Part.whole(relax_or_refute(task)) if best is not None else None
+        part = whole and (whole.dive(0.5, task.ceiling, random) or whole)
+        replanner = part and Replanner(part.prices.task, part.prices, 1, random)
+        for _ in range(20 if part else 0):
+            for words, cost in replanner.sweep(task.ceiling + 1):
+                assert best <= task.cost(part.completed(words)) == part.spent + cost, seed
+                found += part is not whole
+    assert found > len(SEEDS)
