@@ -8,7 +8,7 @@ from numbers import Integral
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints
+from encoders.arrays import Bools, Ints, distinct
 from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
 from pbenc.errors import InputError, choice, nearest, note
 from pbenc.files import PathLike
@@ -210,7 +210,7 @@ class Model:
             raise InputError(cause + hint)
         starts = [first for first, _ in self._declared]
         blocks = np.searchsorted(starts, np.concatenate([[], *sequences]), "right") - 1
-        held = alphabet(*(self._declared[block][1] for block in np.unique(blocks)))
+        held = alphabet(*(self._declared[block][1] for block in distinct(blocks)))
         note_mismatch(symbols_among(constraint, held), held)
 
     def _check_owner(self, owner: object) -> None:

@@ -1,8 +1,9 @@
 """Running one solver on statement after statement of a roster, against one deadline."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from itertools import count
 from typing import TypeVar
 
@@ -22,6 +23,10 @@ Progress = Callable[[str, Result[Ints]], None]
 # If `auto` has found no roster for the fewest staff, this much at the end of a time limit goes to
 # finding one with more.
 STOPGAP_SHARE, STOPGAP_SECONDS = 0.25, 0.75
+# Few days need more staff than this many times their peak.
+LIKELY_TURNOVER = 4
+FOR_COUNTING = "pbenc.solvers.engine.bounding.sizing", "pbenc.solvers.structure.teams"
+FOR_SOLVING = "pbenc.solvers.auto", "pbenc.grammar.pushdown", "numpy.random"
 _EVIDENT = "inspection"
 
 
@@ -48,9 +53,16 @@ class Driver:
         reserve = min(STOPGAP_SHARE * self.deadline.remaining, STOPGAP_SECONDS)
         return replace(self, patience=Deadline(self.deadline.at - reserve))
 
-    def compute(self, work: Callable[[], Value], stage: str) -> Value | None:
-        """In a child, so that the deadline can stop it; None if it does."""
+    def compute(
+        self, work: Callable[[], Value], stage: str, needed_next: Iterable[str]
+    ) -> Value | None:
+        """In a child, so that the deadline can stop it; None if it does.
+
+        Meanwhile the modules that are `needed_next` are imported, for later forks to inherit.
+        """
         for value in in_child(lambda: [work()], self.deadline, lives=2):
+            for module in needed_next:
+                import_module(module)
             self.progress(stage, Result())
             if value is not None or not self.patience.remaining:
                 return value
@@ -80,7 +92,11 @@ class Driver:
         if staffing.need[~language.graph.support()].any():
             return None
         if peak := int(staffing.need.sum(axis=1).max()):
-            bound = self.compute(lambda: fewest_rows(ample_task(staffing)), "counting staff")
+            bound = self.compute(
+                lambda: fewest_rows(ample_task(staffing), LIKELY_TURNOVER * peak),
+                "counting staff",
+                FOR_SOLVING,
+            )
             return max(peak, bound or 0)
         return 0
 

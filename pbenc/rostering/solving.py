@@ -6,7 +6,7 @@ from encoders.arrays import Ints
 from pbenc.errors import InputError
 from pbenc.limiting import current_limits
 from pbenc.rostering.checking import certify
-from pbenc.rostering.driver import Driver, ample_task
+from pbenc.rostering.driver import FOR_COUNTING, FOR_SOLVING, Driver, ample_task
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Staffing
@@ -64,7 +64,8 @@ def unfolded_crew(problem: Problem, driver: Driver) -> Crew | None:
     _ = problem.off_duty
     if problem.staff is None and driver.deadline.remaining < LEAST_UNFOLDING_SECONDS:
         driver = driver.until(Deadline.after(LEAST_UNFOLDING_SECONDS))
-    return driver.compute(lambda: Crew.of(problem).with_networks(), "reading the rules")
+    modules = FOR_COUNTING if problem.staff is None else FOR_SOLVING
+    return driver.compute(lambda: Crew.of(problem).with_networks(), "reading the rules", modules)
 
 
 def _with_open_staff(staffing: Staffing, driver: Driver) -> tuple[int | None, Result[Ints]]:

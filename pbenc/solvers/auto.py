@@ -63,8 +63,7 @@ class _Plan:
     def start_what_is_due(self) -> bool:
         """Nothing waits for its time while a core is idle. Say whether anything runs."""
         for search, time in list(self._waiting.items()):
-            least = self._jobs if self._is_rooted else 1
-            if not time.remaining or len(self.workers) < least:
+            if not time.remaining or len(self.workers) < self._jobs:
                 del self._waiting[search]
                 self.workers.start(search)
         return len(self.workers) > 0

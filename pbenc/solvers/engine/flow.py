@@ -91,13 +91,13 @@ class FlowModel:
         counts = count[terms.position, terms.symbol]
         self._links.enter(terms.link[counts >= 0], counts[counts >= 0], terms.weight[counts >= 0])
 
-    def relax(self) -> tuple[tuple[Floats, Floats], list[Floats]] | None:
+    def relax(self, tolerance: float) -> tuple[tuple[Floats, Floats], list[Floats]] | None:
         """The LP's prices and its flow on each arc, or None if it finds no optimum.
 
         Both come from the centre of the optimal face. Such prices rule out the most arcs.
         """
         self.program.set(
-            solver="ipx", run_crossover="off", presolve="off", ipm_optimality_tolerance=1e-7
+            solver="ipx", run_crossover="off", presolve="off", ipm_optimality_tolerance=tolerance
         )
         if (relaxed := self.program.relax()) is None:
             return None

@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from encoders.arrays import Ints, run_starts
+
+# Local search keeps the values of links in floating point.
+Values: TypeAlias = NDArray[Any]
 
 
 def _none(*shape: int) -> Ints:
@@ -33,16 +38,16 @@ class Links:
     def __len__(self) -> int:
         return len(self.low)
 
-    def excess(self, value: Ints) -> Ints:
+    def excess(self, value: Values) -> Values:
         return np.maximum(self.sign * (value[self.link] - self.at), 0)
 
-    def cost_at(self, value: Ints) -> int:
+    def cost_at(self, value: Values) -> int:
         return int(self.cost @ self.excess(value)) if len(self.link) else 0
 
-    def overspent(self, value: Ints) -> Ints:
+    def overspent(self, value: Values) -> Values:
         return self.spending @ self.excess(value) - self.budget if len(self.budget) else _none()
 
-    def hold_at(self, value: Ints) -> bool:
+    def hold_at(self, value: Values) -> bool:
         is_within = (value >= self.low).all() and (value <= self.high).all()
         return bool(is_within and (self.overspent(value) <= 0).all())
 
@@ -68,6 +73,11 @@ class Terms:
     def group(self) -> Ints:
         """Numbers the terms that share a link and a position, of which one holds at most."""
         return (run_starts(self.link) | run_starts(self.position)).cumsum() - 1
+
+    @cached_property
+    def have_rivals(self) -> bool:
+        """Whether any two terms are in one group."""
+        return len(self.group) > 0 and self.group[-1] + 1 < len(self.group)
 
     def value(self, word: Ints, links: int) -> Ints:
         holds = word[self.position] == self.symbol

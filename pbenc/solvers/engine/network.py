@@ -165,12 +165,19 @@ class Network:
             np.ascontiguousarray(self.runs[:, is_kept[self.arc_of_run]]),
         )
 
-    def or_nothing(self) -> "Network":
-        """With one more arc out of the root, which writes no cell at all."""
-        tails = np.pad(self.tails, [(0, 0), (0, 1)], constant_values=self.nodes)
-        offsets = np.append(self.run_offsets, self.run_offsets[-1])
-        head = np.append(self.head, self.nodes - 1)
-        return Network(self.length, head, tails, self.depth, offsets, self.runs)
+    def or_nothing(self, mark: int) -> "Network":
+        """Under a new root: an arc that writes no cell, and one that also writes `mark` first."""
+        tails = np.pad(self.tails, [(0, 0), (0, 2)], constant_values=self.nodes)
+        tails[tails == self.nodes] += 1
+        tails[0, -1] = self.nodes - 1
+        return Network(
+            self.length,
+            np.append(self.head, [self.nodes] * 2),
+            tails,
+            np.append(self.depth, self.depth[-1] + 1),
+            np.append(self.run_offsets, self.run_offsets[-1] + np.arange(2)),
+            np.column_stack([self.runs, [mark, 0, 1]]),
+        )
 
     @cached_property
     def _distinct_runs(self) -> tuple[Ints, Ints, Ints, Ints]:

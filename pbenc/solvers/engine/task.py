@@ -31,6 +31,11 @@ class Tariff:
     terms: Terms
 
     @cached_property
+    def cell_of_term(self) -> Ints:
+        """Its place in the flattened table."""
+        return self.terms.position * self.cost.shape[1] + self.terms.symbol
+
+    @cached_property
     def is_counted(self) -> Bools:
         """Which symbols matter anywhere."""
         is_counted = self.cost.max(axis=0) > 0
@@ -38,7 +43,11 @@ class Tariff:
         return is_counted
 
     def cost_of(self, word: Ints) -> int:
-        return int(self.cost[np.arange(len(self.cost)), word[: len(self.cost)]].sum())
+        return int(self.cost.take(self._first_cells + word[: len(self.cost)]).sum())
+
+    @cached_property
+    def _first_cells(self) -> Ints:
+        return np.arange(len(self.cost)) * self.cost.shape[1]
 
 
 class Team(NamedTuple):

@@ -23,6 +23,8 @@ PRICE_RANGE = 4
 # The interior point's time grows with the arcs of all teams, and column generation's with the
 # links. The latter is used from this many teams, or this many arcs for each link.
 COLUMN_TEAMS, COLUMN_ARCS = 6, 2_000
+# The interior point's relative gap. A count of rows is small, so fewer digits round up the same.
+TOLERANCE, SIZING_TOLERANCE = 1e-7, 1e-4
 # The share of the best prices in those that are tried next. It damps the simplex's swings.
 SMOOTHING = 0.7
 # Column generation ends within this many cost units of the LP: closer deletes no more arcs.

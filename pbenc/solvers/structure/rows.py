@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from encoders.arrays import Ints
+from encoders.arrays import Ints, distinct
 from pbenc.spec.model import Posting, Spec
 
 
@@ -47,7 +47,7 @@ def find_rows(spec: Spec) -> list[Row]:
 
 def _row(postings: list[Posting]) -> Row:
     """In the order of a constraint on all the cells, or else of their numbers."""
-    every = np.unique(np.concatenate([posting.cells for posting in postings]))
+    every = distinct(np.concatenate([posting.cells for posting in postings]))
     cells = max((posting.cells for posting in postings), key=len)
     if not np.array_equal(np.sort(cells), every):
         cells = every

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints
+from encoders.arrays import Bools, Ints, distinct
 from pbenc.solvers.structure.sums import ENDLESS, Hinge, Sum
 
 
@@ -46,7 +46,7 @@ def fold_slack(
 ) -> Slack | None:
     """Change the sum in place. A cell `is_private` if it is in no row and no other sum."""
     up, down, folded, start = list[Step](), list[Step](), [], 0
-    for cell in [] if total.hinges else np.unique(total.cell[is_private[total.cell]]).tolist():
+    for cell in [] if total.hinges else distinct(total.cell[is_private[total.cell]]).tolist():
         value = np.zeros(allowed.shape[1], np.int64)
         value[total.symbol[total.cell == cell]] = total.weight[total.cell == cell]
         options = sorted((value[s], cost[cell, s], s) for s in np.flatnonzero(allowed[cell]))

@@ -50,8 +50,7 @@ class Prices:
         """A link is worth the least that its cells cost, so only needless cells have weight."""
         price = np.full(len(task.links), np.inf)
         for tariff in task.tariffs:
-            terms = tariff.terms
-            cell = terms.position * tariff.cost.shape[1] + terms.symbol
+            terms, cell = tariff.terms, tariff.cell_of_term
             share = tariff.cost.ravel()[cell] / (terms.weight * np.bincount(cell)[cell])
             np.minimum.at(price, terms.link, np.maximum(share, 0))
         return Prices.rounded(

@@ -9,7 +9,7 @@ from pbenc.solvers.engine.bounding.columns import Master
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.flow import FlowModel
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.engine.tuning import COLUMN_ARCS, COLUMN_TEAMS
+from pbenc.solvers.engine.tuning import COLUMN_ARCS, COLUMN_TEAMS, TOLERANCE
 
 
 class Relaxation(NamedTuple):
@@ -38,8 +38,10 @@ def relax(task: Task, forfeit: float | None = None) -> Relaxation | None:
     return Relaxation(prices, flows) if is_telling else None
 
 
-def relax_by_flow(task: Task, forfeit: float | None = None) -> Relaxation | None:
-    relaxed = FlowModel(task, forfeit).relax()
+def relax_by_flow(
+    task: Task, forfeit: float | None = None, tolerance: float = TOLERANCE
+) -> Relaxation | None:
+    relaxed = FlowModel(task, forfeit).relax(tolerance)
     return relaxed and Relaxation(Prices.rounded(task, *relaxed[0]), relaxed[1])
 
 

@@ -4,16 +4,25 @@ import numpy as np
 
 from pbenc.solvers.engine.bounding.relaxation import relax_by_flow
 from pbenc.solvers.engine.task import Tariff, Task
+from pbenc.solvers.engine.tuning import SIZING_TOLERANCE
 
 
-def fewest_rows(task: Task) -> int:
-    """A lower bound for the one team of a task whose size is known to be enough."""
+def fewest_rows(task: Task, guess: int) -> int:
+    """A lower bound for the one team of a task whose size is known to be enough.
+
+    The LP is quicker with few rows to spare, so it is first offered only `guess` of them.
+    """
     (team,) = task.teams
-    # Every word pays 1 for its first cell, and a row that stays away writes no cell.
-    cost = np.zeros_like(team.tariff.cost)
-    cost[0] = 1
-    optional = team._replace(
-        network=team.network.or_nothing(), tariff=Tariff(cost, team.tariff.terms)
-    )
-    relaxation = relax_by_flow(Task.of([optional], task.links))
-    return max(relaxation.prices.bound, 0) if relaxation else 0
+    # A symbol of its own marks a row that comes, and is all that costs.
+    length, mark = team.tariff.cost.shape
+    cost = np.zeros((length, mark + 1), np.int64)
+    cost[0, mark] = 1
+    network, tariff = team.network.or_nothing(mark), Tariff(cost, team.tariff.terms)
+    optional = team._replace(network=network, tariff=tariff)
+    for size in dict.fromkeys([min(guess, team.size), team.size]):
+        relaxation = relax_by_flow(
+            Task.of([optional._replace(size=size)], task.links), tolerance=SIZING_TOLERANCE
+        )
+        if relaxation and relaxation.prices.bound <= size:
+            return max(relaxation.prices.bound, 0)
+    return 0

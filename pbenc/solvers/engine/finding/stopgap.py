@@ -10,7 +10,7 @@ from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.finding.replanning import Replanner
 from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.engine.tuning import EARLY_PENALTIES, STOPGAP_SWEEPS
+from pbenc.solvers.engine.tuning import EARLY_PENALTIES, PENALTIES, STOPGAP_SWEEPS, SWEEPS
 from pbenc.solvers.result import Deadline, Result, best_of
 
 METHOD = "local search"
@@ -18,10 +18,16 @@ METHOD = "local search"
 
 def find_early(task: Task, board: Scoreboard) -> Iterator[Result[Ints]]:
     """Ever better solutions, from ever longer searches."""
-    for attempt in count():
+    prices = Prices.at_cost(task)
+    yield board.record(Result(bound=prices.bound, method="total demand"))
+    # Often no cell need be wasted. Few words are left then, and they are soon put together.
+    thrifty = prices.narrow(prices.bound) if prices.price.any() else None
+    for attempt in count(-1 if thrifty else 0):
         if not board.is_open:
             return
         results = _replan(task, attempt, Deadline())
+        if thrifty and attempt < 0:
+            results = _sweeps(thrifty, PENALTIES[0], SWEEPS, 0, Deadline())
         yield from (board.record(r) for r in results if r.cost is not None and r.cost < board.cost)
 
 
@@ -46,9 +52,16 @@ def with_few_rows(task: Task, fewest: int, most: int, deadline: Deadline) -> Res
 
 
 def _replan(task: Task, attempt: int, deadline: Deadline) -> Iterator[Result[Ints]]:
-    penalty, cost = EARLY_PENALTIES[attempt % len(EARLY_PENALTIES)], task.ceiling + 1
-    replanner = Replanner(task, Prices.at_cost(task), penalty, np.random.default_rng(attempt))
-    for _ in range(STOPGAP_SWEEPS * (attempt + 1)):
+    penalty = EARLY_PENALTIES[attempt % len(EARLY_PENALTIES)]
+    return _sweeps(task, penalty, STOPGAP_SWEEPS * (attempt + 1), attempt, deadline)
+
+
+def _sweeps(
+    task: Task, penalty: float, sweeps: int, seed: int, deadline: Deadline
+) -> Iterator[Result[Ints]]:
+    replanner = Replanner(task, Prices.at_cost(task), penalty, np.random.default_rng(seed))
+    cost = task.ceiling + 1
+    for _ in range(sweeps):
         for words, cheaper in replanner.sweep(cost) if deadline.remaining else ():
             yield Result(words, cost := cheaper, method=METHOD)
 

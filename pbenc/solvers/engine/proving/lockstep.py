@@ -23,8 +23,7 @@ METHOD = "lockstep"
 def is_plain_cover(task: Task) -> bool:
     """Whether each link asks for so many rows, of any team, to have one symbol at one position."""
     first, *others = (tariff for tariff in task.tariffs)
-    terms, links = first.terms, task.links
-    cells = terms.position * first.cost.shape[1] + terms.symbol
+    terms, cells, links = first.terms, first.cell_of_term, task.links
     return bool(
         all(other.terms is terms and other.cost.shape == first.cost.shape for other in others)
         and len(distinct(cells)) == len(cells) == len(distinct(terms.link)) == len(links)
