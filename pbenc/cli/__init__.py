@@ -9,7 +9,7 @@ import warnings
 from pbenc.errors import InputWarning, PbencError
 from pbenc.text import printable
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
 
 
 def main() -> None:
@@ -18,7 +18,8 @@ def main() -> None:
     # Imports and graphs make many objects and few cycles, so frequent collections find nothing.
     gc.set_threshold(200_000)
     # Unwinding, unlike dying, stops outside solvers and removes their files.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for stopping in signal.SIGTERM, signal.SIGINT:
+        signal.signal(stopping, lambda number, _: sys.exit(128 + number))
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
     for stream in sys.stdout, sys.stderr:
@@ -34,8 +35,6 @@ def main() -> None:
     except MemoryError:
         say("error: out of memory")
         sys.exit(BAD_INPUT)
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
     finally:
         gc.freeze()
 

@@ -18,7 +18,7 @@ from pbenc.modelling.cells import Cells, Solution
 from pbenc.naming import Names, note_mismatch, spelling_hint
 from pbenc.solvers.backends import Backend, Effort, SolverChoice, search_spec
 from pbenc.solvers.result import Deadline, Result
-from pbenc.solvers.workers.pool import in_child
+from pbenc.solvers.workers.pool import in_child, keeping_workers
 from pbenc.spec.compile import compile_spec, read_cells
 from pbenc.spec.constraints import SequenceConstraint, Strength, as_constraint, symbols_among
 from pbenc.spec.formula import Formula
@@ -136,7 +136,7 @@ class Model:
         """
         effort, form = Effort.of(solver, time_limit, jobs), choice(Formulation, formulation)
         best = Result[Ints](conflicts=0 if effort.solver.backend == Backend.AUTO else None)
-        with closing(search_spec(self._spec(), effort, form)) as results:
+        with keeping_workers(), closing(search_spec(self._spec(), effort, form)) as results:
             for result in results:
                 before, best = best, best.merged(result)
                 if progress and _standing(best) != _standing(before):

@@ -8,6 +8,7 @@ from pbenc.rostering.problem import Problem
 from pbenc.rostering.solving import solve_problem, unfolded_crew
 from pbenc.solvers.backends import Effort
 from pbenc.solvers.result import Deadline
+from pbenc.solvers.workers.pool import keeping_workers
 from pbenc.spec.status import Status
 
 # The verdict is already known, so its explanation does not take all the time there is.
@@ -26,6 +27,11 @@ def solve_roster(
 
 
 def solve_or_explain(problem: Problem, driver: Driver, allow_shortfall: bool) -> Outcome:
+    with keeping_workers():
+        return _solve_or_explain(problem, driver, allow_shortfall)
+
+
+def _solve_or_explain(problem: Problem, driver: Driver, allow_shortfall: bool) -> Outcome:
     if (crew := unfolded_crew(problem, driver)) is None:
         bound = 0 if allow_shortfall else int(problem.demand.table.sum())
         staff = problem.staff_count

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 from typing import Generic, Protocol, Self, TypeVar
 
@@ -133,6 +133,15 @@ class Workers(Generic[Item]):
                 waits = rank >= self._cores and child.is_tied
                 with suppress(ProcessLookupError):
                     os.kill(number, signal.SIGSTOP if waits else signal.SIGCONT)
+
+
+def keeping_workers() -> AbstractContextManager[None]:
+    """For a run of many searches. It saves starting a fresh interpreter for each."""
+    if may_fork():
+        return nullcontext()
+    from pbenc.solvers.workers.spawning import reusing_interpreters
+
+    return reusing_interpreters()
 
 
 def in_child(

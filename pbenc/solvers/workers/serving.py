@@ -9,7 +9,7 @@ import pickle
 import signal
 import sys
 from collections.abc import Callable, Iterable
-from typing import BinaryIO, TypeAlias
+from typing import IO, TypeAlias
 
 from pbenc.errors import PbencError, SolverError
 
@@ -28,27 +28,28 @@ def die_with_parent(parent: int, signal_number: int = 9) -> None:
             os._exit(1)
 
 
-def serve(job: Job, parent: int, stream: BinaryIO) -> None:
-    def send(message: bytes) -> None:
-        stream.write(len(message).to_bytes(8) + message)
-        stream.flush()
-
+def serve(job: Job, parent: int, stream: IO[bytes]) -> None:
     # A hang-up is for the parent to act on; paused children can get one of their own.
     if hasattr(signal, "SIGHUP"):
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
     die_with_parent(parent)
-    send(b"")
+    send(stream, b"")
     try:
         for item in job():
-            send(pickle.dumps(item))
+            send(stream, pickle.dumps(item))
     except MemoryError:
-        send(pickle.dumps(SolverError("the solver ran out of memory")))
+        send(stream, pickle.dumps(SolverError("the solver ran out of memory")))
     except Exception as error:
         if not isinstance(error, PbencError):
             import traceback
 
             error.add_note(traceback.format_exc())
-        send(pickle.dumps(error))
+        send(stream, pickle.dumps(error))
+
+
+def send(stream: IO[bytes], message: bytes) -> None:
+    stream.write(len(message).to_bytes(8) + message)
+    stream.flush()
 
 
 def receive(pipe: int) -> bytes | None:

@@ -5,128 +5,148 @@ cloudpickle sends what was defined there. Each child has a thread here, which st
 as long as it does. So it outlives the caller's thread, and needs no `select` on pipes.
 """
 
-import io
+import json
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import suppress
-from functools import cache
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from threading import Semaphore, Thread
-from types import FunctionType
-from typing import NamedTuple
+from threading import Event, Semaphore, Thread
 
 from pbenc.errors import SolverError
 from pbenc.limiting import current_limits, limits
-from pbenc.solvers.workers.serving import Job, receive, serve
+from pbenc.solvers.workers.packing import packed
+from pbenc.solvers.workers.serving import Job, receive, send, serve
 
 _LAUNCH = """
-import pickle, sys
-sys.path[:], parent, payload = pickle.load(sys.stdin.buffer)
+import json, sys
+sys.path[:] = json.loads(sys.argv[2])
 from pbenc.solvers.workers.spawning import main
-main(parent, payload)
+main(int(sys.argv[1]))
 """
+# The message after a job's last. It is no pickle.
+_DONE = b"done"
 # A child waits when this many of its messages are unread.
 _BACKLOG = 64
+# A child that is told to stop is often about to end, and is then worth keeping.
+_PARTING_SECONDS = 0.02
+
+_idle: ContextVar[list["_Interpreter"] | None] = ContextVar("idle interpreters", default=None)
 
 
-class _Child(NamedTuple):
-    process: subprocess.Popen[bytes]
-    thread: Thread
-    room: Semaphore
+@contextmanager
+def reusing_interpreters() -> Iterator[None]:
+    """Within this block, an interpreter that has finished one job takes the next."""
+    idle: list[_Interpreter] = []
+    token = _idle.set(idle)
+    try:
+        yield
+    finally:
+        _idle.reset(token)
+        for interpreter in idle:
+            interpreter.end()
 
 
-class Spawns:
+@dataclass(eq=False)
+class _Errand:
+    """One job on one interpreter, whose messages go to the `inbox`."""
+
+    interpreter: "_Interpreter"
+    payload: bytes
+    inbox: "SimpleQueue[tuple[_Errand, bytes | None]]"
+    room: Semaphore = field(default_factory=lambda: Semaphore(_BACKLOG))
+    is_done: Event = field(default_factory=Event)
+    is_wanted: bool = True
+
+
+class _Interpreter:
     def __init__(self) -> None:
-        self._children: dict[int, _Child] = {}
-        self._messages: SimpleQueue[tuple[int, bytes | None]] = SimpleQueue()
-
-    def start(self, job: Job) -> int:
-        payload = _packed((job, dict(current_limits())))
+        self.errands: SimpleQueue[_Errand | None] = SimpleQueue()
         started: Future[subprocess.Popen[bytes]] = Future()
-        room = Semaphore(_BACKLOG)
-        thread = Thread(target=self._attend, args=(payload, started, room), daemon=True)
-        thread.start()
-        process = started.result()
-        self._children[process.pid] = _Child(process, thread, room)
-        return process.pid
+        self._thread = Thread(target=self._attend, args=[started], daemon=True)
+        self._thread.start()
+        self.process = started.result()
 
-    def messages(self, seconds: float) -> Iterator[tuple[int, bytes | None]]:
-        with suppress(Empty):
-            child, message = self._messages.get(timeout=seconds)
-            if child in self._children:
-                self._children[child].room.release()
-                yield child, message
-
-    def stop(self, child: int, kill: bool) -> int:
-        process, thread, room = self._children.pop(child)
-        if kill:
-            process.kill()
-        room.release(1 << 20)
-        # While the interpreter shuts down, the thread no longer runs.
+    def end(self) -> int:
+        self.process.kill()
+        self.errands.put(None)
+        # While Python shuts down, the thread no longer runs.
         if not sys.is_finalizing():
-            thread.join()
-        return process.returncode or 0
+            self._thread.join()
+        return self.process.returncode or 0
 
-    def close(self) -> None:
-        for child in list(self._children):
-            self.stop(child, kill=True)
-
-    def _attend(
-        self, payload: bytes, started: Future[subprocess.Popen[bytes]], room: Semaphore
-    ) -> None:
+    def _attend(self, started: Future[subprocess.Popen[bytes]]) -> None:
         try:
             process = _launch()
         except OSError as error:
             started.set_exception(SolverError(f"cannot start {_python()}: {error.strerror}"))
             return
         started.set_result(process)
-        assert process.stdin
-        assert process.stdout
-        with suppress(OSError):
-            pickle.dump((sys.path, os.getpid(), payload), process.stdin)
-            process.stdin.flush()
-        while room.acquire() and (message := receive(process.stdout.fileno())) is not None:
-            self._messages.put((process.pid, message))
+        with suppress(OSError), process:
+            assert process.stdin
+            assert process.stdout
+            while errand := self.errands.get():
+                with suppress(OSError):
+                    send(process.stdin, errand.payload)
+                while (message := receive(process.stdout.fileno())) not in (None, _DONE):
+                    if errand.is_wanted and errand.room.acquire():
+                        errand.inbox.put((errand, message))
+                if message is None:
+                    process.wait()
+                else:
+                    errand.is_done.set()
+                errand.inbox.put((errand, None))
         process.wait()
-        with suppress(OSError), process.stdout:
-            process.stdin.close()
-        self._messages.put((process.pid, None))
 
 
-def _packed(item: object) -> bytes:
-    """By value, wherever a function or class is from a module that the child cannot import."""
-    import cloudpickle
+class Spawns:
+    def __init__(self) -> None:
+        self._errands: dict[int, _Errand] = {}
+        self._inbox: SimpleQueue[tuple[_Errand, bytes | None]] = SimpleQueue()
 
-    class Packer(cloudpickle.Pickler):  # type: ignore[misc]
-        def reducer_override(self, part: object) -> object:
-            is_named = isinstance(part, type | FunctionType)
-            module = sys.modules.get(part.__module__) if is_named else None
-            if module is not None and not _is_importable(module.__name__.partition(".")[0]):
-                cloudpickle.register_pickle_by_value(module)
-            return super().reducer_override(part)
+    def start(self, job: Job) -> int:
+        payload, idle = packed((job, dict(current_limits()))), _idle.get()
+        interpreter = idle.pop() if idle else _Interpreter()
+        errand = self._errands[interpreter.process.pid] = _Errand(interpreter, payload, self._inbox)
+        interpreter.errands.put(errand)
+        return interpreter.process.pid
 
-    try:
-        Packer(stream := io.BytesIO()).dump(item)
-    except (pickle.PicklingError, TypeError) as error:
-        raise SolverError(f"the model cannot be sent to a new process: {error}") from None
-    return stream.getvalue()
+    def messages(self, seconds: float) -> Iterator[tuple[int, bytes | None]]:
+        with suppress(Empty):
+            errand, message = self._inbox.get(timeout=seconds)
+            if self._errands.get(child := errand.interpreter.process.pid) is errand:
+                errand.room.release()
+                yield child, message
 
+    def stop(self, child: int, kill: bool) -> int:
+        errand, idle = self._errands.pop(child), _idle.get()
+        errand.is_wanted = False
+        errand.room.release()
+        if idle is not None and errand.is_done.wait(_PARTING_SECONDS):
+            if sys.platform == "linux":
+                errand.interpreter.process.send_signal(signal.SIGCONT)
+            idle.append(errand.interpreter)
+            return 0
+        code = errand.interpreter.end()
+        return 0 if errand.is_done.is_set() else code
 
-@cache
-def _is_importable(package: str) -> bool:
-    finders = (finder for finder in sys.meta_path if hasattr(finder, "find_spec"))
-    return package == "__main__" or any(finder.find_spec(package, None) for finder in finders)
+    def close(self) -> None:
+        for child in list(self._errands):
+            self.stop(child, kill=True)
 
 
 def _launch() -> subprocess.Popen[bytes]:
     """In a group of its own, so that Ctrl-C reaches the parent alone."""
     return subprocess.Popen(
-        [_python(), "-P", "-c", _LAUNCH],
+        [_python(), "-P", "-c", _LAUNCH, str(os.getpid()), json.dumps(list(map(str, sys.path)))],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
@@ -142,22 +162,27 @@ def _python() -> str:
     return sys.executable if is_python or not beside.exists() else str(beside)
 
 
-def main(parent: int, payload: bytes) -> None:
+def main(parent: int) -> None:
     """The pipes move away from the standard streams, which a solver may use."""
     lifeline, stream = os.dup(0), open(os.dup(1), "wb")  # noqa: SIM115
     nothing = os.open(os.devnull, os.O_RDWR)
     os.dup2(nothing, 0)
     os.dup2(nothing, 1)
 
-    def end_with_parent() -> None:
-        os.read(lifeline, 1)
+    payloads: SimpleQueue[bytes] = SimpleQueue()
+
+    def listen() -> None:
+        """The pipe closes when the parent ends, however it does."""
+        while (payload := receive(lifeline)) is not None:
+            payloads.put(payload)
         os._exit(1)
 
-    def job() -> Iterator[object]:
+    def job(payload: bytes) -> Iterator[object]:
         given, settings = pickle.loads(payload)
         with limits(**settings):
             yield from given()
 
-    Thread(target=end_with_parent, daemon=True).start()
-    serve(job, parent, stream)
-    os._exit(0)
+    Thread(target=listen, daemon=True).start()
+    while True:
+        serve(partial(job, payloads.get()), parent, stream)
+        send(stream, _DONE)
