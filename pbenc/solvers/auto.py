@@ -39,7 +39,9 @@ def search(
                 if best.is_final:
                     return
                 plan.follow(news, best)
-        account_for(plan.workers, best)
+        yield (best := best.merged(plan.on_the_board()))
+        if not best.is_final:
+            account_for(plan.workers, best)
 
 
 class _Plan:
@@ -63,7 +65,9 @@ class _Plan:
     def start_what_is_due(self) -> bool:
         """Nothing waits for its time while a core is idle. Say whether anything runs."""
         for search, time in list(self._waiting.items()):
-            if not time.remaining or len(self.workers) < self._jobs:
+            # A fresh interpreter takes longer to start than most LPs take to solve.
+            is_cheap = self.workers.are_forks or self._is_rooted
+            if not time.remaining or len(self.workers) < (self._jobs if is_cheap else 1):
                 del self._waiting[search]
                 self.workers.start(search)
         return len(self.workers) > 0
@@ -77,6 +81,15 @@ class _Plan:
         elif isinstance(news, portfolio.Root) and self._found and not self._is_rooted:
             self._on_root(news, best, *self._found)
         self.start_what_is_due()
+
+    def on_the_board(self) -> Result[Ints]:
+        """A search may be stopped between telling the others and telling the parent."""
+        if self._found is None:
+            return Result()
+        structure, board = self._found
+        words = board.best_words()
+        cost = None if words is None else structure.task.cost(words)
+        return structure.of_model(Result(words, cost, board.bound, method="search"))
 
     def _on_structure(self, structure: Structure) -> None:
         task = structure.task

@@ -4,7 +4,7 @@ Local search finds the solutions, and the LP's bound proves most of them. For th
 programming, the flow model and SAT each search what the prices leave of the rules.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ from pbenc.solvers.engine.task import Task
 from pbenc.solvers.plain import for_sat, on_formula
 from pbenc.solvers.racing import Search
 from pbenc.solvers.result import Result
+from pbenc.solvers.streaming import streamed
 from pbenc.solvers.structure.rows import NoStructure
 from pbenc.solvers.structure.teams import find_structure
 from pbenc.solvers.structure.translation import Structure
@@ -38,12 +39,15 @@ class Unstructured(NamedTuple):
 
 
 class Root(NamedTuple):
-    """What the LP found, without the task, which the parent already has."""
+    """What the LP found, without the task, which the parent already has.
+
+    Each team's flow is its arcs that have any, and how much.
+    """
 
     price: Ints
     budget_price: Ints
     scaled_bound: int
-    flows: list[Floats]
+    flows: list[tuple[Ints, Floats]]
 
 
 def prepare(spec: Spec) -> Iterator[Unstructured | Structure | Root | Result[Ints]]:
@@ -61,15 +65,22 @@ def prepare(spec: Spec) -> Iterator[Unstructured | Structure | Root | Result[Int
         yield structure.of_model(verdict)
         return
     yield structure
-    if (relaxation := relax_or_refute(task)) is None:
-        yield Result(is_infeasible=True, method=METHOD)
+    yield from streamed(partial(_relax, structure))
+
+
+def _relax(structure: Structure, report: Callable[[Root | Result[Ints]], None]) -> None:
+    def tell(bound: int, words: Ints | None = None) -> None:
+        cost = None if words is None else structure.task.cost(words)
+        found = Result(None if cost is None else words, cost, bound, method=METHOD)
+        report(structure.of_model(found))
+
+    if (relaxation := relax_or_refute(structure.task, tell)) is None:
+        report(Result(is_infeasible=True, method=METHOD))
         return
-    prices, words = relaxation.prices, relaxation.rounded()
-    cost = task.cost(words)
-    yield structure.of_model(
-        Result(None if cost is None else words, cost, prices.bound, False, METHOD)
-    )
-    yield Root(prices.price, prices.budget_price, prices.scaled_bound, relaxation.flows)
+    prices = relaxation.prices
+    tell(prices.bound, relaxation.rounded())
+    flows = [(np.flatnonzero(flow), flow[flow != 0]) for flow in relaxation.flows]
+    report(Root(prices.price, prices.budget_price, prices.scaled_bound, flows))
 
 
 def _at_a_glance(task: Task) -> Result[Ints] | None:
@@ -104,7 +115,7 @@ def searches(
     board.record(Result(bound=prices.bound))
 
     def finder(seed: int) -> Search[Ints]:
-        return partial(_find, Relaxation(prices, root.flows), board, seed)
+        return partial(_find, prices, root, board, seed)
 
     has_few_rows = task.rows <= tuning.FEW_ROWS
     rivals = [finder(1)]
@@ -130,8 +141,11 @@ def by_sat(spec: Spec, structure: Structure, prices: Prices, cost: int) -> Itera
     return map(structure.of_task, on_formula(spec, plain, Formulation.TIGHT, search))
 
 
-def _find(root: Relaxation, board: Scoreboard, seed: int) -> Iterator[Result[Ints]]:
-    return Finder(root, board, seed).search()
+def _find(prices: Prices, root: Root, board: Scoreboard, seed: int) -> Iterator[Result[Ints]]:
+    flows = [np.zeros(team.network.arcs) for team in prices.task.teams]
+    for flow, (arcs, amounts) in zip(flows, root.flows, strict=True):
+        flow[arcs] = amounts
+    return Finder(Relaxation(prices, flows), board, seed).search()
 
 
 def _translated(structure: Structure, search: Search[Ints]) -> Iterator[Result[Ints]]:

@@ -19,7 +19,7 @@ _VALUES = 3
 
 
 class Scoreboard:
-    """A stale reading only wastes effort: no proof rests on what is read here.
+    """Only proved bounds and whole solutions are written, so a stale reading only wastes effort.
 
     Forks inherit the memory. Fresh interpreters map the file at `path`.
     """

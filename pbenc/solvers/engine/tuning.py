@@ -27,8 +27,9 @@ COLUMN_TEAMS, COLUMN_ARCS = 6, 2_000
 TOLERANCE, SIZING_TOLERANCE = 1e-7, 1e-4
 # The share of the best prices in those that are tried next. It damps the simplex's swings.
 SMOOTHING = 0.7
-# Column generation ends within this many cost units of the LP: closer deletes no more arcs.
-COLUMN_GAP = 0.005
+# Column generation ends this near the LP, in cost units, as closer deletes no more arcs; but near
+# enough, where units are large, that the bound rounds up to the same whole number.
+COLUMN_GAP, LARGEST_COLUMN_GAP = 0.005, 0.1
 # Runs of this mean length make a flow's rows sparser as differences between positions.
 LONG_RUNS = 2.0
 
@@ -83,6 +84,8 @@ BLAME = 1 / 3
 
 # After an answer this quick, the next question is about a cost twice as far above the bound.
 QUICK_SECONDS = 1.0
+# But it leaves at most this many times the arcs: twice as many took ten times as long.
+STRIDE_GROWTH = 1.5
 # Narrowing an automaton is repeated until this share of it stays, as minimising can expose more.
 SETTLED_SHARE = 0.9
 # On narrowed formulas it refuted sooner than the later CaDiCaLs, and about as soon as Glucose.

@@ -4,7 +4,8 @@ It has the flow model's bound, and is far quicker where teams are many or counte
 networks large. Prices are smoothed towards the best so far, after Wentges.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,10 +13,16 @@ from encoders.arrays import Floats
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.link_rows import LinkRows
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.engine.tuning import COLUMN_GAP, SMOOTHING
+from pbenc.solvers.engine.tuning import COLUMN_GAP, LARGEST_COLUMN_GAP, SMOOTHING
 from pbenc.solvers.mip import Program
 
+Report: TypeAlias = Callable[[int], None]
+
 _PRIMAL_SIMPLEX = 4
+
+
+def ignore(bound: int) -> None:
+    """For a caller that wants only the last bound."""
 
 
 class Master:
@@ -49,8 +56,11 @@ class Master:
             self._links.enter(link, columns[word], table[word, link])
         return bool(costs)
 
-    def relax(self, start: Prices) -> tuple[Prices, list[Floats], bool]:
-        """The best prices, the flow on each arc, and whether that flow holds the links."""
+    def relax(self, start: Prices, report: Report = ignore) -> tuple[Prices, list[Floats], bool]:
+        """The best prices, the flow on each arc, and whether that flow holds the links.
+
+        Each better bound is reported on the way.
+        """
         task, best = self.task, start
         best_bound, _ = self._price(start)
         values = np.zeros(0)
@@ -58,7 +68,7 @@ class Master:
             values, row_price = relaxed
             pairs = list(zip(best.unscaled, self._links.prices(row_price), strict=True))
             gap = self._program.highs.getObjectiveValue() - best_bound / task.scale
-            if gap < COLUMN_GAP * min(task.unit, 20):
+            if gap < min(COLUMN_GAP * task.unit, LARGEST_COLUMN_GAP):
                 break
             # Where smoothed prices find no new word, the master's own settle whether there is one.
             for share in SMOOTHING, SMOOTHING / 2, 0:
@@ -66,6 +76,7 @@ class Master:
                 bound, has_grown = self._price(prices)
                 if bound > best_bound:
                     best, best_bound = prices, bound
+                    report(-(-bound // task.scale))
                 if has_grown:
                     break
             else:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from encoders.arrays import Floats, Ints
-from pbenc.solvers.engine.bounding.columns import Master
+from pbenc.solvers.engine.bounding.columns import Master, Report, ignore
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.flow import FlowModel
 from pbenc.solvers.engine.task import Task
@@ -25,7 +25,7 @@ class Relaxation(NamedTuple):
         return task.stacked([w for t, flow in pairs for w in t.network.words_of_flow(flow, t.size)])
 
 
-def relax(task: Task, forfeit: float | None = None) -> Relaxation | None:
+def relax(task: Task, forfeit: float | None = None, report: Report = ignore) -> Relaxation | None:
     """None where the LP finds no optimum, which proves nothing.
 
     With a `forfeit`, links may be broken at that cost.
@@ -33,7 +33,7 @@ def relax(task: Task, forfeit: float | None = None) -> Relaxation | None:
     if len(task.teams) < COLUMN_TEAMS and task.arcs < COLUMN_ARCS * len(task.links):
         return relax_by_flow(task, forfeit)
     master = Master(task, task.highest_price if forfeit is None else forfeit)
-    prices, flows, holds = master.relax(Prices.at_cost(task))
+    prices, flows, holds = master.relax(Prices.at_cost(task), report)
     is_telling = holds or forfeit is not None or prices.bound > task.ceiling
     return Relaxation(prices, flows) if is_telling else None
 
@@ -45,10 +45,10 @@ def relax_by_flow(
     return relaxed and Relaxation(Prices.rounded(task, *relaxed[0]), relaxed[1])
 
 
-def relax_or_refute(task: Task) -> Relaxation | None:
+def relax_or_refute(task: Task, report: Report = ignore) -> Relaxation | None:
     """None only once prices have shown, exactly, that there is no solution."""
     # With nothing to minimise, only the question below is left.
-    if task.ceiling and (relaxation := relax(task)):
+    if task.ceiling and (relaxation := relax(task, report=report)):
         return relaxation if relaxation.prices.bound <= task.ceiling else None
     lenient = relax(task.without_costs(), forfeit=1)
     if lenient and lenient.prices.bound > 0:

@@ -31,6 +31,14 @@ def prove(prover: Prover, prices: Prices, board: Scoreboard) -> Iterator[Result[
             return
         is_quick = time.monotonic() - began < tuning.QUICK_SECONDS
         stride = 2 * stride + 2 if is_quick else stride // 3
+        # A search's time rises steeply with what is left to it, so overshooting is dear.
+        most = max(tuning.STRIDE_GROWTH * _arcs(prices, cost), tuning.SMALL_PART)
+        while stride and _arcs(prices, board.aim(stride)) > most:
+            stride //= 2
+
+
+def _arcs(prices: Prices, cost: int) -> int:
+    return task.arcs if (task := prices.narrow(cost)) else 0
 
 
 def prove_in_lockstep(prices: Prices, board: Scoreboard) -> Iterator[Result[Ints]]:
