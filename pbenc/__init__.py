@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from pbenc.rostering.api import solve_roster as solve_roster
     from pbenc.rostering.output.saving import save_roster as save_roster
     from pbenc.rostering.reading.problems import load_problem as load_problem
-    from pbenc.solvers.result import Result as Result
+    from pbenc.solvers.base.result import Result as Result
     from pbenc.spec.constraints import Regular as Regular
     from pbenc.spec.status import Status as Status
 
@@ -53,7 +53,7 @@ _EXPORTS = {
     "rostering.api": ["solve_roster"],
     "rostering.output.saving": ["save_roster"],
     "rostering.reading.problems": ["load_problem"],
-    "solvers.result": ["Result"],
+    "solvers.base.result": ["Result"],
     "spec.status": ["Status"],
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}

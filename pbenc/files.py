@@ -1,13 +1,14 @@
 """Reading and writing files: one clear message on failure, and never half a file."""
 
 import os
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
-from pbenc.errors import InputError
+from pbenc.errors import InputError, SolverError
 from pbenc.limiting import check_limit
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -117,3 +118,10 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
 def write_text(path: PathLike, text: str) -> None:
     with replacing(path) as stream:
         stream.write(text.encode())
+
+
+def find_program(name: str, package: str) -> str:
+    path = shutil.which(name)
+    if path is None:
+        raise SolverError(f"{name} is not installed; on Debian: apt-get install {package}")
+    return path

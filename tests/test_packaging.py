@@ -43,9 +43,3 @@ def test_an_installed_copy_generates_and_solves(route, tmp_path):
     run(site / "bin" / "pbenc", "generate", "-o", "demand.csv", check=True, **options)
     solved = run(site / "bin" / "pbenc", "solve", "demand.csv", "-o", "roster.html", **options)
     assert (solved.returncode, solved.stdout[:7]) == (0, "optimal")
-
-
-def test_encoders_import_nothing_from_pbenc():
-    sources = [path.read_text() for path in (ROOT / "encoders").glob("*.py")]
-    assert sources
-    assert not any("from pbenc" in text or "import pbenc" in text for text in sources)

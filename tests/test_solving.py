@@ -18,8 +18,8 @@ from pbenc.rostering.solving import solve_problem
 from pbenc.rostering.statement import Options
 from pbenc.rostering.teams import Crew
 from pbenc.solvers.backends import Effort
+from pbenc.solvers.base.result import Deadline
 from pbenc.solvers.engine.finding.stopgap import with_few_rows
-from pbenc.solvers.result import Deadline
 from pbenc.spec.constraints import Strength
 from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation

@@ -10,6 +10,7 @@ from support import needs_solver
 from weighted import random_case
 
 from pbenc.solvers import highs, maxsat, portfolio
+from pbenc.solvers.base.result import best_of
 from pbenc.solvers.engine.bounding.columns import Master
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.bounding.relaxation import relax_by_flow, relax_or_refute
@@ -18,7 +19,6 @@ from pbenc.solvers.engine.finding.replanning import Replanner
 from pbenc.solvers.engine.proving.lockstep import in_lockstep, is_plain_cover
 from pbenc.solvers.engine.proving.provers import by_flow, narrowed_forms
 from pbenc.solvers.plain import for_sat, on_formula
-from pbenc.solvers.result import best_of
 from pbenc.solvers.structure.rows import NoStructure
 from pbenc.solvers.structure.teams import find_structure
 from pbenc.spec.tight import Formulation

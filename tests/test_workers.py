@@ -13,7 +13,7 @@ import pytest
 from support import INSTANCES, PBENC, eventually, run, session_processes, shared
 
 from pbenc import LimitError, Model, Regular, SolverError, load_problem, solve_roster
-from pbenc.solvers.result import Deadline
+from pbenc.solvers.base.result import Deadline
 from pbenc.solvers.workers.pool import Workers, in_child, may_fork
 
 pytestmark = pytest.mark.workers
@@ -88,7 +88,7 @@ def test_a_child_with_a_second_life_starts_again(tmp_path):
 
 CROWD = """
 import time
-from pbenc.solvers.result import Deadline
+from pbenc.solvers.base.result import Deadline
 from pbenc.solvers.workers.pool import Workers
 with Workers(cores=1) as workers:
     for _ in range(6):

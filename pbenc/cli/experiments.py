@@ -63,7 +63,7 @@ def experiment(
     slot_minutes: shared.SlotMinutes = None,
     charset: shared.Charset = None,
     columns: shared.Columns = None,
-    sheet: shared.Sheet = None,
+    sheet: shared.SheetName = None,
     constraints: shared.ShuffleConstraints = True,
     literals: shared.ShuffleLiterals = False,
     variables: shared.ShuffleVariables = False,

@@ -43,7 +43,7 @@ def sizes(
     slot_minutes: shared.SlotMinutes = None,
     charset: shared.Charset = None,
     columns: shared.Columns = None,
-    sheet: shared.Sheet = None,
+    sheet: shared.SheetName = None,
     limit: shared.Limit = None,
 ) -> None:
     """Print the size of each stage of the reformulation: a row of the paper's Table 1."""

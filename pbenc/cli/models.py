@@ -29,7 +29,7 @@ def encode(
     slot_minutes: shared.SlotMinutes = None,
     charset: shared.Charset = None,
     columns: shared.Columns = None,
-    sheet: shared.Sheet = None,
+    sheet: shared.SheetName = None,
     encoding: shared.EncodingOption = None,
     strength: shared.StrengthOption = Strength.STRONG,
     formulation: shared.FormulationOption = Formulation.TIGHT,

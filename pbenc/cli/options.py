@@ -60,7 +60,7 @@ Columns = Annotated[
         rich_help_panel=PROBLEM,
     ),
 ]
-Sheet = Annotated[
+SheetName = Annotated[
     str | None,
     Option(metavar="NAME", help="The workbook's sheet of demand.", rich_help_panel=PROBLEM),
 ]

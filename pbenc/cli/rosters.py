@@ -35,7 +35,7 @@ def solve(
     slot_minutes: shared.SlotMinutes = None,
     charset: shared.Charset = None,
     columns: shared.Columns = None,
-    sheet: shared.Sheet = None,
+    sheet: shared.SheetName = None,
     encoding: shared.EncodingOption = None,
     strength: shared.StrengthOption = Strength.STRONG,
     formulation: shared.FormulationOption = Formulation.TIGHT,
@@ -72,7 +72,7 @@ def check(
     slot_minutes: shared.SlotMinutes = None,
     charset: shared.Charset = None,
     columns: shared.Columns = None,
-    sheet: shared.Sheet = None,
+    sheet: shared.SheetName = None,
     limit: shared.Limit = None,
 ) -> None:
     """Say which rule or demand a roster breaks, and where."""

@@ -25,7 +25,7 @@ from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Options
 from pbenc.rostering.teams import Crew, roster_of
 from pbenc.solvers.backends import Backend, Effort, SolverChoice, search_formula, search_spec
-from pbenc.solvers.result import Deadline, Result, best_of
+from pbenc.solvers.base.result import Deadline, Result, best_of
 from pbenc.spec.compile import compile_spec, read_cells
 from pbenc.spec.constraints import Strength
 from pbenc.spec.language import Encoding

@@ -10,11 +10,10 @@ import numpy as np
 from pbenc.automata.automaton import Automaton
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.errors import InputError, SolverError
-from pbenc.files import PathLike, replacing
+from pbenc.files import PathLike, find_program, replacing
 from pbenc.grammar.graph import AndOrGraph, Letter
 from pbenc.grammar.pushdown import EpsilonNfa, Pushdown
 from pbenc.limiting import check_limit
-from pbenc.solvers.programs import find_program
 
 Drawable: TypeAlias = AndOrGraph | Pushdown | EpsilonNfa | LayeredAutomaton | Automaton
 

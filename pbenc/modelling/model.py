@@ -17,7 +17,7 @@ from pbenc.limiting import check_limit
 from pbenc.modelling.cells import Cells, Solution
 from pbenc.naming import Names, note_mismatch, spelling_hint
 from pbenc.solvers.backends import Backend, Effort, SolverChoice, search_spec
-from pbenc.solvers.result import Deadline, Result
+from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.workers.pool import in_child, keeping_workers
 from pbenc.spec.compile import compile_spec, read_cells
 from pbenc.spec.constraints import SequenceConstraint, Strength, as_constraint, symbols_among

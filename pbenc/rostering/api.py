@@ -7,7 +7,7 @@ from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.solving import solve_problem, unfolded_crew
 from pbenc.solvers.backends import Effort
-from pbenc.solvers.result import Deadline
+from pbenc.solvers.base.result import Deadline
 from pbenc.solvers.workers.pool import keeping_workers
 from pbenc.spec.status import Status
 

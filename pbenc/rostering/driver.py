@@ -13,8 +13,8 @@ from encoders.arrays import Ints
 from pbenc.limiting import check_limit
 from pbenc.rostering.statement import Options, Staffing
 from pbenc.solvers.backends import Backend, Effort, search_spec
+from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.result import Deadline, Result
 from pbenc.solvers.workers.pool import in_child
 
 Value = TypeVar("Value")

@@ -25,7 +25,7 @@ from pbenc.spec.status import Status
 Item = TypeVar("Item")
 
 
-class Limit(NamedTuple):
+class PersonalLimit(NamedTuple):
     """The `available` or the `activities` of the employee at this place among the staff."""
 
     place: int
@@ -39,7 +39,7 @@ class Explanation:
     problem: Problem
     headline: str
     need: Ints
-    limits: Sequence[Limit] = ()
+    limits: Sequence[PersonalLimit] = ()
     staff_needed: int | None = None
     is_minimal: bool = True
 
@@ -104,7 +104,7 @@ def explain(problem: Problem, crew: Crew, driver: Driver) -> Explanation:
     anyone = language_of(problem, ANYONE, crew.languages).graph
     conflict = _Conflict(problem, driver, crew.languages)
     need, staff_needed = 0 * crew.staffing.need, None
-    limits: list[Limit] = []
+    limits: list[PersonalLimit] = []
     if anyone.is_empty:
         minutes = problem.demand.slot_minutes
         periods = [(a, b) for is_open, a, b in stretches(problem.is_open.tolist()) if is_open]
@@ -155,16 +155,16 @@ class _Conflict:
             _minimal(cells, lambda kept: self._is_refuted(replace(staffing, need=only(kept))))
         )
 
-    def shrink_limits(self, need: Ints) -> list[Limit]:
+    def shrink_limits(self, need: Ints) -> list[PersonalLimit]:
         people = self.problem.employees(0)
         limits = [
-            Limit(place, field)
+            PersonalLimit(place, field)
             for field in ("activities", "available")
             for place, person in enumerate(people)
             if getattr(person, field) is not None
         ]
 
-        def is_refuted(kept: Sequence[Limit]) -> bool:
+        def is_refuted(kept: Sequence[PersonalLimit]) -> bool:
             if not self.driver.deadline.remaining:
                 self.is_minimal = False
                 return False

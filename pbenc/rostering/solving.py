@@ -12,7 +12,7 @@ from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Staffing
 from pbenc.rostering.teams import Crew, roster_of
 from pbenc.solvers.backends import Backend
-from pbenc.solvers.result import Deadline, Result
+from pbenc.solvers.base.result import Deadline, Result
 from pbenc.spec.status import Status
 
 # The search for the least shortfall leaves some time for making its roster cheap.

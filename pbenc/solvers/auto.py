@@ -10,11 +10,11 @@ from typing import Any
 
 from encoders.arrays import Ints
 from pbenc.solvers import highs, portfolio
+from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.plain import sat_searches
 from pbenc.solvers.racing import Search, account_for
-from pbenc.solvers.result import Deadline, Result
 from pbenc.solvers.structure.translation import Structure
 from pbenc.solvers.workers.pool import Workers
 from pbenc.spec.model import Spec
@@ -30,21 +30,21 @@ def search(
     """
     best = Result[Ints]()
     with ExitStack() as stack:
-        plan = _Plan(spec, formulation, jobs, has_rows, stack)
-        while deadline.remaining and plan.start_what_is_due():
-            for news in plan.workers.items(deadline):
+        lineup = _Lineup(spec, formulation, jobs, has_rows, stack)
+        while deadline.remaining and lineup.start_what_is_due():
+            for news in lineup.workers.items(deadline):
                 if isinstance(news, Result):
                     best = best.merged(news)
                 yield best
                 if best.is_final:
                     return
-                plan.follow(news, best)
-        yield (best := best.merged(plan.on_the_board()))
+                lineup.follow(news, best)
+        yield (best := best.merged(lineup.on_the_board()))
         if not best.is_final:
-            account_for(plan.workers, best)
+            account_for(lineup.workers, best)
 
 
-class _Plan:
+class _Lineup:
     """Which searches run, and which wait for their time."""
 
     def __init__(

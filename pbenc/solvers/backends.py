@@ -8,9 +8,9 @@ from numbers import Integral
 
 from encoders.arrays import Bools, Ints
 from pbenc.errors import InputError
+from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.plain import is_weighted, pysat_searches, restored, sat_searches
 from pbenc.solvers.racing import race
-from pbenc.solvers.result import Deadline, Result
 from pbenc.solvers.workers.pool import available_cores, in_child
 from pbenc.spec.compile import compile_spec, read_cells
 from pbenc.spec.formula import Formula

@@ -7,9 +7,10 @@ import numpy as np
 
 from encoders.arrays import Ints
 from pbenc.errors import SolverError
+from pbenc.files import find_program
 from pbenc.formats.minizinc import write_minizinc
-from pbenc.solvers.programs import find_program, run_on_file
-from pbenc.solvers.result import Deadline, Result
+from pbenc.solvers.base.result import Deadline, Result
+from pbenc.solvers.programs import run_on_file
 from pbenc.spec.model import Spec
 
 NAME = "gecode"

@@ -11,13 +11,13 @@ import numpy as np
 from encoders.arrays import Ints, group_sums, owners
 from encoders.ordering import encode_order
 from pbenc.errors import LimitError, SolverError
+from pbenc.solvers.base.mip import LARGEST_COST, LARGEST_WEIGHT, Program, is_within_precision
+from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine.bounding.prices import METHOD as LP_METHOD
 from pbenc.solvers.engine.bounding.relaxation import relax_or_refute
 from pbenc.solvers.engine.flow import METHOD, FlowModel, add_flow, is_precise, tie_counts
 from pbenc.solvers.engine.folding import network_of
-from pbenc.solvers.mip import LARGEST_COST, LARGEST_WEIGHT, Program, is_within_precision
 from pbenc.solvers.plain import restored
-from pbenc.solvers.result import Result
 from pbenc.solvers.structure.rows import NoStructure
 from pbenc.solvers.structure.teams import find_structure
 from pbenc.solvers.structure.translation import Structure

@@ -8,9 +8,9 @@ import numpy as np
 
 from encoders.arrays import Bools
 from encoders.weighted import AtLeast
+from pbenc.solvers.base.result import Result
+from pbenc.solvers.base.streaming import streamed
 from pbenc.solvers.oracle import Oracle, has_budget, truth_table
-from pbenc.solvers.result import Result
-from pbenc.solvers.streaming import streamed
 from pbenc.spec.formula import Formula, Objective, plan_rows
 
 # RC2 needs cores and conflict budgets, which some solvers lack. This is its own default.

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from encoders.arrays import Bools
 from pbenc.errors import InputError
+from pbenc.files import find_program
 from pbenc.formats.answers import read_answer
 from pbenc.formats.dialect import Dialect
 from pbenc.formats.opb import write_opb
-from pbenc.solvers.programs import find_program, run_on_file
-from pbenc.solvers.result import Deadline, Result
+from pbenc.solvers.base.result import Deadline, Result
+from pbenc.solvers.programs import run_on_file
 from pbenc.spec.formula import Formula
 from pbenc.spec.status import Status
 

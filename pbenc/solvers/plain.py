@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from encoders.arrays import Bools, Ints
+from pbenc.solvers.base.result import Result
 from pbenc.solvers.racing import Search
-from pbenc.solvers.result import Result
 from pbenc.spec.compile import compile_spec, read_cells
 from pbenc.spec.formula import Formula
 from pbenc.spec.linear import LARGEST_SUM, Linear

@@ -12,6 +12,8 @@ import numpy as np
 
 from encoders.arrays import Floats, Ints
 from pbenc.errors import LimitError
+from pbenc.solvers.base.result import Result
+from pbenc.solvers.base.streaming import streamed
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.prices import METHOD, Prices
 from pbenc.solvers.engine.bounding.relaxation import Relaxation, relax_or_refute
@@ -25,8 +27,6 @@ from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.plain import for_sat, on_formula
 from pbenc.solvers.racing import Search
-from pbenc.solvers.result import Result
-from pbenc.solvers.streaming import streamed
 from pbenc.solvers.structure.rows import NoStructure
 from pbenc.solvers.structure.teams import find_structure
 from pbenc.solvers.structure.translation import Structure

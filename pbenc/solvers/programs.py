@@ -1,7 +1,6 @@
 """Finding and running outside programs."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from tempfile import TemporaryDirectory
 from typing import BinaryIO, TypeVar
 
 from pbenc.errors import SolverError
-from pbenc.solvers.result import Deadline
+from pbenc.solvers.base.result import Deadline
 from pbenc.solvers.workers.pool import TICK_SECONDS, in_child
 from pbenc.solvers.workers.serving import die_with_parent
 
@@ -32,13 +31,6 @@ class Output:
     def failure(self, program: str) -> SolverError:
         lines = (self.stderr or self.stdout).strip().splitlines()
         return SolverError(f"{program} gave no answer: {' '.join(lines[-3:])[:300] or 'it died'}")
-
-
-def find_program(name: str, package: str) -> str:
-    path = shutil.which(name)
-    if path is None:
-        raise SolverError(f"{name} is not installed; on Debian: apt-get install {package}")
-    return path
 
 
 def kill_group(process: subprocess.Popen[str]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeAlias, TypeVar
 
 from pbenc.errors import note
-from pbenc.solvers.result import Deadline, Result
+from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.workers.pool import Workers
 
 Found = TypeVar("Found")

@@ -10,8 +10,8 @@ import numpy as np
 from encoders.arrays import Bools
 from encoders.weighted import AtLeast
 from pbenc.limiting import check_limit
+from pbenc.solvers.base.result import Result
 from pbenc.solvers.oracle import Oracle
-from pbenc.solvers.result import Result
 from pbenc.spec.formula import Formula, Objective, plan_rows
 
 FIRST_BUDGET = 3_000

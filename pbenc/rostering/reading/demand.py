@@ -17,7 +17,7 @@ from pbenc.rostering.reading.charsets import decode_text
 from pbenc.rostering.reading.layout import Layout, choose, find_layout
 from pbenc.rostering.reading.retail import is_retail, read_retail
 from pbenc.rostering.reading.schedule import slots_of_rows
-from pbenc.rostering.reading.sheets import Row, Sheet, read_csv
+from pbenc.rostering.reading.sheets import Sheet, SheetRow, read_csv
 from pbenc.rostering.reading.workbooks import Workbook, is_workbook
 
 # Takes an activity's name and its place in the file; gives the name to use, or refuses it.
@@ -117,7 +117,7 @@ def _amounts(sheet: Sheet, layout: Layout) -> list[list[Decimal]]:
     texts = [row.cell(column) for row in layout.table.rows for column in layout.activities]
     marks = decimal_marks(texts, "," if sheet.delimiter == ";" else ".")
 
-    def amount(row: Row, column: int) -> Decimal:
+    def amount(row: SheetRow, column: int) -> Decimal:
         if (row.number, column) in sheet.uncomputed:
             raise sheet.error(row, column, "")
         return read_amount(row.cell(column) or "0", sheet.place(row, column), marks)

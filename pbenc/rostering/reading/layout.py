@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pbenc.errors import InputError, nearest, note
 from pbenc.limiting import check_limit
 from pbenc.rostering.reading.amounts import is_dash, is_number
-from pbenc.rostering.reading.sheets import Row, Sheet, Table
+from pbenc.rostering.reading.sheets import Listing, Sheet, SheetRow
 from pbenc.rostering.reading.spellings import is_time, shape
 from pbenc.rostering.reading.time_columns import REMARK_HEADING, TIME_HEADING, Times, find_times
 from pbenc.text import name_key
@@ -22,7 +22,7 @@ _TOTAL = re.compile(
 class Layout:
     """What the columns of a table, by number, are for."""
 
-    table: Table
+    table: Listing
     times: Times
     activities: list[int]
     totals: list[int]
@@ -30,7 +30,7 @@ class Layout:
 
 def find_layout(sheet: Sheet, chosen: Sequence[str] | None, known: Container[str]) -> Layout:
     """`chosen` names the activities. A heading that is `known` to the rules is one too."""
-    table = Table(sheet, *_split(sheet))
+    table = Listing(sheet, *_split(sheet))
     check_limit("slots", len(table.rows), sheet.origin + ": there are {} rows")
     table = _without_footer(table)
     if chosen is None:
@@ -64,7 +64,7 @@ def choose(chosen: Sequence[str], names: Sequence[str], place: str) -> list[int]
     return [number for number, key in enumerate(keys) if key in wanted]
 
 
-def _activities_and_totals(table: Table, times: Times) -> tuple[list[int], list[int]]:
+def _activities_and_totals(table: Listing, times: Times) -> tuple[list[int], list[int]]:
     columns = [column for column in table.columns if column not in times.columns]
     totals = [column for column in columns if _TOTAL.fullmatch(table.heading(column))]
     activities = [c for c in columns if c not in totals and not _holds_remarks(table, c)]
@@ -79,7 +79,7 @@ def _activities_and_totals(table: Table, times: Times) -> tuple[list[int], list[
     return activities, totals
 
 
-def _split(sheet: Sheet) -> tuple[Row, list[Row]]:
+def _split(sheet: Sheet) -> tuple[SheetRow, list[SheetRow]]:
     """The header is the row above the first that holds demand."""
     rows = [r for r in sheet.rows if not (r.cell(0).startswith("# ") and len(r.filled) == 1)]
     if not rows:
@@ -105,7 +105,7 @@ def _split(sheet: Sheet) -> tuple[Row, list[Row]]:
     return header, rows[start:]
 
 
-def _holds_demand(rows: list[Row], place: int) -> bool:
+def _holds_demand(rows: list[SheetRow], place: int) -> bool:
     first, *others = filter(None, rows[place].cells)
     if is_number(first) or is_time(first):
         return True
@@ -116,7 +116,7 @@ def _holds_demand(rows: list[Row], place: int) -> bool:
     return is_labelled and is_alike and any(is_number(cell) or is_dash(cell) for cell in others)
 
 
-def _is_faulty_row(row: Row, above: Row, below: Row) -> bool:
+def _is_faulty_row(row: SheetRow, above: SheetRow, below: SheetRow) -> bool:
     if TIME_HEADING.fullmatch(name_key(row.cell(min(row.filled)))):
         return False
     if len(row.filled) == 1:
@@ -125,7 +125,7 @@ def _is_faulty_row(row: Row, above: Row, below: Row) -> bool:
     return row.filled - {0} <= above.filled and (has_numbers or above.number + 1 == row.number)
 
 
-def _without_footer(table: Table) -> Table:
+def _without_footer(table: Listing) -> Listing:
     """Drop a totals row, and remarks in the first column, from the end of a table."""
     rows, first = list(table.rows), table.columns[0]
     usual = shape(rows[0].cell(first))
@@ -139,14 +139,14 @@ def _without_footer(table: Table) -> Table:
     return replace(table, rows=rows)
 
 
-def _holds_remarks(table: Table, column: int) -> bool:
+def _holds_remarks(table: Listing, column: int) -> bool:
     """With numbers alone under it, "notes" is an activity like any other."""
     cells = list(filter(None, table.cells(column)))
     is_named = bool(REMARK_HEADING.fullmatch(table.heading(column)))
     return is_named and not (cells and all(map(is_number, cells)))
 
 
-def _check_columns(table: Table, activities: list[int]) -> None:
+def _check_columns(table: Listing, activities: list[int]) -> None:
     sheet, header, rows = table.sheet, table.header, table.rows
     seen: dict[str, int] = {}
     for column in activities:

@@ -12,7 +12,7 @@ from pbenc.rostering.off_duty import by_name
 from pbenc.rostering.outcome import FORMAT_VERSION
 from pbenc.rostering.problem import Employee, Problem
 from pbenc.rostering.reading.charsets import decode_text
-from pbenc.rostering.reading.sheets import Row, Sheet, read_csv
+from pbenc.rostering.reading.sheets import Sheet, SheetRow, read_csv
 from pbenc.rostering.reading.workbooks import Workbook, is_workbook
 from pbenc.text import name_key, without_formula_guard
 
@@ -151,7 +151,7 @@ def _from_sheet(sheet: Sheet, problem: Problem) -> Roster:
     return roster
 
 
-def _slot(sheet: Sheet, row: Row, column: int, problem: Problem) -> int:
+def _slot(sheet: Sheet, row: SheetRow, column: int, problem: Problem) -> int:
     minutes, slot_minutes = (
         read_time(row.cell(column), is_known_time=True),
         problem.demand.slot_minutes,

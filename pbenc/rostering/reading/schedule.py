@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from pbenc.rostering.clock import MINUTES_PER_DAY, clock
 from pbenc.rostering.reading.layout import Layout
-from pbenc.rostering.reading.sheets import Row, Sheet
+from pbenc.rostering.reading.sheets import Sheet, SheetRow
 from pbenc.rostering.reading.spellings import Period, date_of
 
 _USE_RANGES = "write each row as a range, such as 09:00-10:00"
@@ -17,7 +17,7 @@ def slots_of_rows(sheet: Sheet, layout: Layout, slot_minutes: int) -> list[range
         _closed_up(period or _refuse(sheet, row, layout), slot_minutes)
         for row, period in zip(rows, layout.times.periods, strict=True)
     ]
-    first_row: dict[int, Row] = {}
+    first_row: dict[int, SheetRow] = {}
     for row, (begin, _) in zip(rows, periods, strict=True):
         if date_of(row.cell(column)) != date_of(rows[0].cell(column)):
             raise sheet.error(row, column, "the date changes; a demand file holds one day")
@@ -53,7 +53,7 @@ def slots_of_rows(sheet: Sheet, layout: Layout, slot_minutes: int) -> list[range
     return ranges
 
 
-def _refuse(sheet: Sheet, row: Row, layout: Layout) -> NoReturn:
+def _refuse(sheet: Sheet, row: SheetRow, layout: Layout) -> NoReturn:
     first, *others = layout.times.columns
     text = "-".join(row.cell(column) for column in (first, *others) if 0 <= column - first <= 1)
     cause = f"{text[:40]!r} is not a time" if text else "the time is missing; is this a total?"

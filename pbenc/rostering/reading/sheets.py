@@ -12,7 +12,7 @@ from pbenc.errors import InputError
 from pbenc.text import name_key, tidy
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     number: int
     cells: list[str]
 
@@ -32,17 +32,17 @@ class Sheet:
     """
 
     origin: str
-    rows: list[Row]
+    rows: list[SheetRow]
     delimiter: str | None
     hidden_rows: Container[int] = ()
     hidden_columns: Container[int] = ()
     uncomputed: Container[tuple[int, int | None]] = ()
 
-    def place(self, row: Row, column: int | None = None) -> str:
+    def place(self, row: SheetRow, column: int | None = None) -> str:
         place = f"{self.origin}, {'line' if self.delimiter else 'row'} {row.number}"
         return place if column is None else f"{place}, column {column + 1}"
 
-    def error(self, row: Row, column: int | None, cause: str) -> InputError:
+    def error(self, row: SheetRow, column: int | None, cause: str) -> InputError:
         if (row.number, column) in self.uncomputed:
             cause = (
                 "this formula was saved without its value; open the workbook in a spreadsheet "
@@ -52,12 +52,12 @@ class Sheet:
 
 
 @dataclass(frozen=True)
-class Table:
+class Listing:
     """The rows of a sheet that stand under one header."""
 
     sheet: Sheet
-    header: Row
-    rows: list[Row]
+    header: SheetRow
+    rows: list[SheetRow]
 
     @cached_property
     def columns(self) -> list[int]:
@@ -94,7 +94,7 @@ def read_csv(text: str, origin: str) -> Sheet:
         for cells in reader:
             if len(cells) and cells[-1].count("\n") > 2:
                 raise csv.Error("a quotation mark is not closed")
-            rows.append(Row(line, list(map(tidy, cells))))
+            rows.append(SheetRow(line, list(map(tidy, cells))))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{origin}, line {line}: {error}") from None

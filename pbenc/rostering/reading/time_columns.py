@@ -7,7 +7,7 @@ from itertools import chain
 
 from pbenc.errors import note
 from pbenc.rostering.reading.amounts import is_number
-from pbenc.rostering.reading.sheets import Table
+from pbenc.rostering.reading.sheets import Listing
 from pbenc.rostering.reading.spellings import (
     Clock,
     Period,
@@ -45,7 +45,7 @@ class Times:
     are_ends: bool = False
 
 
-def find_times(table: Table, columns: list[int], is_chosen: bool) -> Times:
+def find_times(table: Listing, columns: list[int], is_chosen: bool) -> Times:
     """Among `columns`. With `is_chosen`, the activities were named, and are none of these."""
     if not columns:
         return Times([])
@@ -65,7 +65,7 @@ def _counts_rows(cells: list[str]) -> bool:
     return cells in ([str(first + n) for n in range(len(cells))] for first in (0, 1))
 
 
-def _numbers_the_rows(table: Table, column: int) -> bool:
+def _numbers_the_rows(table: Listing, column: int) -> bool:
     if not _counts_rows(bare(table.cells(column))):
         return False
     heading = table.heading(column)
@@ -77,7 +77,7 @@ def _numbers_the_rows(table: Table, column: int) -> bool:
     return is_long
 
 
-def _check_slots(table: Table, column: int, is_numbering: bool) -> None:
+def _check_slots(table: Listing, column: int, is_numbering: bool) -> None:
     if is_numbering and len(table.rows) == 24:
         cause = "these 24 numbers are read as slots; if they are hours, call the column 'hour'"
         note(f"{table.place(column)}: {cause}")
@@ -86,7 +86,7 @@ def _check_slots(table: Table, column: int, is_numbering: bool) -> None:
         raise table.error(column, "slots must be numbered 0, 1, 2... or be given as times")
 
 
-def _evident(table: Table, columns: list[int]) -> Times | None:
+def _evident(table: Listing, columns: list[int]) -> Times | None:
     """The first column that is written as times are, or that leads the table under that name."""
     for column in columns:
         cells, heading = table.cells(column), table.heading(column)
@@ -98,7 +98,7 @@ def _evident(table: Table, columns: list[int]) -> Times | None:
     return None
 
 
-def _by_numbers(table: Table, columns: list[int], is_chosen: bool) -> Times | None:
+def _by_numbers(table: Listing, columns: list[int], is_chosen: bool) -> Times | None:
     """The first column whose numbers rise as a clock does. One that may be demand is refused."""
     if len(table.columns) == 1:
         return None
@@ -126,7 +126,7 @@ def _by_numbers(table: Table, columns: list[int], is_chosen: bool) -> Times | No
     return _from(table, column, columns)
 
 
-def _is_telling(table: Table, column: int, clock: Clock, is_first: bool) -> bool:
+def _is_telling(table: Listing, column: int, clock: Clock, is_first: bool) -> bool:
     starts = [begin for begin, _ in clock.periods]
     heading = table.heading(column)
     is_text = not all(map(is_number, filter(None, table.cells(column))))
@@ -157,7 +157,7 @@ def _is_nearly_a_clock(cells: list[str]) -> bool:
     return any(clock.periods[0][0] >= MORNING for clock in clocks)
 
 
-def _hours_beside_minutes(table: Table, column: int, columns: list[int]) -> Times | None:
+def _hours_beside_minutes(table: Listing, column: int, columns: list[int]) -> Times | None:
     hours, minutes = table.cells(column), table.cells(column + 1)
     if column + 1 not in columns or len(hours) < TELLING_ROWS or len(set(minutes)) < 2:
         return None
@@ -168,7 +168,7 @@ def _hours_beside_minutes(table: Table, column: int, columns: list[int]) -> Time
     return Times([column, column + 1], clock.periods) if clock and is_clock else None
 
 
-def _from(table: Table, column: int, columns: list[int]) -> Times:
+def _from(table: Listing, column: int, columns: list[int]) -> Times:
     """The times that start in this column, with their ends if the next column holds those."""
     if times := _hours_beside_minutes(table, column, columns):
         return times
@@ -179,7 +179,7 @@ def _from(table: Table, column: int, columns: list[int]) -> Times:
     return Times([column], starts, bool(_END_HEADING.fullmatch(table.heading(column))))
 
 
-def _ends(table: Table, column: int, starts: list[Period | None]) -> list[Period | None]:
+def _ends(table: Listing, column: int, starts: list[Period | None]) -> list[Period | None]:
     cells, heading = table.cells(column), table.heading(column)
     ends = read_times(cells)
     meeting = sum(
@@ -192,7 +192,7 @@ def _ends(table: Table, column: int, starts: list[Period | None]) -> list[Period
     return ends if is_written or is_meeting or _END_HEADING.fullmatch(heading) else []
 
 
-def _repeats(table: Table, column: int, times: Times) -> bool:
+def _repeats(table: Listing, column: int, times: Times) -> bool:
     """Whether a column says the times again, as their hours or by numbering the rows."""
     cells = table.cells(column)
     if len(table.columns) <= len(times.columns) + 1 or len(set(cells)) < TELLING_ROWS:

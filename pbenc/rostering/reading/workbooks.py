@@ -10,7 +10,7 @@ from typing import Any
 from pbenc.errors import InputError, LimitError, nearest, note
 from pbenc.limiting import check_limit
 from pbenc.rostering.clock import clock
-from pbenc.rostering.reading.sheets import Row, Sheet
+from pbenc.rostering.reading.sheets import Sheet, SheetRow
 from pbenc.text import name_key, tidy
 
 _BYTES_PER_CELL = 20
@@ -108,7 +108,7 @@ class Workbook:
         spans = (span for span in sheet.column_dimensions.values() if span.hidden and span.min)
         return Sheet(
             origin,
-            [Row(*item) for item in rows.items()],
+            [SheetRow(*item) for item in rows.items()],
             None,
             {number for number, row in sheet.row_dimensions.items() if row.hidden},
             {c for span in spans for c in range(span.min - 1, min(span.max or span.min, 16384))},

@@ -11,12 +11,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from encoders.arrays import Bools, Floats, Ints, members
+from pbenc.solvers.base.mip import Program, is_within_precision
+from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine.link_rows import LinkRows
 from pbenc.solvers.engine.network import Network
 from pbenc.solvers.engine.task import Tariff, Task
 from pbenc.solvers.engine.tuning import LONG_RUNS
-from pbenc.solvers.mip import Program, is_within_precision
-from pbenc.solvers.result import Result
 
 METHOD = "flow"
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from encoders.arrays import Floats, Ints, members, offsets_from_groups
+from pbenc.solvers.base.mip import Program
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.mip import Program
 
 
 class LinkRows:

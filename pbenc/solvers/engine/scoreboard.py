@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from encoders.arrays import Ints
+from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.result import Result
 
 # The bound, the cost, and a checksum of the words.
 _VALUES = 3

@@ -33,7 +33,7 @@ class Counter(NamedTuple):
     high: int
 
 
-class Languages:
+class LanguageBuilder:
     """Builds each distinct language once, within a limit on the size of them all."""
 
     def __init__(self, spec: Spec) -> None:

@@ -9,7 +9,7 @@ from encoders.arrays import Ints, offsets_from_groups
 from pbenc.solvers.engine.links import Terms
 from pbenc.solvers.engine.task import RowLanguage, Tariff, Task, Team
 from pbenc.solvers.engine.tuning import MOST_TEAMS
-from pbenc.solvers.structure.languages import Counter, Languages
+from pbenc.solvers.structure.languages import Counter, LanguageBuilder
 from pbenc.solvers.structure.rows import NoStructure, Row, find_rows
 from pbenc.solvers.structure.slack import fold_slack
 from pbenc.solvers.structure.sums import Sum, find_sums, links_of
@@ -22,7 +22,7 @@ def find_structure(spec: Spec, folds_counters: bool = True) -> Structure | None:
 
     A counter that is not folded into its row's language is a link like any other.
     """
-    rows, languages = find_rows(spec), Languages(spec)
+    rows, languages = find_rows(spec), LanguageBuilder(spec)
     sums, budgets = find_sums(spec)
     has_no_word = any(languages.graph(p).is_empty for p in spec.postings if not len(p.cells))
     if has_no_word or not spec.allowed.any(axis=1).all() or any(s.low > s.high for s in sums):

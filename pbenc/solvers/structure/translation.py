@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from encoders.arrays import Ints
+from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.result import Result
 from pbenc.solvers.structure.slack import Slack
 from pbenc.spec.constraints import Strength
 from pbenc.spec.language import Graph, Language

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, Self, TypeVar
 
 from pbenc.errors import InputError, LimitError, PbencError, SolverError
-from pbenc.solvers.result import Deadline
+from pbenc.solvers.base.result import Deadline
 from pbenc.solvers.workers.serving import Job
 
 Item = TypeVar("Item")

@@ -10,11 +10,11 @@ from typing import TypeAlias
 import numpy as np
 
 from encoders.arrays import Floats
+from pbenc.solvers.base.mip import Program
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.link_rows import LinkRows
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.engine.tuning import COLUMN_GAP, LARGEST_COLUMN_GAP, SMOOTHING
-from pbenc.solvers.mip import Program
 
 Report: TypeAlias = Callable[[int], None]
 

@@ -10,6 +10,7 @@ from itertools import count
 import numpy as np
 
 from encoders.arrays import Ints
+from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.relaxation import Relaxation
 from pbenc.solvers.engine.finding.diving import Part
@@ -17,7 +18,6 @@ from pbenc.solvers.engine.finding.pooling import RunPool
 from pbenc.solvers.engine.finding.replanning import Replanner
 from pbenc.solvers.engine.flow import FlowModel
 from pbenc.solvers.engine.scoreboard import Scoreboard
-from pbenc.solvers.result import Result
 
 
 class Finder:

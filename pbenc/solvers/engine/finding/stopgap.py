@@ -6,12 +6,12 @@ from itertools import count
 import numpy as np
 
 from encoders.arrays import Ints
+from pbenc.solvers.base.result import Deadline, Result, best_of
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.finding.replanning import Replanner
 from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.engine.tuning import EARLY_PENALTIES, PENALTIES, STOPGAP_SWEEPS, SWEEPS
-from pbenc.solvers.result import Deadline, Result, best_of
 
 METHOD = "local search"
 

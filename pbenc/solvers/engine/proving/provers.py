@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator
 
 from encoders.arrays import Ints
 from pbenc.automata.layered import LayeredAutomaton
+from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.prices import METHOD, Prices
 from pbenc.solvers.engine.flow import FlowModel
 from pbenc.solvers.engine.proving.lockstep import in_lockstep
 from pbenc.solvers.engine.scoreboard import Scoreboard
-from pbenc.solvers.result import Result
 from pbenc.spec.language import Graph
 
 Prover = Callable[[Prices, int], Iterator[Result[Ints]]]

@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 
 from encoders.arrays import Floats, Ints, offsets_from_groups
 from pbenc.errors import SolverError
-from pbenc.solvers.streaming import streamed
+from pbenc.solvers.base.streaming import streamed
 
 # HiGHS lets a row miss by a millionth, and a whole number by as much. With weights past the first
 # of these, the tolerance is tightened; past the others, it could hide a whole unit.
 PLAIN_WEIGHT, LARGEST_WEIGHT, LARGEST_COST = 10**4, 10**7, 10**10
 
 
-class Found(NamedTuple):
+class Incumbent(NamedTuple):
     """A solution, or None; and a value that no solution beats, which is infinite if none exists."""
 
     values: Floats | None
@@ -77,7 +77,7 @@ class Program:
             return np.array(solution.col_value), np.array(solution.row_dual)
         return None
 
-    def solve(self, most_cost: int | None = None, seconds: float = math.inf) -> Iterator[Found]:
+    def solve(self, most_cost: int | None = None, seconds: float = math.inf) -> Iterator[Incumbent]:
         """Branch and bound. It may leave out what costs more than `most_cost`."""
         cost = np.concatenate(self._columns, axis=1)[0]
         is_cut = most_cost is not None and cost.max(initial=0) <= PLAIN_WEIGHT
@@ -91,7 +91,7 @@ class Program:
 
         def run(report: Any) -> None:
             self.highs.cbMipImprovingSolution.subscribe(
-                lambda event: report(Found(np.array(event.data_out.mip_solution), -math.inf))
+                lambda event: report(Incumbent(np.array(event.data_out.mip_solution), -math.inf))
             )
             self.highs.run()
 
@@ -99,9 +99,9 @@ class Program:
         status = self.highs.getModelStatus()
         if status == highspy.HighsModelStatus.kOptimal:
             values = np.array(self.highs.getSolution().col_value)
-            yield Found(values, round(self.highs.getObjectiveValue()))
+            yield Incumbent(values, round(self.highs.getObjectiveValue()))
         elif status.name in ("kInfeasible", "kUnboundedOrInfeasible"):
-            yield Found(None, math.inf)
+            yield Incumbent(None, math.inf)
         elif status != highspy.HighsModelStatus.kTimeLimit:
             raise SolverError(f"HiGHS stopped: {self.highs.modelStatusToString(status)}")
 

@@ -1,0 +1,1 @@
+"""What every back end builds on: results, deadlines, and the handling of HiGHS."""
