@@ -69,6 +69,9 @@ OVERFILLING = 7
 WHOLE_ROUNDS, DIVE_ROUNDS = 4, 2
 # A part with no more arcs than this goes to the flow model whole, for so many seconds.
 SMALL_PART, PART_SECONDS = 900, 1.0
+# That size grows by this factor when a part within this reach of it is settled, whole or pooled,
+# and falls when a whole one is not: an arc of an automaton is easier than one of a grammar.
+PART_GROWTH, PART_REACH = 1.3, 4
 # The pool starts with this many words' worth of runs for each row. It grows while the flow model
 # settles it and shrinks when not, but not below the least.
 POOL_WORDS, LEAST_POOL_WORDS, POOL_GROWTH = 3.0, 1.3, 0.15

@@ -26,7 +26,8 @@ class Finder:
         self.task = root.prices.task
         self.random = np.random.default_rng(seed)
         self.target, self.penalty = board.bound, tuning.PENALTIES[0]
-        # Both adapt: towards the largest pool, and the smallest part, that are worth a try.
+        # These adapt, towards the most that the flow model can settle in the time that it gets.
+        self.small_part = float(tuning.SMALL_PART)
         self.pool_words, self.kept_share = tuning.POOL_WORDS, tuning.KEPT_SHARES[0]
 
     def search(self) -> Iterator[Result[Ints]]:
@@ -88,7 +89,7 @@ class Finder:
         if (replanner := self._replanner(part)) is None:
             return True
         task, pool = replanner.task, RunPool(replanner.task)
-        is_small = task.arcs <= tuning.SMALL_PART
+        is_small = task.arcs <= self.small_part
         for _ in range(1 if is_small else rounds):
             yield from self._replan(replanner, part, tuning.SWEEPS, pool)
             if not self._is_open:
@@ -99,6 +100,10 @@ class Finder:
                 is_settled |= result.bound is not None
                 if result.solution is not None and result.cost is not None:
                     yield self._found(part, result.solution, result.cost, "flow on a part")
+            if is_small and not is_settled:
+                self.small_part = max(task.arcs / tuning.PART_GROWTH, tuning.SMALL_PART)
+            elif is_settled and task.arcs <= tuning.PART_REACH * self.small_part:
+                self.small_part *= tuning.PART_GROWTH
             if is_small:
                 return is_settled
             if not is_settled or pool.has_more_than(self.pool_words):
