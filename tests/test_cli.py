@@ -53,6 +53,7 @@ def test_generate_is_seeded_and_solves(tmp_path):
 @pytest.mark.parametrize(
     "path", sorted([*INSTANCES.glob("*.csv"), *INSTANCES.glob("*.toml")]), ids=lambda p: p.name
 )
+@pytest.mark.workers
 def test_each_example_solves_and_fits_80_columns(path):
     lines = pbenc("solve", path).stdout.splitlines()
     assert lines[0].startswith("optimal")
@@ -89,6 +90,7 @@ def test_progress_is_shown_on_a_terminal_alone(small):
     assert line.startswith("note: read ")
 
 
+@pytest.mark.workers
 def test_too_few_staff_is_explained(small):
     answer = pbenc_json("solve", *small, "--staff", 2, expect=1)
     assert (answer["status"], answer["roster"]) == ("infeasible", None)
@@ -112,6 +114,7 @@ def test_a_time_limit_stops_each_solver(solver):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "pysat", "minisat+"])
+@pytest.mark.workers
 def test_ctrl_c_ends_a_solve_and_its_children(solver):
     instance = shared("retail/shoe_9_7" if solver == "auto" else "retail/shoe_2_10")
     command = [

@@ -56,6 +56,7 @@ def assert_solves(seed, solver):
 
 
 @pytest.mark.parametrize("solver", ["auto", "highs", "pysat"])
+@pytest.mark.slow
 def test_solvers_agree_with_brute_force(solver):
     for seed in SEEDS:
         assert_solves(seed, solver)
@@ -148,7 +149,7 @@ def test_columns_and_flows_give_one_bound():
     for seed, _, structure, best in structures():
         if best is not None:
             task = structure.task
-            by_columns, _, holds = Master(task, task.highest_price).relax(Prices.at_cost(task))
+            by_columns, _, holds = Master(task).relax(Prices.at_cost(task))
             difference = by_columns.scaled_bound - relax_by_flow(task).prices.scaled_bound
             assert holds or task.ceiling == 0, seed
             assert abs(difference) < 0.11 * task.scale, seed
@@ -166,3 +167,23 @@ def test_what_local_search_finds_in_a_part_is_a_solution_of_the_whole():
                 assert best <= task.cost(part.completed(words)) == part.spent + cost, seed
                 found += part is not whole
     assert found > len(SEEDS)
+
+
+@pytest.mark.parametrize("factor", [10**5, 2**40])
+@pytest.mark.slow
+def test_large_weights_give_the_optimum_or_a_refusal(factor):
+    for seed in range(25):
+        case, noise = random_case(seed), np.random.default_rng(seed)
+        case.cost = case.cost * factor + noise.integers(3, size=case.cost.shape)
+        case.hard = [
+            (w * factor + (w > 0) * noise.integers(2, size=w.shape), relation, bound * factor + 1)
+            for w, relation, bound in case.hard
+        ]
+        best = min(case.costs().values(), default=None)
+        for solver in "auto", "pysat", "highs":
+            if solver == "highs" and factor > 10**5:
+                continue
+            result = case.model()[0].solve(solver)
+            assert result.is_final, (seed, solver)
+            assert result.cost == (case.sense * best if best is not None and case.sense else None)
+            assert result.is_infeasible == (best is None), (seed, solver)

@@ -7,7 +7,6 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count
 
 import pytest
 from support import INSTANCES, PBENC, eventually, run, session_processes, shared
@@ -115,7 +114,7 @@ def test_no_child_stays_after_a_kill(started):
 def test_a_solve_survives_the_loss_of_a_worker(children):
     command = [*PBENC, "solve", shared("retail/shoe_3_7")]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        for _ in count():
+        while True:
             assert process.poll() is None, "it ended before it had that many workers"
             if len(found := run("pgrep", "-P", process.pid).stdout.split()) >= children:
                 break

@@ -1,7 +1,7 @@
 """Random weighted models, and their solutions by brute force that shares no code with pbenc."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, product
 from random import Random
 
@@ -23,6 +23,10 @@ RULES = [
     ),
 ]
 RELATIONS = {">=": lambda a, b: a >= b, "<=": lambda a, b: a <= b, "==": lambda a, b: a == b}
+
+
+def excess(total):
+    return replace(0 * total, excesses=((1, total),))
 
 
 @dataclass
@@ -59,7 +63,7 @@ class Case:
             model.restrict(x[row, position], *SYMBOLS.replace(symbol, ""))
         for weight, relation, bound in self.hard:
             model.add(RELATIONS[relation](total(weight), bound))
-        excesses = [(sign * (total(weight) - at)).excess() for weight, at, sign, _ in self.soft]
+        excesses = [excess(sign * (total(weight) - at)) for weight, at, sign, _ in self.soft]
         objective = total(self.cost) + sum(
             s[3] * e for s, e in zip(self.soft, excesses, strict=True)
         )

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from encoders.arrays import Ints
+from pbenc.errors import SolverError
 from pbenc.solvers import highs, portfolio
 from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.engine import tuning
@@ -19,6 +20,9 @@ from pbenc.solvers.structure.translation import Structure
 from pbenc.solvers.workers.pool import Workers
 from pbenc.spec.model import Spec
 from pbenc.spec.tight import Formulation
+
+# A search that is killed starts once more. Twice, and memory is short.
+LIVES = 2
 
 
 def search(
@@ -57,8 +61,9 @@ class _Lineup:
         self._waiting: dict[Search[Ints], Deadline] = {}
         self._found: tuple[Structure, Scoreboard] | None = None
         self._early: list[Search[Ints]] = []
-        self._is_rooted = False
-        self.workers.start(partial(portfolio.prepare, spec), lives=2)
+        self._is_rooted = self._has_fallen_back = False
+        self._preparing = partial(portfolio.prepare, spec)
+        self.workers.start(self._preparing, LIVES)
         self._sat = [] if has_rows else self._sat_searches()
         self._start(self._sat[:1])
 
@@ -69,18 +74,30 @@ class _Lineup:
             is_cheap = self.workers.are_forks or self._is_rooted
             if not time.remaining or len(self.workers) < (self._jobs if is_cheap else 1):
                 del self._waiting[search]
-                self.workers.start(search)
+                self.workers.start(search, LIVES)
         return len(self.workers) > 0
 
     def follow(self, news: object, best: Result[Ints]) -> None:
-        if isinstance(news, portfolio.Unstructured):
-            others = self._sat[1:] if self._sat else self._sat_searches()
-            self._start([partial(highs.search_cells, self._spec), *others])
-        elif isinstance(news, Structure) and self._found is None:
+        if isinstance(news, Structure) and self._found is None:
             self._on_structure(news)
         elif isinstance(news, portfolio.Root) and self._found and not self._is_rooted:
             self._on_root(news, best, *self._found)
+        elif self._engine_has_failed and not self._has_fallen_back:
+            self._fall_back()
         self.start_what_is_due()
+
+    @property
+    def _engine_has_failed(self) -> bool:
+        """It found no rows or no prices, or has lost a search that the proof may need."""
+        if self._is_rooted:
+            return any(isinstance(error, SolverError) for error in self.workers.failures)
+        return not self.workers.runs(self._preparing)
+
+    def _fall_back(self) -> None:
+        self._has_fallen_back = True
+        searches: list[Search[Ints]] = [partial(highs.search_cells, self._spec)]
+        searches += self._sat or self._sat_searches()
+        self._start([s for s in searches if s not in self._waiting and not self.workers.runs(s)])
 
     def on_the_board(self) -> Result[Ints]:
         """A search may be stopped between telling the others and telling the parent."""
@@ -126,7 +143,7 @@ class _Lineup:
             if delay:
                 self._waiting[search] = Deadline.after(delay)
             else:
-                self.workers.start(search)
+                self.workers.start(search, LIVES)
 
     def _stop(self, searches: list[Search[Ints]]) -> None:
         for search in searches:

@@ -83,8 +83,8 @@ def search_cells(spec: Spec) -> Iterator[Result[Ints]]:
         if any(slack < 0 or (slack and is_equality) for slack, is_equality in slacks):
             continue
         found = restored(spec, Result(solution, method=METHOD))
-        is_proved = found.cost is not None and (found.cost - offset) // step == bound
-        yield replace(found, bound=found.cost) if is_proved else found
+        proved = None if found.cost is None else min(offset + step * int(bound), found.cost)
+        yield replace(found, bound=proved)
 
 
 def _add_sums(program: Program, spec: Spec, holds: Ints) -> int:

@@ -34,10 +34,6 @@ from pbenc.spec.model import Spec
 from pbenc.spec.tight import Formulation
 
 
-class Unstructured(NamedTuple):
-    reason: str
-
-
 class Root(NamedTuple):
     """What the LP found, without the task, which the parent already has.
 
@@ -50,12 +46,11 @@ class Root(NamedTuple):
     flows: list[tuple[Ints, Floats]]
 
 
-def prepare(spec: Spec) -> Iterator[Unstructured | Structure | Root | Result[Ints]]:
-    """The structure or its lack; then a verdict, or else the root."""
+def prepare(spec: Spec) -> Iterator[Structure | Root | Result[Ints]]:
+    """A verdict, or else the structure and then the root. Nothing for a model with no rows."""
     try:
         structure = find_structure(spec)
-    except (NoStructure, LimitError) as error:
-        yield Unstructured(str(error))
+    except (NoStructure, LimitError):
         return
     if structure is None:
         yield Result(is_infeasible=True, method="inspection")

@@ -57,10 +57,6 @@ class Linear:
         own = np.abs(self.weight).sum(dtype=float) + abs(self.constant)
         return own + sum(abs(weight) * inner.magnitude for weight, inner in self.excesses)
 
-    def excess(self) -> "Linear":
-        """This sum where it is above 0, and else 0."""
-        return Linear(self.owner, self.cell[:0], self.symbol[:0], self.weight[:0], 0, ((1, self),))
-
     def value(self, symbol_of_cell: Ints) -> int:
         own = self.constant + int(self.weight[symbol_of_cell[self.cell] == self.symbol].sum())
         return own + sum(w * max(inner.value(symbol_of_cell), 0) for w, inner in self.excesses)

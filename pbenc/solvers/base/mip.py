@@ -17,9 +17,15 @@ from pbenc.solvers.base.streaming import streamed
 # of these, the tolerance is tightened; past the others, it could hide a whole unit.
 PLAIN_WEIGHT, LARGEST_WEIGHT, LARGEST_COST = 10**4, 10**7, 10**10
 
+# Bounds during the search are rounded down by this share, well above its tolerances.
+_NOISE = 1e-5
+
 
 class Incumbent(NamedTuple):
-    """A solution, or None; and a value that no solution beats, which is infinite if none exists."""
+    """A solution, or None; and a value that no solution beats, which is infinite if none exists.
+
+    The last has the solution's own value, if that is the best.
+    """
 
     values: Floats | None
     bound: float
@@ -31,7 +37,7 @@ def is_within_precision(weight: int, cost: int) -> bool:
 
 
 class Program:
-    """Minimise over columns of 0 or more. Entries for one place add up."""
+    """Minimise costs of 0 or more, over columns of 0 or more. Entries for one place add up."""
 
     def __init__(self) -> None:
         self.rows = self.columns = 0
@@ -90,9 +96,12 @@ class Program:
         self.set(mip_rel_gap=0.0, mip_abs_gap=0.0, time_limit=float(seconds))
 
         def run(report: Any) -> None:
-            self.highs.cbMipImprovingSolution.subscribe(
-                lambda event: report(Incumbent(np.array(event.data_out.mip_solution), -math.inf))
-            )
+            def on_solution(event: Any) -> None:
+                bound = event.data_out.mip_dual_bound
+                whole = math.ceil(bound - _NOISE * (1 + abs(bound))) if math.isfinite(bound) else 0
+                report(Incumbent(np.array(event.data_out.mip_solution), max(whole, 0)))
+
+            self.highs.cbMipImprovingSolution.subscribe(on_solution)
             self.highs.run()
 
         yield from streamed(run)

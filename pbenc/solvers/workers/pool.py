@@ -48,7 +48,7 @@ def may_fork() -> bool:
     is_alone = (
         threading.current_thread() is threading.main_thread() and threading.active_count() == 1
     )
-    return setting == "auto" and sys.platform == "linux" and is_alone
+    return setting == "auto" and sys.platform == "linux" and hasattr(os, "fork") and is_alone
 
 
 class Workers(Generic[Item]):
@@ -83,6 +83,9 @@ class Workers(Generic[Item]):
     def start(self, job: Callable[[], Iterable[Item]], lives: int = 1) -> None:
         """With more `lives`, a child that is killed starts again from the beginning."""
         self._children[self._starter.start(job)] = _Child(job, lives)
+
+    def runs(self, job: Callable[[], Iterable[Item]]) -> bool:
+        return any(child.job is job for child in self._children.values())
 
     def stop(self, job: Callable[[], Iterable[Item]]) -> None:
         for number, child in list(self._children.items()):

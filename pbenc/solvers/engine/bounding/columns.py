@@ -28,7 +28,9 @@ def ignore(bound: int) -> None:
 class Master:
     """Breaking a link costs the `forfeit`, so that any words at all are a start."""
 
-    def __init__(self, task: Task, forfeit: float) -> None:
+    def __init__(self, task: Task, forfeit: float | None = None) -> None:
+        # A link's price adds up those of its rows, and must stay below the highest.
+        forfeit = task.highest_price / 2 if forfeit is None else forfeit
         self.task, self._program = task, Program()
         self._program.set(presolve="off", simplex_strategy=_PRIMAL_SIMPLEX)
         self._links = LinkRows(self._program, task, forfeit)

@@ -25,15 +25,19 @@ class Relaxation(NamedTuple):
         return task.stacked([w for t, flow in pairs for w in t.network.words_of_flow(flow, t.size)])
 
 
-def relax(task: Task, forfeit: float | None = None, report: Report = ignore) -> Relaxation | None:
+def relax(
+    task: Task, forfeit: float | None = None, report: Report = ignore, near: Prices | None = None
+) -> Relaxation | None:
     """None where the LP finds no optimum, which proves nothing.
 
-    With a `forfeit`, links may be broken at that cost.
+    With a `forfeit`, links may be broken at that cost. Prices of a like task that are `near`
+    the best save time.
     """
     if len(task.teams) < COLUMN_TEAMS and task.arcs < COLUMN_ARCS * len(task.links):
         return relax_by_flow(task, forfeit)
-    master = Master(task, task.highest_price if forfeit is None else forfeit)
-    prices, flows, holds = master.relax(Prices.at_cost(task), report)
+    master = Master(task, forfeit)
+    start = Prices.rounded(task, *near.unscaled) if near else Prices.at_cost(task)
+    prices, flows, holds = master.relax(start, report)
     is_telling = holds or forfeit is not None or prices.bound > task.ceiling
     return Relaxation(prices, flows) if is_telling else None
 

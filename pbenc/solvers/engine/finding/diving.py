@@ -50,7 +50,7 @@ class Part:
             return None
         # Most arcs now work where nothing is needed, which is plain without an LP.
         narrowed = Prices.at_cost(rest).narrow(budget)
-        relaxation = None if narrowed is None else relax(narrowed)
+        relaxation = None if narrowed is None else relax(narrowed, near=self.prices)
         if relaxation is None or relaxation.prices.bound > budget:
             return None
         fixed = self.completed(words * is_fixed[:, None])

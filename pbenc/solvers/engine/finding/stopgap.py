@@ -1,12 +1,13 @@
 """Any solution at all, quickly and with no LP, so that a time limit finds one in hand."""
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
 from encoders.arrays import Ints
 from pbenc.solvers.base.result import Deadline, Result, best_of
+from pbenc.solvers.engine.bounding.prices import METHOD as BOUND_METHOD
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.finding.replanning import Replanner
 from pbenc.solvers.engine.scoreboard import Scoreboard
@@ -19,15 +20,13 @@ METHOD = "local search"
 def find_early(task: Task, board: Scoreboard) -> Iterator[Result[Ints]]:
     """Ever better solutions, from ever longer searches."""
     prices = Prices.at_cost(task)
-    yield board.record(Result(bound=prices.bound, method="total demand"))
+    yield board.record(Result(bound=prices.bound, method=BOUND_METHOD))
     # Often no cell need be wasted. Few words are left then, and they are soon put together.
     thrifty = prices.narrow(prices.bound) if prices.price.any() else None
-    for attempt in count(-1 if thrifty else 0):
+    first = _sweeps(thrifty, PENALTIES[0], SWEEPS, 0, Deadline()) if thrifty else ()
+    for results in chain([first], (_replan(task, attempt, Deadline()) for attempt in count())):
         if not board.is_open:
             return
-        results = _replan(task, attempt, Deadline())
-        if thrifty and attempt < 0:
-            results = _sweeps(thrifty, PENALTIES[0], SWEEPS, 0, Deadline())
         yield from (board.record(r) for r in results if r.cost is not None and r.cost < board.cost)
 
 

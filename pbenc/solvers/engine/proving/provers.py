@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 
 from encoders.arrays import Ints
 from pbenc.automata.layered import LayeredAutomaton
+from pbenc.errors import SolverError
 from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.prices import METHOD, Prices
@@ -27,8 +28,7 @@ def prove(prover: Prover, prices: Prices, board: Scoreboard) -> Iterator[Result[
         began, cost = time.monotonic(), board.aim(stride)
         yield from map(board.record, prover(prices, cost))
         if board.is_open and board.bound <= cost < board.cost:
-            # The question was not settled, and asking it again would not settle it.
-            return
+            raise SolverError("HiGHS could not settle a cost exactly; are the weights very large?")
         is_quick = time.monotonic() - began < tuning.QUICK_SECONDS
         stride = 2 * stride + 2 if is_quick else stride // 3
         # A search's time rises steeply with what is left to it, so overshooting is dear.
