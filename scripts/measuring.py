@@ -26,13 +26,19 @@ class Measured:
     megabytes: float
 
 
-def measure(command: Sequence[object], timeout: float = 600) -> Measured:
+def measure(
+    command: Sequence[object], timeout: float = 600, folder: Path | None = None
+) -> Measured:
     """Wall time from start to exit, and the peak resident memory of all its processes together."""
     has_ended, peak = Event(), 0.0
     with tempfile.TemporaryFile("w+") as output:
         began = time.perf_counter()
         process = subprocess.Popen(
-            list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL, process_group=0
+            list(map(str, command)),
+            stdout=output,
+            stderr=subprocess.DEVNULL,
+            process_group=0,
+            cwd=folder,
         )
 
         def watch() -> None:
