@@ -5,6 +5,10 @@ import pytest
 from support import ROOT, pbenc_json, shared
 
 from pbenc import Automaton, InputError, Model, Regular, SolverError, load_problem, solve_roster
+from pbenc.rostering.statement import Options
+from pbenc.rostering.teams import Crew
+from pbenc.solvers.engine.finding.stopgap import find_early
+from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.structure.rows import NoStructure
 from pbenc.solvers.structure.teams import find_structure
 
@@ -164,7 +168,15 @@ def test_a_time_limit_stops_the_unfolding_of_the_rules():
 
 
 @pytest.mark.slow
-def test_too_few_staff_get_a_roster_before_the_lp_ends():
-    path = shared("../days/warehouse/problem.toml")
-    answer = pbenc_json("solve", path, "--staff", 70, "--allow-shortfall", "--time-limit", 8)
-    assert (answer["status"], len(answer["roster"])) == ("feasible", 70)
+def test_too_few_staff_get_a_roster_within_a_limit():
+    path = shared("retail/shoe_9_5")
+    answer = pbenc_json("solve", path, "--staff", 30, "--allow-shortfall", "--time-limit", 5)
+    assert (len(answer["roster"]), answer["uncovered"] > 0) == (30, True)
+
+
+def test_local_search_needs_no_lp():
+    staffing = Crew.of(load_problem(ROOT / "instances" / "store.csv", staff=8)).staffing
+    task = find_structure(staffing.for_least_shortfall().spec(Options())).task
+    with Scoreboard.of(task) as board:
+        found = next(result for result in find_early(task, board) if result.solution is not None)
+    assert 0 < found.cost == task.cost(found.solution) < staffing.need.sum()

@@ -64,6 +64,7 @@ class _Lineup:
         self._is_rooted = self._has_fallen_back = False
         self._preparing = partial(portfolio.prepare, spec)
         self.workers.start(self._preparing, LIVES)
+        self._mip: Search[Ints] = partial(highs.search_cells, spec)
         self._sat = [] if has_rows else self._sat_searches()
         self._start(self._sat[:1])
 
@@ -81,9 +82,14 @@ class _Lineup:
         if isinstance(news, Structure) and self._found is None:
             self._on_structure(news)
         elif isinstance(news, portfolio.Root) and self._found and not self._is_rooted:
-            self._on_root(news, best, *self._found)
+            self._on_root(news, *self._found)
         elif self._engine_has_failed and not self._has_fallen_back:
             self._fall_back()
+        if news is not None and self._found and best.cost is not None:
+            structure, board = self._found
+            # SAT and the MIP do not know of the board.
+            if best.cost < structure.model_cost(board.cost):
+                board.record(structure.of_task(best))
         self.start_what_is_due()
 
     @property
@@ -95,8 +101,7 @@ class _Lineup:
 
     def _fall_back(self) -> None:
         self._has_fallen_back = True
-        searches: list[Search[Ints]] = [partial(highs.search_cells, self._spec)]
-        searches += self._sat or self._sat_searches()
+        searches = [self._mip, *(self._sat or self._sat_searches())]
         self._start([s for s in searches if s not in self._waiting and not self.workers.runs(s)])
 
     def on_the_board(self) -> Result[Ints]:
@@ -118,11 +123,8 @@ class _Lineup:
         self._early = [portfolio.early_search(structure, board)]
         self._start(self._early, tuning.EARLY_SECONDS)
 
-    def _on_root(
-        self, root: portfolio.Root, best: Result[Ints], structure: Structure, board: Scoreboard
-    ) -> None:
+    def _on_root(self, root: portfolio.Root, structure: Structure, board: Scoreboard) -> None:
         self._is_rooted = True
-        board.record(structure.of_task(best))
         searches = portfolio.searches(self._spec, structure, root, board, self._jobs)
         first = max(self._jobs, 2)
         self._stop(self._early)
@@ -131,7 +133,9 @@ class _Lineup:
         # With nothing to minimise SAT is as likely as any, and goes on.
         if structure.task.ceiling:
             self._stop(self._sat)
-            self._start(self._sat, tuning.SAT_RETURN_SECONDS)
+            # Under weights, a MIP with its counters as plain rows is the better second opinion.
+            is_weighted = len(self._sat) > 1
+            self._start([self._mip] if is_weighted else self._sat, tuning.RETURN_SECONDS)
 
     def _sat_searches(self) -> list[Search[Ints]]:
         from pbenc.solvers.oracle import DEFAULT_SOLVER

@@ -1,4 +1,4 @@
-"""Incremental SAT: enumeration, and objectives whose weights are all the same."""
+"""Optimisation and enumeration by incremental SAT."""
 
 import math
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ CHEAP_REFUTATION = 100
 
 
 def search(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
-    """Raise the bound from below, where these models are tight.
+    """For equal weights: raise the bound from below, where these models are tight.
 
     Whenever that stalls, ask for anything better than the best so far, so that a time limit
     finds a solution in hand. Both questions get a conflict budget that doubles.
@@ -50,7 +50,7 @@ def search(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
         elif answer is not None:
             low = target + 1
             is_cheap = (oracle.conflicts or 0) - before < CHEAP_REFUTATION
-            stride = 2 * stride + 1 if is_cheap or not costs.is_unweighted else stride // 2
+            stride = 2 * stride + 1 if is_cheap else stride // 2
         elif from_below:
             stride //= 2
         else:
