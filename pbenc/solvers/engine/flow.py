@@ -16,7 +16,7 @@ from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine.link_rows import LinkRows
 from pbenc.solvers.engine.network import Network
 from pbenc.solvers.engine.task import Tariff, Task
-from pbenc.solvers.engine.tuning import LONG_RUNS
+from pbenc.solvers.engine.tuning import LONG_RUNS, MOST_ITERATIONS
 
 METHOD = "flow"
 
@@ -99,6 +99,7 @@ class FlowModel:
         self.program.set(
             solver="ipx", run_crossover="off", presolve="off", ipm_optimality_tolerance=tolerance
         )
+        self.program.set(ipm_iteration_limit=MOST_ITERATIONS)
         if (relaxed := self.program.relax()) is None:
             return None
         values, row_price = relaxed

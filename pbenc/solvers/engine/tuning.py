@@ -25,6 +25,8 @@ PRICE_RANGE = 4
 COLUMN_TEAMS, COLUMN_ARCS = 6, 2_000
 # The interior point's relative gap. A count of rows is small, so fewer digits round up the same.
 TOLERANCE, SIZING_TOLERANCE = 1e-7, 1e-4
+# It takes a few dozen iterations, but on some infeasible LPs HiGHS 1.12 would never stop.
+MOST_ITERATIONS = 300
 # The share of the best prices in those that are tried next. It damps the simplex's swings.
 SMOOTHING = 0.7
 # Column generation ends this near the LP, in cost units, as closer deletes no more arcs; but near
@@ -95,6 +97,8 @@ SETTLED_SHARE = 0.9
 SAT_SOLVER = "cadical153"
 # Lockstep's first beam takes a tenth of a second, and each next is this many times as wide.
 FIRST_WIDTH, WIDENING = 25_000, 3
+# Noise on the rank of a beam's states, in cost units, so that ties do not favour the first rows.
+BEAM_NOISE = 1 / 16
 # Each move takes about 5 bytes, in the worst case that the beam is full at every position.
 MOST_LOCKSTEP_MOVES = 250_000_000
 

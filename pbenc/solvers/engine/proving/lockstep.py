@@ -16,6 +16,7 @@ from pbenc.automata.layered import LayeredAutomaton
 from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.task import Task
+from pbenc.solvers.engine.tuning import BEAM_NOISE
 
 METHOD = "lockstep"
 
@@ -70,7 +71,9 @@ def in_lockstep(
             kept = np.flatnonzero((used <= room) & (lacking < task.rows - row))
             if len(kept) > width:
                 is_exact = False
-                rank = used[kept] + random.integers(task.scale // 16 + 1, size=len(kept))
+                rank = used[kept] + random.integers(
+                    int(BEAM_NOISE * task.scale) + 1, size=len(kept)
+                )
                 kept = kept[np.argpartition(rank, width)[:width]]
             parent, used, lacking = parent[place[kept]], used[kept], lacking[kept]
             moves = np.column_stack([moves[place[kept]], move[kept].astype(np.int32)])
