@@ -11,6 +11,7 @@ import json
 import sys
 from pathlib import Path
 from statistics import geometric_mean, median
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from measuring import machine, measure, show
@@ -25,6 +26,11 @@ HERE = Path(__file__).resolve().parent
 SMALL = "1x40", "1x200", "4x7", "6x14", "10x14", "10x28", "20x14", "20x28"
 LARGE = "40x28", "40x56", "100x56", "100x91"
 SEEDS = REPEATS = 3
+FINE_RULES = """symbols off break lunch
+Day  -> off* Half[40..56] (lunch{6} Half[40..56])? off*
+Half -> Work[12..32] break{2} Work[12..32]
+Work -> $activity+
+"""
 
 
 def run_model(name: str, solver: str, limit: float) -> Run:
@@ -81,6 +87,31 @@ def cases(arguments: argparse.Namespace) -> Table:
     return Table("Unit costs", ["model", "status", "cost", "seconds"], rows)
 
 
+def time_limits(arguments: argparse.Namespace) -> Table:
+    """Whole processes that a limit stops: while they build, and before the LP has ended."""
+    with TemporaryDirectory() as folder:
+        people = (
+            f'[[staff]]\nname = "P{n}"\navailable = "{n // 12}:{5 * (n % 12):02}-24:00"'
+            for n in range(48)
+        )
+        Path(folder, "demand.csv").write_text("time,till,floor,stock\n06:00-22:00,5,5,5\n")
+        Path(folder, "day.rules").write_text(FINE_RULES)
+        keys = 'demand = "demand.csv"', 'rules = "day.rules"', "slot_minutes = 5"
+        (named := Path(folder, "day.toml")).write_text("\n".join([*keys, *people]))
+        short = (arguments.folder / "shoe_9_5").resolve(), "--staff", 30, "--allow-shortfall"
+        runs = {
+            "48 people with hours of their own, 5-minute slots": (1, (named,)),
+            "shoe_9_5 with 30 of its 40 staff, allowing shortfall": (1, short),
+        }
+        rows: list[list[Cell]] = []
+        for name, (limit, words) in runs.items():
+            run = run_command(HERE.parent, *words, "--time-limit", limit)
+            rows.append([name, limit, run["status"], run["process"]])
+    run = run_model("200x182-0", "auto", 5)
+    rows.append(["a priced roster of 200 x 182", 5, run["status"], run["process"]])
+    return Table("Time limits", ["problem", "limit", "status", "seconds"], rows)
+
+
 def paper_rosters(arguments: argparse.Namespace) -> Table:
     """Whole processes: the median of a few runs, taken in turn."""
     times: dict[str, list[float]] = {}
@@ -110,7 +141,12 @@ def paper_rosters(arguments: argparse.Namespace) -> Table:
 
 
 def main() -> None:
-    parts = {"priced": priced_rosters, "cases": cases, "paper": paper_rosters}
+    parts = {
+        "priced": priced_rosters,
+        "cases": cases,
+        "limits": time_limits,
+        "paper": paper_rosters,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder of retail files")
     parser.add_argument("--before", type=Path, help="a checkout of another version")
