@@ -122,6 +122,12 @@ class _Lineup:
             self._sat = []
         self._early = [portfolio.early_search(structure, board)]
         self._start(self._early, tuning.EARLY_SECONDS)
+        # With nothing to minimise SAT is as likely as any, and goes on.
+        if task.ceiling:
+            self._stop(self._sat)
+            # Under weights, a MIP with its counters as plain rows is the better second opinion.
+            is_weighted = len(self._sat) > 1
+            self._start([self._mip] if is_weighted else self._sat, tuning.RETURN_SECONDS)
 
     def _on_root(self, root: portfolio.Root, structure: Structure, board: Scoreboard) -> None:
         self._is_rooted = True
@@ -130,12 +136,6 @@ class _Lineup:
         self._stop(self._early)
         self._start(searches[:first])
         self._start(searches[first:], tuning.HEAD_START_SECONDS)
-        # With nothing to minimise SAT is as likely as any, and goes on.
-        if structure.task.ceiling:
-            self._stop(self._sat)
-            # Under weights, a MIP with its counters as plain rows is the better second opinion.
-            is_weighted = len(self._sat) > 1
-            self._start([self._mip] if is_weighted else self._sat, tuning.RETURN_SECONDS)
 
     def _sat_searches(self) -> list[Search[Ints]]:
         from pbenc.solvers.oracle import DEFAULT_SOLVER

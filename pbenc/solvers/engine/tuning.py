@@ -110,5 +110,5 @@ EARLY_SECONDS = 0.5
 HEAD_START_SECONDS = 3.0
 # Plain SAT runs beside the engine up to this many arcs over all rows. Beyond, it only takes memory.
 LARGEST_FOR_SAT = 200_000
-# It makes way for the engine once there are prices. After this long it returns, or a MIP does.
+# It makes way for the engine once rows are found. After this long it returns, or a MIP does.
 RETURN_SECONDS = 1.5
