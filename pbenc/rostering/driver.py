@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from itertools import count
 from typing import TypeVar
 
@@ -15,7 +14,7 @@ from pbenc.rostering.statement import Options, Staffing
 from pbenc.solvers.backends import Backend, Effort, search_spec
 from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.workers.pool import in_child
+from pbenc.solvers.workers.pool import in_child, preload
 
 Value = TypeVar("Value")
 Progress = Callable[[str, Result[Ints]], None]
@@ -61,8 +60,7 @@ class Driver:
         Meanwhile the modules that are `needed_next` are imported, for later forks to inherit.
         """
         for value in in_child(lambda: [work()], self.deadline, lives=2):
-            for module in needed_next:
-                import_module(module)
+            preload(needed_next)
             self.progress(stage, Result())
             if value is not None or not self.patience.remaining:
                 return value

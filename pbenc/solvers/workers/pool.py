@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Generic, Protocol, Self, TypeVar
 
 from pbenc.errors import InputError, LimitError, PbencError, SolverError
@@ -136,6 +137,20 @@ class Workers(Generic[Item]):
                 waits = rank >= self._cores and child.is_tied
                 with suppress(ProcessLookupError):
                     os.kill(number, signal.SIGSTOP if waits else signal.SIGCONT)
+
+
+def preload(modules: Iterable[str]) -> None:
+    """Import these for later forks to inherit.
+
+    Signals wait meanwhile, since an extension module turns Ctrl-C into an ImportError.
+    """
+    if may_fork():
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
+        try:
+            for module in modules:
+                import_module(module)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def keeping_workers() -> AbstractContextManager[None]:
