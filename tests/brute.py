@@ -1,7 +1,8 @@
 """Brute-force oracles and the random inputs for them. Nothing here imports the product.
 
-An expression is a tuple: ("symbol", s), ("any",), ("rule", name), ("sequence", parts),
-("choice", parts), ("repeat", part, least, most) or ("window", part, lengths, starts).
+An expression is a tuple: ("symbol", s), ("any",), ("among", symbols), ("others", symbols),
+("rule", name), ("sequence", parts), ("choice", parts), ("repeat", part, least, most) or
+("window", part, lengths, starts).
 """
 
 from itertools import combinations_with_replacement, product
@@ -21,6 +22,7 @@ def ranges(top):
 
 def expressions(heads):
     leaves = [("symbol", s) for s in SYMBOLS] + [("any",), ("sequence", ())]
+    leaves += [("among", "ac"), ("others", "a"), ("others", "bc")]
     leaves += [("rule", head) for head in heads] + [("repeat", ("any",), 0, None)]
 
     def extend(inner):
@@ -61,6 +63,8 @@ def text(expression):
             return name
         case ("any",):
             return "."
+        case ("among" | "others" as kind, names):
+            return f"[{'^' * (kind == 'others')}{' '.join(names)}]"
         case ("sequence", parts):
             return "(" + " ".join(map(text, parts)) + ")"
         case ("choice", parts):
@@ -96,6 +100,8 @@ def language(grammar, domains):
                 return {(name,)} if name in here else set()
             case ("any",):
                 return {(name,) for name in here}
+            case ("among" | "others" as kind, names):
+                return {(name,) for name in here if (name in names) == (kind == "among")}
             case ("rule", name):
                 return known[name, start]
             case ("choice", parts):

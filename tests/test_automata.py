@@ -98,7 +98,7 @@ def test_sampling_is_seeded_and_uniform_over_words_not_runs():
         (lambda: Automaton.from_transitions([("p", "a", "q")], "p", ["q"]), r"write \['p'\]"),
         (lambda: Automaton.from_transitions([(0, "z", 1)], [0], [1], "ab"), "'z' is not in"),
         (lambda: Automaton.from_regex("a c", "ab"), "column 3: 'c' is not in the alphabet"),
-        (lambda: Automaton.from_regex("a[3]"), "belong in rules"),
+        (lambda: Automaton.from_regex("a[4..8]"), "belong in rules"),
         (lambda: Automaton.from_regex("a").unfold(-1), "0 or more"),
         (lambda: Automaton.from_regex("a").unfold(2, [["a"]]), "1 domains"),
         (lambda: Automaton.from_regex("a").unfold(2).sample(), "no word"),
@@ -107,3 +107,10 @@ def test_sampling_is_seeded_and_uniform_over_words_not_runs():
 def test_mistakes_are_named(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_a_regex_has_negative_numbers_and_classes_of_one_number():
+    anything = [[-2, -1, 0, 1]] * 4
+    pruned = propagate(Regular("-1 [1] [-2 0] [^-1 1]"), anything)
+    assert pruned == [{-1}, {1}, {-2, 0}, {-2, 0}]
+    assert Automaton.from_regex("8-16 a-1").symbols == ("8-16", "a-1")

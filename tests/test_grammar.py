@@ -164,6 +164,8 @@ def test_long_words_need_no_recursion(rules):
         ("S -> a{3,1}", "line 1.*empty"),
         ("S -> a{x}", "line 1.*expected a count"),
         ("S -> a[x]", "line 1.*expected a range"),
+        ("S -> [a T]\nT -> a", "line 1, column 6: a class holds symbols, but 'T' is a rule"),
+        ("S -> [a b", r"line 1.*'\[' is not closed"),
         ("S -> 'a", "line 1.*not closed"),
         ("S -> Wrok\nWork -> a", "line 1, column 6: 'Wrok'.*did you mean 'Work'"),
         ("symbols rest\nS -> rset", "line 2.*did you mean 'rest'"),
@@ -174,3 +176,19 @@ def test_long_words_need_no_recursion(rules):
 def test_a_rules_error_names_place_and_cause(text, message):
     with pytest.raises(InputError, match=f"^day.rules.*{message}"):
         Grammar.parse(text, origin="day.rules")
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("0+[2]", {"00"}),
+        ("0+ [2]", {"00"}),
+        ("0 [2 1]", {"02", "01"}),
+        ("0 ['2']", {"02"}),
+        ("[^0 1][^1 2]", {"20"}),
+        (".[1][^2]", {"00", "01", "10", "11", "20", "21"}),
+    ],
+)
+def test_a_bracket_with_a_range_restricts_and_any_other_is_a_class(body, expected):
+    grammar = Grammar.parse(f"S -> {body}", "012")
+    assert {"".join(word) for word in product("012", repeat=2) if grammar.accepts(word)} == expected

@@ -7,7 +7,7 @@ from pbenc.automata.closure import EPSILON
 from pbenc.domains import Alphabet, Symbol, alphabet
 from pbenc.limiting import check_limit
 from pbenc.naming import AllNames, Names, spelling
-from pbenc.syntax.expressions import Alternatives, Concatenation, Repeat, Terminal
+from pbenc.syntax.expressions import Alternatives, Concatenation, Repeat, Terminal, matched
 from pbenc.syntax.parsing import parse_regex
 
 
@@ -35,10 +35,9 @@ def regex_transitions(
         expression, first, last = pending.pop()
         match expression:
             case Terminal(name):
-                if name is None and given is None:
+                if not isinstance(name, str) and given is None:
                     letters = AllNames(letters)
-                matched = range(len(letters)) if name is None else [index[name]]
-                triples += [(first, symbol, last) for symbol in matched]
+                triples += [(first, symbol, last) for symbol in matched(name, index, len(letters))]
                 check_limit("transitions", len(triples), "the regex expands to {} transitions")
             case Concatenation(()):
                 triples.append((first, EPSILON, last))

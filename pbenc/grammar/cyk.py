@@ -15,6 +15,7 @@ from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.normal import NormalForm, Pair
 from pbenc.grammar.spans import Spans, bits
 from pbenc.limiting import check_limit, current_limits
+from pbenc.syntax.expressions import matched
 
 _WAY_OUT = "Use a shorter word or a Regular constraint"
 
@@ -103,12 +104,11 @@ def _leaves(
     grammar: NormalForm, index_of: Mapping[str, int], allowed: Bools
 ) -> list[dict[int, list[int]]]:
     """For each position, the symbols that each nonterminal can be there."""
-    every_symbol = range(allowed.shape[1])
     productions = [
         (head, symbol, spans)
         for head, terminals in grammar.terminals.items()
         for name, spans in terminals.items()
-        for symbol in (every_symbol if name is None else [index_of[name]])
+        for symbol in matched(name, index_of, allowed.shape[1])
     ]
     _check_steps(len(productions) * len(allowed))
     leaves: list[dict[int, list[int]]] = []

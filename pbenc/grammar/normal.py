@@ -16,6 +16,7 @@ from pbenc.syntax.expressions import (
     Alternatives,
     Concatenation,
     Expression,
+    Match,
     Range,
     Reference,
     Repeat,
@@ -31,14 +32,11 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True)
 class NormalForm:
-    """For each nonterminal, its pairs and its symbols with their spans. The start is 0.
-
-    A symbol is given by name; None is any symbol.
-    """
+    """For each nonterminal, its pairs and its terminals with their spans. The start is 0."""
 
     names: list[str]
     pairs: dict[int, dict[Pair, Spans]]
-    terminals: dict[int, dict[str | None, Spans]]
+    terminals: dict[int, dict[Match, Spans]]
     accepts_empty: bool
 
 
@@ -54,7 +52,7 @@ def normal_form(rules: Mapping[str, Expression], length: int) -> NormalForm:
         rule.units = [unit for unit in rule.units if unit[0] != head]
 
     pairs: dict[int, dict[Pair, Spans]] = {}
-    terminals: dict[int, dict[str | None, Spans]] = {}
+    terminals: dict[int, dict[Match, Spans]] = {}
     pending, size = [0], 0
     while pending:
         head = pending.pop()
@@ -73,6 +71,12 @@ def normal_form(rules: Mapping[str, Expression], length: int) -> NormalForm:
     return NormalForm([rule.name for rule in short.rules], pairs, terminals, bool(nullable[0] & 1))
 
 
+def _label(match: Match) -> str:
+    if isinstance(match, str):
+        return f"<{match}>"
+    return f"<^{' '.join(sorted(match))}>" if match else "<.>"
+
+
 def _check_size(productions: int) -> None:
     what = "the normal form needs {} productions or more"
     check_limit("productions", productions, what, "Use smaller repetition counts")
@@ -83,7 +87,7 @@ class _ShortRule:
     name: str
     pairs: list[Pair] = field(default_factory=list)
     units: list[tuple[int, Spans]] = field(default_factory=list)
-    terminals: list[str | None] = field(default_factory=list)
+    terminals: list[Match] = field(default_factory=list)
     is_empty: bool = False
 
 
@@ -108,7 +112,7 @@ class _ShortRules:
         if isinstance(expression, Reference):
             return self._number[expression.rule]
         if expression not in self._number:
-            name = f"<{expression.name or '.'}>" if isinstance(expression, Terminal) else ""
+            name = _label(expression.name) if isinstance(expression, Terminal) else ""
             self._pending.append((self._new(expression, name), expression))
         return self._number[expression]
 

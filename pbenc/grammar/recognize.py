@@ -41,7 +41,7 @@ def matches(rules: Mapping[str, Expression], word: Sequence[str]) -> bool:
             for part in wanted:
                 advanced = expression, _advance(expression, done), origin
                 if isinstance(part, Terminal):
-                    if position < len(word) and part.name in (None, word[position]):
+                    if position < len(word) and part.matches(word[position]):
                         scanned.append(advanced)
                     continue
                 waiting[part, position].append(advanced)

@@ -102,7 +102,7 @@ class Grammar:
         allowed = domain_mask(symbols, length, domains)
         form = normal_form(self.rules, int(length))
         if self.is_open and not offered:
-            has_any = any(None in terminals for terminals in form.terminals.values())
+            has_any = any(not isinstance(t, str) for own in form.terminals.values() for t in own)
             symbols = (AllNames if has_any else Names)(symbols)
         index_of = {spelling(symbol): n for n, symbol in reversed(list(enumerate(symbols)))}
         return parse_domains(form, symbols, index_of, allowed)

@@ -7,6 +7,7 @@ import numpy as np
 from pbenc.grammar.normal import NormalForm, normal_form
 from pbenc.grammar.rules import Grammar
 from pbenc.solvers.engine.folding import network_of
+from pbenc.syntax.expressions import Terminal
 
 
 def off_duty_candidates(grammar: Grammar, idle: Sequence[str], slots: int) -> list[str]:
@@ -15,7 +16,7 @@ def off_duty_candidates(grammar: Grammar, idle: Sequence[str], slots: int) -> li
         return list(idle)
     form = normal_form(grammar.rules, slots)
     first, last = (
-        [symbol for symbol in idle if symbol in edge or None in edge]
+        [symbol for symbol in idle if any(terminal.matches(symbol) for terminal in edge)]
         for edge in (_edge(form, 0), _edge(form, 1))
     )
     found = [symbol for symbol in first if symbol in last] or list(dict.fromkeys(first + last))
@@ -27,14 +28,14 @@ def by_name(idle: Sequence[str]) -> str | None:
     return next((name for name in ("rest", "off", *idle) if name in idle), None)
 
 
-def _edge(form: NormalForm, side: int) -> set[str | None]:
-    """The symbols with which a word may begin (side 0) or end (side 1)."""
+def _edge(form: NormalForm, side: int) -> list[Terminal]:
+    """The terminals with which a word may begin (side 0) or end (side 1)."""
     reached, pending = {0}, [0]
     while pending:
         parts = {pair[side] for pair in form.pairs[pending.pop()]} - reached
         reached |= parts
         pending += parts
-    return {name for head in reached for name in form.terminals[head]}
+    return [Terminal(name) for head in reached for name in form.terminals[head]]
 
 
 def _most_filling(grammar: Grammar, candidates: list[str], slots: int) -> list[str]:

@@ -4,11 +4,12 @@ Expressions compare by identity, and the parser makes equal ones the same object
 over them needs recursion, however deep they nest.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
 Predicate: TypeAlias = Callable[[int, int], bool]
+Match: TypeAlias = str | frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,12 @@ class Window:
 
 @dataclass(frozen=True, eq=False)
 class Terminal:
-    """The symbol of this name; any symbol where the name is None."""
+    """The symbol of this name; or, for a set of names, any symbol but those."""
 
-    name: str | None
+    name: Match
+
+    def matches(self, name: str) -> bool:
+        return name == self.name if isinstance(self.name, str) else name not in self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +72,10 @@ class Restricted:
 
 
 Expression: TypeAlias = Terminal | Reference | Concatenation | Alternatives | Repeat | Restricted
+
+
+def matched(match: Match, index_of: Mapping[str, int], symbols: int) -> list[int]:
+    """The places of the symbols that a terminal matches, given the place of each name."""
+    if isinstance(match, str):
+        return [index_of[match]]
+    return sorted(set(range(symbols)) - {index_of[name] for name in match})

@@ -32,6 +32,8 @@ _EXPECTATIONS = {
     "RANGE": "expected a range such as [4], [4..], [4..8] or [start=2..6]",
     "_ARROW": "expected '->' after the rule's name",
 }
+# A regex has no restrictions, so `[4]` is a class there. Ranges are still read, to refuse them.
+_REGEX_BRACKETS = r"%override _RESTRICTION.2: /\[(?=\s*([0-9]*\s*\.\.|start *=))/"
 
 
 @dataclass(frozen=True)
@@ -103,13 +105,14 @@ def parse_regex(text: str, symbols: Sequence[str] | None) -> tuple[Expression, l
     for node in tree.iter_subtrees():
         if node.data in ("restricted", "placeholder"):
             token = next(child for child in node.children if isinstance(child, Token))
-            raise builder.error(token, "'[...]' and '$name' belong in rules, not in a regex")
+            raise builder.error(token, "ranges and '$name' belong in rules, not in a regex")
     return builder.build(tree.children[0], line=1), list(builder.terminals)
 
 
 @cache
 def _parser(start: str) -> Lark:
-    return Lark(Path(__file__).with_name("rules.lark").read_text(), parser="lalr", start=start)
+    syntax = Path(__file__).with_name("rules.lark").read_text()
+    return Lark(syntax + _REGEX_BRACKETS * (start == "regex"), parser="lalr", start=start)
 
 
 def _parse(text: str, origin: str, start: str) -> Any:
@@ -175,7 +178,19 @@ class _Builder(Transformer_NonRecursive[Token, Expression]):
         return self._share(Terminal, self.substitution[children[0][1:]])
 
     def anything(self, _: list[Token]) -> Expression:
-        return self._share(Terminal, None)
+        return self._share(Terminal, frozenset())
+
+    def among(self, children: list[Any]) -> Expression:
+        return self.choice([self._share(Terminal, name) for name in self._members(*children)])
+
+    def others(self, children: list[Any]) -> Expression:
+        return self._share(Terminal, frozenset(self._members(*children)))
+
+    def _members(self, bracket: Token, *parts: Expression) -> list[str]:
+        for part in parts:
+            if isinstance(part, Reference):
+                raise self.error(bracket, f"a class holds symbols, but {part.rule!r} is a rule")
+        return [str(part.name) for part in parts if isinstance(part, Terminal)]
 
     def sequence(self, parts: list[Expression]) -> Expression:
         return parts[0] if len(parts) == 1 else self._share(Concatenation, tuple(parts))
