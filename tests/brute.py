@@ -1,8 +1,8 @@
 """Brute-force oracles and the random inputs for them. Nothing here imports the product.
 
 An expression is a tuple: ("symbol", s), ("any",), ("among", symbols), ("others", symbols),
-("rule", name), ("sequence", parts), ("choice", parts), ("repeat", part, least, most) or
-("window", part, lengths, starts).
+("rule", name), ("sequence", parts), ("choice", parts), ("repeat", part, least, most),
+("window", part, lengths, starts) or ("priced", part, cost).
 """
 
 from itertools import combinations_with_replacement, product
@@ -20,7 +20,7 @@ def ranges(top):
     )
 
 
-def expressions(heads):
+def expressions(heads, has_costs=False):
     leaves = [("symbol", s) for s in SYMBOLS] + [("any",), ("sequence", ())]
     leaves += [("among", "ac"), ("others", "a"), ("others", "bc")]
     leaves += [("rule", head) for head in heads] + [("repeat", ("any",), 0, None)]
@@ -32,21 +32,20 @@ def expressions(heads):
             st.tuples(st.just("choice"), parts),
             st.builds(lambda part, times: ("repeat", part, *times), inner, ranges(2)),
         ]
+        forms += [st.tuples(st.just("priced"), inner, st.integers(0, 4))] * 2 * has_costs
         window = st.tuples(st.just("window"), inner, ranges(2), st.just((0, None)) | ranges(2))
         return st.one_of(*forms, *([window] if heads else []))
 
     return st.recursive(st.sampled_from(leaves), extend, max_leaves=6)
 
 
-grammars = st.fixed_dictionaries(
-    {
-        head: st.lists(expressions(HEADS), min_size=1, max_size=3).map(
-            lambda p: ("choice", tuple(p))
-        )
-        for head in HEADS
-    }
-)
-regexes = expressions(())
+def _grammars(has_costs):
+    bodies = st.lists(expressions(HEADS, has_costs), min_size=1, max_size=3)
+    return st.fixed_dictionaries(dict.fromkeys(HEADS, bodies.map(lambda p: ("choice", tuple(p)))))
+
+
+grammars, priced_grammars = _grammars(False), _grammars(True)
+regexes, priced_regexes = expressions(()), expressions((), True)
 
 
 def domain_lists(least=0, most=5):
@@ -71,6 +70,8 @@ def text(expression):
             return "(" + " | ".join(map(text, parts)) + ")"
         case ("repeat", part, least, most):
             return text(part) + "{" + span(least, most).replace("..", ",") + "}"
+        case ("priced", part, cost):
+            return f"({text(part)} @{cost})"
         case ("window", part, lengths, starts):
             return f"{text(part)}[{span(*lengths)}, start={span(*starts)}]"
 
@@ -82,51 +83,66 @@ def rules_text(grammar):
 
 
 def language(grammar, domains):
-    """The words within the domains, as the least fixed point of what each rule matches."""
+    return set(least_costs(grammar, domains))
+
+
+def cheapest(pairs):
+    """From words with costs, the least of each word."""
+    return dict(sorted(pairs, key=lambda pair: -pair[1]))
+
+
+def least_costs(grammar, domains):
+    """Of the words within the domains, as the least fixed point of what each rule matches."""
     size = len(domains)
-    known = {(head, start): set() for head in grammar for start in range(size + 1)}
+    known = {(head, start): {} for head in grammar for start in range(size + 1)}
 
     def inside(value, least, most):
         return least <= value and (most is None or value <= most)
 
     def extended(prefixes, part, start):
         tails = {length: words(part, start + length) for length in set(map(len, prefixes))}
-        return {prefix + tail for prefix in prefixes for tail in tails[len(prefix)]}
+        return cheapest(
+            (prefix + tail, paid + cost)
+            for prefix, paid in prefixes.items()
+            for tail, cost in tails[len(prefix)].items()
+        )
 
     def words(expression, start):
         here = domains[start] if start < size else ()
         match expression:
             case ("symbol", name):
-                return {(name,)} if name in here else set()
+                return {(name,): 0} if name in here else {}
             case ("any",):
-                return {(name,) for name in here}
+                return {(name,): 0 for name in here}
             case ("among" | "others" as kind, names):
-                return {(name,) for name in here if (name in names) == (kind == "among")}
+                return {(name,): 0 for name in here if (name in names) == (kind == "among")}
             case ("rule", name):
                 return known[name, start]
             case ("choice", parts):
-                return set().union(*(words(part, start) for part in parts))
+                return cheapest(pair for part in parts for pair in words(part, start).items())
             case ("sequence", parts):
-                found = {()}
+                found = {(): 0}
                 for part in parts:
                     found = extended(found, part, start)
                 return found
             case ("repeat", part, least, most):
-                found, current = set(), {()}
+                found, current = {}, {(): 0}
                 for times in range(least + size + 1 if most is None else most + 1):
                     if times >= least:
-                        if current <= found:
+                        before, found = found, cheapest([*found.items(), *current.items()])
+                        if found == before:
                             break
-                        found |= current
                     current = extended(current, part, start)
                 return found
             case ("window", part, lengths, starts):
-                found = words(part, start) if inside(start, *starts) else ()
-                return {word for word in found if inside(len(word), *lengths)}
+                found = words(part, start) if inside(start, *starts) else {}
+                return {word: cost for word, cost in found.items() if inside(len(word), *lengths)}
+            case ("priced", part, price):
+                return {word: cost + price for word, cost in words(part, start).items()}
 
     while (grown := {key: words(grammar[key[0]], key[1]) for key in known}) != known:
         known = grown
-    return {word for word in known[next(iter(grammar)), 0] if len(word) == size}
+    return {word: cost for word, cost in known[next(iter(grammar)), 0].items() if len(word) == size}
 
 
 def supports(words, size):
@@ -161,6 +177,28 @@ def automaton_language(moves, starts, finals, domains):
         return bool(states & set(finals))
 
     return set(filter(accepts, product(*domains)))
+
+
+@st.composite
+def priced_automata(draw):
+    moves, starts, finals = draw(automata())
+    return [(*move, draw(st.integers(-2 * bool(move[1]), 4))) for move in moves], starts, finals
+
+
+def run_costs(moves, starts, finals, domains):
+    """The least cost of each word, by Bellman and Ford on pairs of a state and a prefix."""
+    reached, before = {(state, ()): 0 for state in starts}, None
+    while reached != before:
+        steps = [
+            ((target, word + (symbol,) * bool(symbol)), paid + cost)
+            for (state, word), paid in reached.items()
+            for source, symbol, target, cost in moves
+            if source == state
+            and (not symbol or (len(word) < len(domains) and symbol in domains[len(word)]))
+        ]
+        before, reached = reached, cheapest([*reached.items(), *steps])
+    ends = [(word, cost) for (state, word), cost in reached.items() if state in finals]
+    return cheapest(pair for pair in ends if len(pair[0]) == len(domains))
 
 
 def paths(transitions, start, final):

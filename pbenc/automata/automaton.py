@@ -1,20 +1,21 @@
 """A finite automaton for words of any length."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from encoders.arrays import Bools, Ints, distinct, freeze, members, offsets_from_groups, run_starts
 from pbenc.automata.closure import EPSILON, remove_epsilon
+from pbenc.automata.costs import keeping_costs, label_table, labels_of, unlabelled
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.automata.layers import Layer, check_transitions
 from pbenc.automata.minimize import equivalence_classes
 from pbenc.automata.subsets import subset_table
-from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
-from pbenc.errors import InputError, nearest
+from pbenc.automata.tables import Numbered, read_table, read_transitions
+from pbenc.domains import Alphabet, Domains, Symbol, domain_mask, named_in
 from pbenc.naming import fitted, held_in, note_mismatch
 
 
@@ -23,6 +24,7 @@ class Automaton:
     """An NFA or DFA. Make one with `from_transitions`, `from_table` or `from_regex`.
 
     States are numbers, ε-moves are gone, and transitions are sorted by source and symbol.
+    `cost` is each transition's, or None if no cost was given.
     """
 
     symbols: Alphabet
@@ -31,6 +33,7 @@ class Automaton:
     source: Ints
     symbol: Ints
     target: Ints
+    cost: Ints | None = None
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -41,41 +44,13 @@ class Automaton:
 
     @staticmethod
     def from_transitions(
-        transitions: Iterable[tuple[Hashable, Symbol, Hashable]],
+        transitions: Iterable[Sequence[Any]],
         starts: Iterable[Hashable],
         finals: Iterable[Hashable],
         symbols: Iterable[Symbol] | None = None,
     ) -> "Automaton":
-        """From (source, symbol, target) triples; a symbol of None makes an ε-move."""
-        is_set = isinstance(transitions, set | frozenset)
-        triples = sorted(transitions, key=repr) if is_set else list(transitions)
-        triples = [row.tolist() if isinstance(row, np.ndarray) else row for row in triples]
-        for triple in triples:
-            if not isinstance(triple, tuple | list) or len(triple) != 3:
-                raise InputError(f"a transition is (source, symbol, target), not {triple!r}")
-        used = alphabet(symbol for _, symbol, _ in triples if symbol is not None)
-        letters = used if symbols is None else alphabet(symbols)
-        index: dict[Symbol, int] = {None: EPSILON, **{s: n for n, s in enumerate(letters)}}
-        for symbol in used:
-            if symbol not in index:
-                hint = nearest(symbol, letters)
-                raise InputError(f"the symbol {symbol!r} is not in the alphabet{hint}")
-        first, last = _state_list("starts", starts), _state_list("finals", finals)
-        states = alphabet(state for source, _, target in triples for state in (source, target))
-        number = {state: n for n, state in enumerate(states)}
-        for kind, named, other in ("start", first, last), ("final", last, first):
-            for state in named:
-                # A state that starts and accepts has a use without transitions: the empty word.
-                if state not in number and state not in other and triples:
-                    hint = nearest(state, states)
-                    raise InputError(f"the {kind} state {state!r} is in no transition{hint}")
-                number.setdefault(state, len(number))
-        rows = [
-            (number[source], index[symbol], number[target]) for source, symbol, target in triples
-        ]
-        return Automaton._from_numbers(
-            letters, len(number), [number[s] for s in first], [number[s] for s in last], rows
-        )
+        """From (source, symbol, target), perhaps with a cost; the symbol None makes an ε-move."""
+        return Automaton.from_numbers(read_transitions(transitions, starts, finals, symbols))
 
     @staticmethod
     def from_table(
@@ -83,30 +58,15 @@ class Automaton:
         start: int,
         finals: Iterable[int],
         symbols: Iterable[Symbol] | None = None,
+        *,
+        costs: Iterable[Iterable[int]] | None = None,
     ) -> "Automaton":
         """From a table as MiniZinc's `regular` takes it: states count from 1, and 0 rejects.
 
         There is a row for each state and a column for each symbol, by default 1, 2, 3...
+        `costs` has the same shape, as for `cost_regular`.
         """
-        rows = [list(row) for row in table]
-        width = len(rows[0]) if rows else 0
-        letters = alphabet(range(1, width + 1) if symbols is None else symbols)
-
-        def state(value: object, role: str, least: int = 1) -> int:
-            if not isinstance(value, Integral) or not least <= int(value) <= len(rows):
-                raise InputError(f"{role} is {value!r}, but the states are 1..{len(rows)}")
-            return int(value) - 1
-
-        triples = []
-        for source, row in enumerate(rows):
-            if len(row) != len(letters):
-                raise InputError(f"row {source + 1} has {len(row)} entries, not {len(letters)}")
-            for column, entry in enumerate(row):
-                if (target := state(entry, f"row {source + 1}, column {column + 1}", 0)) >= 0:
-                    triples.append((source, column, target))
-        first = [state(start, "the start state")]
-        last = [state(final, "a final state") for final in finals]
-        return Automaton._from_numbers(letters, len(rows), first, last, triples)
+        return Automaton.from_numbers(read_table(table, start, finals, symbols, costs))
 
     @staticmethod
     def from_regex(regex: str, symbols: Iterable[Symbol] | None = None) -> "Automaton":
@@ -114,31 +74,24 @@ class Automaton:
 
         Without `symbols`, the alphabet is the names in the regex.
         """
-        from pbenc.automata.regex import regex_transitions
+        from pbenc.automata.regex import read_regex
 
-        letters, states, triples = regex_transitions(regex, symbols)
-        return Automaton._from_numbers(letters, states, [0], [1], triples)
+        return Automaton.from_numbers(read_regex(regex, symbols))
 
     @staticmethod
-    def _from_numbers(
-        symbols: Alphabet,
-        states: int,
-        starts: Sequence[int],
-        finals: Sequence[int],
-        triples: Sequence[tuple[int, int, int]] | Ints,
-    ) -> "Automaton":
+    def from_numbers(numbered: Numbered) -> "Automaton":
+        symbols, states, starts, finals, moves, has_costs = numbered
         is_start, is_final = (np.isin(np.arange(states), chosen) for chosen in (starts, finals))
-        table = np.array(triples, np.int64).reshape(-1, 3)
-        is_empty_move = table[:, 1] == EPSILON
-        if is_empty_move.any():
-            empty_moves = table[is_empty_move][:, [0, 2]]
-            is_start, is_final, table = remove_epsilon(
-                is_start, is_final, table[~is_empty_move], empty_moves
-            )
-        states, width = max(len(is_start), 1), max(len(symbols), 1)
-        move = table[:, 0] * width + table[:, 1]
-        move, target = np.divmod(distinct(move * states + table[:, 2]), states)
-        return Automaton(symbols, is_start, is_final, *np.divmod(move, width), target)
+        table = np.array(moves, np.int64).reshape(-1, 4)
+        if (table[:, 1] == EPSILON).any():
+            is_start, is_final, table = remove_epsilon(is_start, is_final, table)
+        source, symbol, target, cost = table.T
+        labels, label = labels_of(symbol, cost) if has_costs else (symbols, symbol)
+        states, width = max(len(is_start), 1), max(len(labels), 1)
+        move, target = np.divmod(distinct((source * width + label) * states + target), states)
+        source, label = np.divmod(move, width)
+        automaton = Automaton(labels, is_start, is_final, source, label, target)
+        return unlabelled(automaton, symbols) if has_costs else automaton
 
     @property
     def size(self) -> tuple[int, int]:
@@ -150,19 +103,29 @@ class Automaton:
         moves = self.source * len(self.symbols) + self.symbol
         return bool(self.is_start.sum() <= 1 and run_starts(moves).all())
 
-    def transitions(self) -> list[tuple[int, Symbol, int]]:
+    def transitions(self) -> list[tuple[Any, ...]]:
+        """(source, symbol, target), and then the cost if there are costs."""
         symbols = [self.symbols[index] for index in self.symbol]
-        return list(zip(self.source.tolist(), symbols, self.target.tolist(), strict=True))
+        costs = () if self.cost is None else (self.cost.tolist(),)
+        return list(zip(self.source.tolist(), symbols, self.target.tolist(), *costs, strict=True))
 
     def accepts(self, word: Sequence[Symbol]) -> bool:
         return not self.unfold_quietly(len(word), [[symbol] for symbol in word]).is_empty
 
     def determinize(self) -> "Automaton":
         """The subset construction. `unfold(n).determinize()` is often far smaller."""
-        return self._from_dense(*self._dense())
+        return keeping_costs(self._for_dfa, lambda plain: plain._from_dense(*plain._dense()))
 
     def minimize(self) -> "Automaton":
         """The minimal DFA, by Hopcroft's algorithm, with no rejecting sink."""
+        return keeping_costs(self._for_dfa, Automaton._minimal)
+
+    @property
+    def _for_dfa(self) -> "Automaton":
+        """Only a DFA keeps its costs: an NFA's may fit no DFA."""
+        return self if self.is_deterministic else replace(self, cost=None)
+
+    def _minimal(self) -> "Automaton":
         table, is_final = self._dense()
         class_of = equivalence_classes(table, is_final)
         sink = class_of[-1]
@@ -180,13 +143,23 @@ class Automaton:
         """The layered automaton of the words of this length within the domains."""
         held = held_in(domains)
         note_mismatch(fitted(self.symbols, held), held)
-        return self.unfold_quietly(length, domains)
+        return self.unfold_quietly(length, domains, with_costs=True)
 
-    def unfold_quietly(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
+    def unfold_quietly(
+        self, length: int, domains: Domains | None = None, with_costs: bool = False
+    ) -> LayeredAutomaton:
         """As `unfold`, for domains that pbenc itself has narrowed."""
         symbols = fitted(self.symbols, named_in(domains))
         allowed = domain_mask(symbols, length, domains)
-        if length == 0:
+        if self.cost is None or not with_costs:
+            return self._unfolded(symbols, self.symbol, allowed)
+        labels, label = labels_of(self.symbol, self.cost)
+        labelled = self._unfolded(labels, label, allowed[:, label_table(labels)[0]])
+        return unlabelled(labelled, symbols)
+
+    def _unfolded(self, symbols: Alphabet, read: Ints, allowed: Bools) -> LayeredAutomaton:
+        """With each transition reading `symbols[read[transition]]`."""
+        if len(allowed) == 0:
             accepts = bool((self.is_start & self.is_final).any())
             return LayeredAutomaton.trivial(symbols, 0, accepts)
         offsets = offsets_from_groups(self.source, len(self.is_start))
@@ -199,11 +172,11 @@ class Automaton:
             key = domain.tobytes() + states.tobytes()
             if key not in seen:
                 source, move = members(offsets, states)
-                usable = domain[self.symbol[move]]
+                usable = domain[read[move]]
                 source, move = source[usable], move[usable]
                 entered = distinct(self.target[move])
                 target = entered.searchsorted(self.target[move])
-                seen[key] = Layer(source, self.symbol[move], target), entered
+                seen[key] = Layer(source, read[move], target), entered
             layer, states = seen[key]
             parts.append(layer)
             total += len(layer.source)
@@ -222,9 +195,3 @@ class Automaton:
         source, symbol = np.nonzero(table >= 0)
         is_start = np.arange(len(table)) == 0
         return Automaton(self.symbols, is_start, is_final, source, symbol, table[source, symbol])
-
-
-def _state_list(argument: str, states: Iterable[Hashable]) -> Alphabet:
-    if isinstance(states, str) or not isinstance(states, Iterable):
-        raise InputError(f"{argument} must be a collection of states: write [{states!r}]")
-    return alphabet(states)

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from encoders.arrays import Bools, Ints, distinct, freeze, offsets_from_groups, owners, run_starts
 from pbenc.automata import layers
+from pbenc.automata.costs import keeping_costs, labels_of, unlabelled
 from pbenc.automata.layers import Layer
 from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
 from pbenc.errors import InputError
@@ -22,7 +24,8 @@ class LayeredAutomaton:
 
     States are numbered layer by layer: the first starts and the last accepts. With no word
     there is no state. Transitions are sorted by source, symbol and target, and those that read
-    position `p` begin at `transition_offsets[p]`.
+    position `p` begin at `transition_offsets[p]`. `cost` is each one's, or None if none was given;
+    it comes before the target in the order.
     """
 
     symbols: Alphabet
@@ -32,6 +35,7 @@ class LayeredAutomaton:
     source: Ints
     symbol: Ints
     target: Ints
+    cost: Ints | None = None
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -59,9 +63,19 @@ class LayeredAutomaton:
 
     @staticmethod
     def from_trimmed(
-        symbols: Alphabet, length: int, layer: Ints, source: Ints, symbol: Ints, target: Ints
+        symbols: Alphabet,
+        length: int,
+        layer: Ints,
+        source: Ints,
+        symbol: Ints,
+        target: Ints,
+        cost: Ints | None = None,
     ) -> "LayeredAutomaton":
         """From transitions in any order between states that lie in `layer`, used or not."""
+        if cost is not None:
+            labels, label = labels_of(symbol, cost)
+            labelled = LayeredAutomaton.from_trimmed(labels, length, layer, source, label, target)
+            return unlabelled(labelled, symbols)
         if len(source) == 0:
             return LayeredAutomaton.trivial(symbols, length)
         is_used = np.zeros(len(layer), bool)
@@ -120,9 +134,15 @@ class LayeredAutomaton:
         """The position that each transition reads."""
         return owners(self.transition_offsets)
 
-    def transitions(self) -> list[tuple[int, Symbol, int]]:
+    def transitions(self) -> list[tuple[Any, ...]]:
+        """(source, symbol, target), and then the cost if there are costs."""
         symbols = [self.symbols[index] for index in self.symbol]
-        return list(zip(self.source.tolist(), symbols, self.target.tolist(), strict=True))
+        costs = () if self.cost is None else (self.cost.tolist(),)
+        return list(zip(self.source.tolist(), symbols, self.target.tolist(), *costs, strict=True))
+
+    def without_costs(self) -> "LayeredAutomaton":
+        plain = self if self.cost is None else replace(self, cost=None)
+        return plain if plain is self else plain.over(self.symbols)
 
     def support(self) -> Bools:
         """`support[position, symbol]`: whether some word has that symbol there."""
@@ -142,25 +162,30 @@ class LayeredAutomaton:
             return self
         kept = _on_some_run(self.transition_offsets, self.source, self.target, wanted)
         arrays = owners(self.state_offsets), self.source[kept], self.symbol[kept], self.target[kept]
-        return LayeredAutomaton.from_trimmed(self.symbols, self.length, *arrays)
+        cost = None if self.cost is None else self.cost[kept]
+        return LayeredAutomaton.from_trimmed(self.symbols, self.length, *arrays, cost)
 
     def reduce(self) -> "LayeredAutomaton":
         """The paper's heuristically minimised NFA."""
         if self._is_trivial:
             return self
-        return self._with(layers.merge_both_ways(self.by_layer(), len(self.symbols)))
+        return keeping_costs(
+            self, lambda nfa: nfa._with(layers.merge_both_ways(nfa.by_layer(), len(nfa.symbols)))
+        )
 
     def determinize(self) -> "LayeredAutomaton":
         if self.is_deterministic:
             return self
-        return self._with(layers.determinize(self.by_layer(), len(self.symbols)))
+        return self._with(layers.determinize(self.without_costs().by_layer(), len(self.symbols)))
 
     def minimize(self) -> "LayeredAutomaton":
-        """The minimal DFA."""
+        """The minimal DFA. Only a DFA keeps its costs."""
         if self._is_trivial:
             return self
-        dfa = self if self.is_deterministic else self.reduce().determinize()
-        return self._with(layers.merge_backward(dfa.by_layer(), len(self.symbols))[0])
+        return keeping_costs(
+            self._dfa,
+            lambda dfa: dfa._with(layers.merge_backward(dfa.by_layer(), len(dfa.symbols))[0]),
+        )
 
     def intersect(self, other: "LayeredAutomaton") -> "LayeredAutomaton":
         if other.length != self.length:
@@ -170,10 +195,22 @@ class LayeredAutomaton:
         if self._is_trivial or other._is_trivial:
             accepts = not (self.is_empty or other.is_empty)
             return LayeredAutomaton.trivial(symbols, self.length, accepts)
-        parts = layers.intersect(self.by_layer(), other.over(symbols).by_layer(), len(symbols))
-        return LayeredAutomaton.from_layers(symbols, parts)
+        other = other.over(symbols)
+        parts, moves = layers.intersect(self.by_layer(), other.by_layer(), len(symbols))
+        if self.cost is None and other.cost is None:
+            return LayeredAutomaton.from_layers(symbols, parts)
+        cost = sum(each._costs_of(own) for each, own in zip((self, other), moves, strict=True))
+        labels, label = labels_of(np.concatenate([part.symbol for part in parts]), np.array(cost))
+        by_layer = np.split(label, np.cumsum([len(part.symbol) for part in parts])[:-1])
+        parts = [part._replace(symbol=own) for part, own in zip(parts, by_layer, strict=True)]
+        return unlabelled(LayeredAutomaton.from_layers(labels, parts), symbols)
 
     __and__ = intersect
+
+    def _costs_of(self, moves: list[Ints]) -> Ints:
+        """Of some transitions of each layer, which are numbered within it."""
+        chosen = np.concatenate([self.transition_offsets[p] + own for p, own in enumerate(moves)])
+        return 0 * chosen if self.cost is None else self.cost[chosen]
 
     def complement(self, symbols: Iterable[Symbol] = ()) -> "LayeredAutomaton":
         """The other words of this length, over this alphabet and `symbols`."""
@@ -187,7 +224,7 @@ class LayeredAutomaton:
             zeros = np.zeros(len(wider), np.int64)
             parts = [Layer(zeros, np.arange(len(wider)), zeros)] * self.length
         else:
-            parts = layers.complement(self.minimize().by_layer(), len(wider))
+            parts = layers.complement(self.without_costs().minimize().by_layer(), len(wider))
         return LayeredAutomaton.from_layers(wider, parts)
 
     def over(self, symbols: Alphabet) -> "LayeredAutomaton":
@@ -196,7 +233,7 @@ class LayeredAutomaton:
             return LayeredAutomaton.trivial(symbols, self.length, not self.is_empty)
         symbol = np.array([symbols.index(item) for item in self.symbols])[self.symbol]
         arrays = owners(self.state_offsets), self.source, symbol, self.target
-        return LayeredAutomaton.from_trimmed(symbols, self.length, *arrays)
+        return LayeredAutomaton.from_trimmed(symbols, self.length, *arrays, self.cost)
 
     def accepts(self, word: Sequence[Symbol]) -> bool:
         return len(word) == self.length and not self.simplify([[item] for item in word]).is_empty
@@ -227,7 +264,7 @@ class LayeredAutomaton:
 
     @cached_property
     def _dfa(self) -> "LayeredAutomaton":
-        return self if self.is_deterministic else self.reduce().determinize()
+        return self if self.is_deterministic else self.without_costs().reduce().determinize()
 
     @cached_property
     def _words_from(self) -> list[int]:
@@ -245,7 +282,8 @@ class LayeredAutomaton:
     @property
     def _identity(self) -> tuple[object, ...]:
         arrays = self.state_offsets, self.source, self.symbol, self.target
-        return self.symbols, *(array.tobytes() for array in arrays)
+        costs = None if self.cost is None else self.cost.tobytes()
+        return self.symbols, costs, *(array.tobytes() for array in arrays)
 
     def _fitted(self, objects: Alphabet) -> "LayeredAutomaton":
         symbols = fitted(self.symbols, objects)

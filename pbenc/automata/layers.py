@@ -113,9 +113,14 @@ def determinize(layers: list[Layer], symbols: int) -> list[Layer]:
     return result
 
 
-def intersect(first: list[Layer], second: list[Layer], symbols: int) -> list[Layer]:
-    """The reachable part of the product. Layers are trimmed, and sorted by source and symbol."""
-    result = []
+def intersect(
+    first: list[Layer], second: list[Layer], symbols: int
+) -> tuple[list[Layer], tuple[list[Ints], list[Ints]]]:
+    """The reachable part of the product, and the transitions of each side that make up its own.
+
+    Layers are trimmed, and sorted by source and symbol.
+    """
+    result, our_moves, their_moves = [], [], []
     ours = theirs = np.zeros(1, np.int64)
     total = 0
     for one, other in zip(first, second, strict=True):
@@ -129,11 +134,13 @@ def intersect(first: list[Layer], second: list[Layer], symbols: int) -> list[Lay
         check_transitions(total)
         match, their_move = members(their_offsets, wanted)
         width = int(other.target.max()) + 1
-        entered = one.target[our_move[match]] * width + other.target[their_move]
+        our_moves.append(our_move[match])
+        their_moves.append(their_move)
+        entered = one.target[our_moves[-1]] * width + other.target[their_move]
         pairs = distinct(entered)
         result.append(Layer(pair[match], other.symbol[their_move], pairs.searchsorted(entered)))
         ours, theirs = np.divmod(pairs, width)
-    return result
+    return result, (our_moves, their_moves)
 
 
 def complement(layers: list[Layer], symbols: int) -> list[Layer]:

@@ -3,7 +3,7 @@
 import subprocess
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -61,6 +61,10 @@ def _escape(label: object) -> str:
     return str(label).replace("\\", "\\\\").replace('"', '\\"').replace("\n", " ")
 
 
+def _price(cost: int = 0) -> str:
+    return f" @{cost}" if cost else ""
+
+
 def _and_or_graph(graph: AndOrGraph) -> Iterator[str]:
     yield "ordering=out"
     for node in range(len(graph.start)):
@@ -69,17 +73,19 @@ def _and_or_graph(graph: AndOrGraph) -> Iterator[str]:
         yield f'and{node} [label="AND", shape=box, fontsize=9, width=0.4, height=0.2]'
         yield f"or{head} -> and{node}"
         yield f"and{node} -> or{graph.left[node]}; and{node} -> or{graph.right[node]}"
-    for head, symbol in zip(graph.leaf_head, graph.leaf_symbol, strict=True):
+    costs = 0 * graph.leaf_head if graph.leaf_cost is None else graph.leaf_cost
+    for head, symbol, cost in zip(graph.leaf_head, graph.leaf_symbol, costs, strict=True):
         letter = Letter(graph.symbols[symbol], int(graph.start[head]))
         name = f"letter{letter.position}_{symbol}"
-        yield f'{name} [label="{_escape(letter)}", shape=plaintext]; or{head} -> {name}'
+        edge = f"or{head} -> {name}" + f' [label="{_price(cost)}"]' * bool(cost)
+        yield f'{name} [label="{_escape(letter)}", shape=plaintext]; {edge}'
 
 
 def _automaton(
     labels: Iterable[object],
     starts: Iterable[int],
     finals: Iterable[int],
-    moves: Iterable[tuple[int, object, int]],
+    moves: Iterable[tuple[Any, ...]],
     preamble: Iterable[str] = (),
 ) -> Iterator[str]:
     yield from ("rankdir=LR", "node [shape=circle]", *preamble)
@@ -90,7 +96,7 @@ def _automaton(
     for state in starts:
         yield f"start{state} [shape=point]; start{state} -> s{state}"
     symbols: dict[tuple[int, int], list[str]] = {}
-    for source, symbol, target in moves:
-        symbols.setdefault((source, target), []).append(_escape(symbol))
+    for source, symbol, target, *cost in moves:
+        symbols.setdefault((source, target), []).append(_escape(symbol) + _price(*cost))
     for (source, target), names in symbols.items():
         yield f's{source} -> s{target} [label="{", ".join(names)}"]'

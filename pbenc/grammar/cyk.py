@@ -11,6 +11,7 @@ import numpy as np
 
 from encoders.arrays import Bools
 from pbenc.domains import Alphabet
+from pbenc.grammar.costs import costs_on_leaves
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.normal import NormalForm, Pair
 from pbenc.grammar.spans import Spans, bits
@@ -37,33 +38,35 @@ def parse_domains(
 
     and_nodes: list[int] = []
     leaf_nodes: list[int] = []
-    most_nodes, most_steps = 3 * current_limits()["graph"], current_limits()["parse_steps"]
+    most_nodes, most_steps = 4 * current_limits()["graph"], current_limits()["parse_steps"]
     steps = 0
     for node, (head, start, length) in enumerate(nodes.labels if size else ()):
         if length == 1:
-            for symbol in leaves[start][head]:
-                leaf_nodes += node, symbol
+            for symbol, cost in leaves[start][head].items():
+                leaf_nodes += node, symbol, cost
             continue
-        for left, right in nodes.pairs[node]:
+        for left, right, cost in nodes.pairs[node]:
             right_lengths = lengths[right]
             for split in bits(lengths[left][start] & (1 << length) - 1):
                 steps += 1
                 middle, rest = start + split, length - split
                 if right_lengths[middle] >> rest & 1:
-                    and_nodes += node, nodes[left, start, split], nodes[right, middle, rest]
+                    and_nodes += node, nodes[left, start, split], nodes[right, middle, rest], cost
         if len(and_nodes) > most_nodes or steps > most_steps:
             what = "the AND/OR graph has {} AND-nodes or more"
-            check_limit("graph", len(and_nodes) // 3, what, _WAY_OUT)
+            check_limit("graph", len(and_nodes) // 4, what, _WAY_OUT)
             _check_steps(steps)
 
-    return AndOrGraph.from_unsorted(
-        symbols,
-        size,
-        tuple(grammar.names),
+    tables = (
         np.array(nodes.labels, np.int64).reshape(-1, 3),
-        np.array(and_nodes, np.int64).reshape(-1, 3),
-        np.array(leaf_nodes, np.int64).reshape(-1, 2),
+        np.array(and_nodes, np.int64).reshape(-1, 4),
+        np.array(leaf_nodes, np.int64).reshape(-1, 3),
     )
+    if grammar.has_costs:
+        tables = costs_on_leaves(*tables)
+    else:
+        tables = tables[0], tables[1][:, :3], tables[2][:, :2]
+    return AndOrGraph.from_unsorted(symbols, size, tuple(grammar.names), *tables)
 
 
 class _OrNodes(dict[tuple[int, int, int], int]):
@@ -102,31 +105,32 @@ def _check_steps(steps: int) -> None:
 
 def _leaves(
     grammar: NormalForm, index_of: Mapping[str, int], allowed: Bools
-) -> list[dict[int, list[int]]]:
-    """For each position, the symbols that each nonterminal can be there."""
+) -> list[dict[int, dict[int, int]]]:
+    """For each position, the symbols that each nonterminal can be there, with their costs."""
     productions = [
-        (head, symbol, spans)
+        (head, symbol, cost, spans)
         for head, terminals in grammar.terminals.items()
-        for name, spans in terminals.items()
+        for (name, cost), spans in terminals.items()
         for symbol in matched(name, index_of, allowed.shape[1])
     ]
     _check_steps(len(productions) * len(allowed))
-    leaves: list[dict[int, list[int]]] = []
+    leaves: list[dict[int, dict[int, int]]] = []
     for start, domain in enumerate(allowed.tolist()):
-        here: dict[int, list[int]] = {}
-        for head, symbol, spans in productions:
-            if domain[symbol] and spans.at(start) & 2 and symbol not in here.setdefault(head, []):
-                here[head].append(symbol)
+        here: dict[int, dict[int, int]] = {}
+        for head, symbol, cost, spans in productions:
+            if domain[symbol] and spans.at(start) & 2:
+                own = here.setdefault(head, {})
+                own[symbol] = min(own.get(symbol, cost), cost)
         leaves.append(here)
     return leaves
 
 
 def _derivable_lengths(
-    grammar: NormalForm, leaves: list[dict[int, list[int]]], size: int
+    grammar: NormalForm, leaves: list[dict[int, dict[int, int]]], size: int
 ) -> dict[int, list[int]]:
     by_left: dict[int, list[tuple[int, int, Spans]]] = defaultdict(list)
     for head, pairs in grammar.pairs.items():
-        for (left, right), spans in pairs.items():
+        for (left, right, _), spans in pairs.items():
             by_left[left].append((head, right, spans))
     lengths = {head: [0] * (size + 1) for head in grammar.pairs}
     steps = 0

@@ -51,7 +51,7 @@ class AndOrGraph:
     OR-node `v` is the nonterminal `names[name[v]]` over `span[v]` positions from `start[v]`;
     longer spans come first, so the root is 0 and parents precede children. AND-node `a` is
     `head[a] -> left[a] right[a]`, and leaf `l` is `leaf_head[l] -> symbols[leaf_symbol[l]]`;
-    both are sorted by head.
+    both are sorted by head. Where the rules have costs, a derivation's is that of its leaves.
     """
 
     symbols: Alphabet
@@ -65,6 +65,7 @@ class AndOrGraph:
     right: Ints
     leaf_head: Ints
     leaf_symbol: Ints
+    leaf_cost: Ints | None = None
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -82,7 +83,10 @@ class AndOrGraph:
         and_nodes: Ints,
         leaves: Ints,
     ) -> "AndOrGraph":
-        """From rows of (name, start, span), of (head, left, right) and of (head, symbol)."""
+        """From rows of (name, start, span), of (head, left, right) and of (head, symbol).
+
+        The last may have a third column, of costs.
+        """
         order = np.lexsort((nodes[:, 0], nodes[:, 1], -nodes[:, 2]))
         number = np.argsort(order)
         and_nodes = number[and_nodes]
@@ -90,8 +94,8 @@ class AndOrGraph:
         leaf_head = number[leaves[:, 0]]
         by_head = np.lexsort((leaves[:, 1], leaf_head))
         name, start, span = nodes[order].T.copy()
-        arrays = name, start, span, head, left, right, leaf_head[by_head], leaves[by_head, 1]
-        return AndOrGraph(symbols, length, names, *arrays)
+        arrays = name, start, span, head, left, right, leaf_head[by_head]
+        return AndOrGraph(symbols, length, names, *arrays, *leaves[by_head, 1:].T.copy())
 
     @property
     def size(self) -> tuple[int, int]:

@@ -2,12 +2,16 @@
 
 Each production carries the spans on which it may be used. That is what survives the removal
 of empty and unit rules: `A -> B C` with C empty becomes `A -> B` on the spans that end where C
-may be empty, and a chain of unit rules allows the spans that all of its links allow.
+may be empty, and a chain of unit rules allows the spans that all of its links allow. Their costs
+add up in the same way.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import reduce
+from itertools import product
+from operator import or_
 from typing import NamedTuple
 
 from pbenc.grammar.spans import Spans
@@ -17,6 +21,7 @@ from pbenc.syntax.expressions import (
     Concatenation,
     Expression,
     Match,
+    Priced,
     Range,
     Reference,
     Repeat,
@@ -28,6 +33,18 @@ from pbenc.syntax.expressions import (
 class Pair(NamedTuple):
     left: int
     right: int
+    cost: int = 0
+
+
+class Leaf(NamedTuple):
+    match: Match
+    cost: int
+
+
+class _Unit(NamedTuple):
+    part: int
+    spans: Spans = Spans()
+    cost: int = 0
 
 
 @dataclass(frozen=True)
@@ -36,23 +53,26 @@ class NormalForm:
 
     names: list[str]
     pairs: dict[int, dict[Pair, Spans]]
-    terminals: dict[int, dict[Match, Spans]]
+    terminals: dict[int, dict[Leaf, Spans]]
     accepts_empty: bool
+    has_costs: bool
 
 
-def normal_form(rules: Mapping[str, Expression], length: int) -> NormalForm:
-    short = _ShortRules(rules, length)
+def normal_form(
+    rules: Mapping[str, Expression], length: int, with_costs: bool = False
+) -> NormalForm:
+    short = _ShortRules(rules, length, with_costs)
     nullable = _nullable_positions(short)
     for head, rule in enumerate(short.rules):
-        for left, right in rule.pairs:
-            if nullable[right]:
-                rule.units.append((left, Spans.ending_in(nullable[right], length)))
-            if nullable[left]:
-                rule.units.append((right, Spans.starting_in(nullable[left], length)))
+        for left, right, _ in rule.pairs:
+            for cost, positions in nullable[right].items():
+                rule.units.append(_Unit(left, Spans.ending_in(positions, length), cost))
+            for cost, positions in nullable[left].items():
+                rule.units.append(_Unit(right, Spans.starting_in(positions, length), cost))
         rule.units = [unit for unit in rule.units if unit[0] != head]
 
     pairs: dict[int, dict[Pair, Spans]] = {}
-    terminals: dict[int, dict[Match, Spans]] = {}
+    terminals: dict[int, dict[Leaf, Spans]] = {}
     pending, size = [0], 0
     while pending:
         head = pending.pop()
@@ -60,15 +80,18 @@ def normal_form(rules: Mapping[str, Expression], length: int) -> NormalForm:
             continue
         own_pairs, own_terminals = pairs.setdefault(head, {}), terminals.setdefault(head, {})
         reached = _unit_closure(short.rules, head)
-        for member, spans in reached.items():
-            for pair in short.rules[member].pairs:
+        for (member, cost), spans in reached.items():
+            for left, right, _ in short.rules[member].pairs:
+                pair = Pair(left, right, cost)
                 own_pairs[pair] = own_pairs.get(pair, spans) | spans
-                pending += pair
-            for name in short.rules[member].terminals:
-                own_terminals[name] = own_terminals.get(name, spans) | spans
+                pending += left, right
+            for leaf in (Leaf(name, cost) for name in short.rules[member].terminals):
+                own_terminals[leaf] = own_terminals.get(leaf, spans) | spans
         size += max(len(reached), len(own_pairs))
         _check_size(size)
-    return NormalForm([rule.name for rule in short.rules], pairs, terminals, bool(nullable[0] & 1))
+    names = [rule.name for rule in short.rules]
+    accepts_empty = any(positions & 1 for positions in nullable[0].values())
+    return NormalForm(names, pairs, terminals, accepts_empty, with_costs)
 
 
 def _label(match: Match) -> str:
@@ -86,7 +109,7 @@ def _check_size(productions: int) -> None:
 class _ShortRule:
     name: str
     pairs: list[Pair] = field(default_factory=list)
-    units: list[tuple[int, Spans]] = field(default_factory=list)
+    units: list[_Unit] = field(default_factory=list)
     terminals: list[Match] = field(default_factory=list)
     is_empty: bool = False
 
@@ -94,8 +117,8 @@ class _ShortRule:
 class _ShortRules:
     """The rules with right-hand sides of two items at most: split and repeated to the right."""
 
-    def __init__(self, rules: Mapping[str, Expression], length: int) -> None:
-        self.length = length
+    def __init__(self, rules: Mapping[str, Expression], length: int, with_costs: bool) -> None:
+        self.length, self._with_costs = length, with_costs
         self.rules = [_ShortRule(name) for name in rules]
         self._number: dict[Hashable, int] = {name: number for number, name in enumerate(rules)}
         self._pending = list(enumerate(rules.values()))
@@ -133,15 +156,17 @@ class _ShortRules:
             case Concatenation(()):
                 rule.is_empty = True
             case Concatenation(parts):
-                rule.units.append((self._chain([self._of(part) for part in parts]), Spans()))
+                rule.units.append(_Unit(self._chain([self._of(part) for part in parts])))
             case Alternatives(parts):
-                rule.units += [(self._of(part), Spans()) for part in parts]
+                rule.units += [_Unit(self._of(part)) for part in parts]
             case Restricted(part, allows):
-                rule.units.append((self._of(part), Spans.allowed_by(allows, self.length)))
+                rule.units.append(_Unit(self._of(part), Spans.allowed_by(allows, self.length)))
+            case Priced(part, cost):
+                rule.units.append(_Unit(self._of(part), cost=cost * self._with_costs))
             case Repeat(part, times):
                 rule.is_empty = times.least == 0
                 if times.most != 0:
-                    rule.units.append((self._repeat(self._of(part), times), Spans()))
+                    rule.units.append(_Unit(self._repeat(self._of(part), times)))
 
     def _repeat(self, part: int, times: Range) -> int:
         """`part` as often as `times` says, and at least once."""
@@ -159,44 +184,61 @@ class _ShortRules:
     def _some_more(self, part: int, label: str, tail: int | None) -> int:
         """`part | part tail`, where no tail means the new rule itself."""
         head = self._new((part, label))
-        self.rules[head].units.append((part, Spans()))
+        self.rules[head].units.append(_Unit(part))
         self.rules[head].pairs.append(Pair(part, head if tail is None else tail))
         return head
 
 
-def _nullable_positions(short: _ShortRules) -> list[int]:
-    """For each nonterminal, the mask of positions at which it can match nothing."""
+def _nullable_positions(short: _ShortRules) -> list[dict[int, int]]:
+    """For each nonterminal and cost, the mask of positions at which matching nothing costs that."""
     users: dict[int, list[int]] = defaultdict(list)
     for head, rule in enumerate(short.rules):
-        for part in [part for pair in rule.pairs for part in pair] + [u for u, _ in rule.units]:
+        for part in [part for pair in rule.pairs for part in pair[:2]] + [
+            u.part for u in rule.units
+        ]:
             users[part].append(head)
-    nullable = [0] * len(short.rules)
+    nullable: list[dict[int, int]] = [{} for _ in short.rules]
     pending = [head for head, rule in enumerate(short.rules) if rule.is_empty]
     while pending:
         head = pending.pop()
         rule = short.rules[head]
-        positions = Spans().empty_at(short.length) if rule.is_empty else 0
-        for left, right in rule.pairs:
-            positions |= nullable[left] & nullable[right]
-        for part, spans in rule.units:
-            positions |= nullable[part] & spans.empty_at(short.length)
-        if positions != nullable[head]:
-            nullable[head] = positions
+        ways = [(0, Spans().empty_at(short.length))] if rule.is_empty else []
+        for left, right, _ in rule.pairs:
+            sides = product(nullable[left].items(), nullable[right].items())
+            ways += [(first + second, one & other) for (first, one), (second, other) in sides]
+        for part, spans, cost in rule.units:
+            ways += [
+                (cost + c, at & spans.empty_at(short.length)) for c, at in nullable[part].items()
+            ]
+        if (cheapest := _cheapest(ways)) != nullable[head]:
+            nullable[head] = cheapest
             pending += users[head]
     return nullable
 
 
-def _unit_closure(rules: list[_ShortRule], head: int) -> dict[int, Spans]:
-    """What `head` derives by unit rules alone, and on which spans."""
-    reached = {head: Spans()}
-    pending = [head]
+def _cheapest(ways: Iterable[tuple[int, int]]) -> dict[int, int]:
+    """From costs with masks of positions, so that each position is only under its least."""
+    cheapest, settled = dict[int, int](), 0
+    for cost, positions in sorted(ways):
+        if fresh := positions & ~settled:
+            cheapest[cost] = cheapest.get(cost, 0) | fresh
+            settled |= fresh
+    return cheapest
+
+
+def _unit_closure(rules: list[_ShortRule], head: int) -> dict[tuple[int, int], Spans]:
+    """What `head` derives by unit rules alone, at which cost, and on which spans."""
+    reached = {(head, 0): Spans()}
+    costs: dict[int, set[int]] = defaultdict(set, {head: {0}})
+    pending = [(head, 0)]
     while pending:
-        member = pending.pop()
-        for part, allowed in rules[member].units:
-            spans = reached[member] & allowed
-            if part in reached:
-                spans |= reached[part]
-            if spans and spans != reached.get(part):
-                reached[part] = spans
-                pending.append(part)
+        member, spent = pending.pop()
+        for part, allowed, price in rules[member].units:
+            spans, cost = reached[member, spent] & allowed, spent + price
+            known = [reached[part, other] for other in costs[part] if other <= cost]
+            if spans and (not known or reduce(or_, known, spans) != reduce(or_, known)):
+                reached[part, cost] = reached.get((part, cost), spans) | spans
+                costs[part].add(cost)
+                pending.append((part, cost))
+        _check_size(len(reached))
     return reached

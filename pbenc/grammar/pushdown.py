@@ -136,17 +136,18 @@ class EpsilonNfa:
         total = 0
         while len(reached):
             place, leaf = members(graph.leaf_offsets, self.top[reached])
-            found.append((origin[place], graph.leaf_symbol[leaf], self.below[reached[place]]))
+            found.append((origin[place], leaf, self.below[reached[place]]))
             total += len(place)
             _check_transitions(total + member_count(move_offsets, reached))
             place, move = members(move_offsets, reached)
             origin, reached = np.divmod(
                 distinct(origin[place] * states + self.target[move]), states
             )
-        source, symbol, target = map(np.concatenate, zip(*found, strict=True))
+        source, leaf, target = map(np.concatenate, zip(*found, strict=True))
         layer = np.append(graph.start, graph.length)[self.top]
+        cost = None if graph.leaf_cost is None else graph.leaf_cost[leaf]
         return LayeredAutomaton.from_trimmed(
-            graph.symbols, graph.length, layer, source, symbol, target
+            graph.symbols, graph.length, layer, source, graph.leaf_symbol[leaf], target, cost
         )
 
 

@@ -11,6 +11,7 @@ from pbenc.syntax.expressions import (
     Alternatives,
     Concatenation,
     Expression,
+    Priced,
     Reference,
     Repeat,
     Restricted,
@@ -64,6 +65,8 @@ def _state(
         return False, [expression.part]
     if done:
         return True, []
+    if isinstance(expression, Priced):
+        return False, [expression.part]
     if isinstance(expression, Reference):
         return False, [rules[expression.rule]]
     return False, expression.parts if isinstance(expression, Alternatives) else [expression]

@@ -32,6 +32,7 @@ class Grammar:
     rules: Mapping[str, Expression]
     symbols: Alphabet
     is_open: bool = False
+    has_costs: bool = False
 
     def __repr__(self) -> str:
         return f"<Grammar: rules {', '.join(self.rules)}; symbols {list(self.symbols)}>"
@@ -63,7 +64,7 @@ class Grammar:
         names = alphabet(parsed.declared or (), parsed.terminals)
         in_order = alphabet(given or (), respell(names, objects), objects)
         is_open = given is None and parsed.declared is None
-        return Grammar(parsed.rules, in_order, is_open)
+        return Grammar(parsed.rules, in_order, is_open, parsed.has_costs)
 
     @staticmethod
     def read(
@@ -91,18 +92,20 @@ class Grammar:
         """The AND/OR graph of the words of this length within the domains."""
         held = held_in(domains)
         note_mismatch(respell(self.names, held), held)
-        return self.unfold_quietly(length, domains)
+        return self.unfold_quietly(length, domains, with_costs=True)
 
-    def unfold_quietly(self, length: int, domains: Domains | None = None) -> AndOrGraph:
+    def unfold_quietly(
+        self, length: int, domains: Domains | None = None, with_costs: bool = False
+    ) -> AndOrGraph:
         """As `unfold`, for domains that pbenc itself has narrowed."""
         offered = named_in(domains)
         symbols = respell(self.symbols, offered)
         if self.is_open:
             symbols = alphabet(symbols, offered)
         allowed = domain_mask(symbols, length, domains)
-        form = normal_form(self.rules, int(length))
+        form = normal_form(self.rules, int(length), with_costs and self.has_costs)
         if self.is_open and not offered:
-            has_any = any(not isinstance(t, str) for own in form.terminals.values() for t in own)
+            has_any = any(not isinstance(t, str) for own in form.terminals.values() for t, _ in own)
             symbols = (AllNames if has_any else Names)(symbols)
         index_of = {spelling(symbol): n for n, symbol in reversed(list(enumerate(symbols)))}
         return parse_domains(form, symbols, index_of, allowed)

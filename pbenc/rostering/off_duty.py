@@ -35,7 +35,7 @@ def _edge(form: NormalForm, side: int) -> list[Terminal]:
         parts = {pair[side] for pair in form.pairs[pending.pop()]} - reached
         reached |= parts
         pending += parts
-    return [Terminal(name) for head in reached for name in form.terminals[head]]
+    return [Terminal(name) for head in reached for name, _ in form.terminals[head]]
 
 
 def _most_filling(grammar: Grammar, candidates: list[str], slots: int) -> list[str]:

@@ -86,9 +86,13 @@ class Problem:
     @cached_property
     def grammar(self) -> Grammar:
         activities = self.demand.activities
-        return Grammar.parse(
+        grammar = Grammar.parse(
             self.rules, placeholders={"activity": activities}, origin=self.rules_origin
         )
+        if grammar.has_costs:
+            cause = "a roster costs its worked slots; costs such as @3 are for a Model"
+            raise InputError(f"{self.rules_origin}: {cause}")
+        return grammar
 
     @cached_property
     def symbols(self) -> tuple[str, ...]:

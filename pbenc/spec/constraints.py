@@ -44,9 +44,11 @@ class Regular:
 
     def unfold(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
         note_slips(self, domains)
-        return self.unfold_quietly(length, domains)
+        return self.unfold_quietly(length, domains, with_costs=True)
 
-    def unfold_quietly(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
+    def unfold_quietly(
+        self, length: int, domains: Domains | None = None, with_costs: bool = False
+    ) -> LayeredAutomaton:
         language = self.language
         if isinstance(language, str):
             offered = named_in(domains)
@@ -54,9 +56,10 @@ class Regular:
             named = [name for name in self.symbols if name not in spelt]
             language = Automaton.from_regex(language, alphabet(offered, named))
         if isinstance(language, Automaton):
-            return language.unfold_quietly(length, domains)
+            return language.unfold_quietly(length, domains, with_costs)
         if language.length != length:
             raise InputError(f"the automaton reads {language.length} cells, not {length}")
+        language = language if with_costs else language.without_costs()
         return language if domains is None else language.simplify(domains)
 
 

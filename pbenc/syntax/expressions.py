@@ -71,7 +71,15 @@ class Restricted:
     allows: Predicate
 
 
-Expression: TypeAlias = Terminal | Reference | Concatenation | Alternatives | Repeat | Restricted
+@dataclass(frozen=True, eq=False)
+class Priced:
+    part: "Expression"
+    cost: int
+
+
+Expression: TypeAlias = (
+    Terminal | Reference | Concatenation | Alternatives | Repeat | Restricted | Priced
+)
 
 
 def matched(match: Match, index_of: Mapping[str, int], symbols: int) -> list[int]:

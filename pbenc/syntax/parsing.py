@@ -18,6 +18,7 @@ from pbenc.syntax.expressions import (
     Alternatives,
     Concatenation,
     Expression,
+    Priced,
     Range,
     Reference,
     Repeat,
@@ -43,6 +44,7 @@ class ParsedRules:
     rules: dict[str, Expression]
     declared: list[str] | None
     terminals: list[str]
+    has_costs: bool
 
 
 class Outline(NamedTuple):
@@ -84,7 +86,9 @@ def parse_rules(
     rules: dict[str, Expression] = {
         head: Alternatives(tuple(parts)) for head, parts in bodies.items()
     }
-    return ParsedRules(rules, declared if declarations else None, list(builder.terminals))
+    return ParsedRules(
+        rules, declared if declarations else None, list(builder.terminals), builder.has_costs
+    )
 
 
 def outline(text: str, origin: str) -> Outline:
@@ -121,12 +125,15 @@ def _parse(text: str, origin: str, start: str) -> Any:
     except UnexpectedCharacters as error:
         cause = {
             "{": "expected a count such as {4}, {4,} or {4,8}",
+            "@": "expected a cost such as @3: a whole number, 0 or more, of 12 digits at most",
             "'": "a quoted name is empty or not closed",
         }.get(error.char, f"unexpected {error.char!r}")
         raise InputError(f"{origin}, line {error.line}, column {error.column}: {cause}") from None
     except UnexpectedToken as error:
         found = "end of line" if not error.token.strip() else repr(str(error.token))
         hints = [hint for name, hint in _EXPECTATIONS.items() if name in error.accepts]
+        if error.token_history and getattr(error.token_history[-1], "type", "") == "COST":
+            hints = ["a cost comes last in its alternative"]
         cause = ": ".join([f"unexpected {found}", *hints[:1]])
         raise InputError(f"{origin}, line {error.line}, column {error.column}: {cause}") from None
 
@@ -145,6 +152,7 @@ class _Builder(Transformer_NonRecursive[Token, Expression]):
         self.origin, self.heads, self.known, self.is_closed = origin, heads, known, is_closed
         self.substitution: dict[str, str] = {}
         self.terminals: dict[str, None] = {}
+        self.has_costs = False
         self._shared: dict[tuple[object, ...], Expression] = {}
         self._depth: dict[Expression, int] = {}
 
@@ -205,6 +213,11 @@ class _Builder(Transformer_NonRecursive[Token, Expression]):
         what = self._place(token) + ": a part is repeated {} times"
         check_limit("repetition", times.most or times.least, what)
         return self._share(Repeat, part, times)
+
+    def priced(self, children: list[Any]) -> Expression:
+        part, token = children
+        self.has_costs = True
+        return self._share(Priced, part, int(token[1:]))
 
     def no_range(self, _: list[Token]) -> None:
         return None
