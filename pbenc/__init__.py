@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from pbenc.rostering.output.saving import save_roster as save_roster
     from pbenc.rostering.reading.problems import load_problem as load_problem
     from pbenc.solvers.base.result import Result as Result
+    from pbenc.spec.constraints import Forbid as Forbid
     from pbenc.spec.constraints import Regular as Regular
     from pbenc.spec.status import Status as Status
 
@@ -48,7 +49,7 @@ _EXPORTS = {
     "limiting": ["limits"],
     "modelling.cells": ["Cells", "Solution"],
     "modelling.sequences": ["propagate", "to_clauses"],
-    "spec.constraints": ["Regular"],
+    "spec.constraints": ["Forbid", "Regular"],
     "modelling.model": ["Model"],
     "rostering.api": ["solve_roster"],
     "rostering.output.saving": ["save_roster"],

@@ -36,6 +36,17 @@ def fitted(symbols: Alphabet, objects: Collection[Symbol]) -> Alphabet:
     return respell(symbols, objects) if isinstance(symbols, Names) else symbols
 
 
+def common_alphabet(first: Alphabet, second: Alphabet) -> Alphabet:
+    """Names are checked against a declared alphabet here, as the result no longer tells them."""
+    for one, other in (first, second), (second, first):
+        if isinstance(one, Names):
+            (note_narrow_universe if isinstance(other, Names) else note_mismatch)(one, other)
+    symbols = alphabet(first, second)
+    if isinstance(first, AllNames) and isinstance(second, AllNames):
+        return AllNames(symbols)
+    return Names(symbols) if isinstance(first, Names) and isinstance(second, Names) else symbols
+
+
 def held_in(domains: Domains | None) -> Alphabet:
     """All that the cells can hold; nothing is known if some cell can hold anything."""
     is_known = domains is not None and all(domain is not None for domain in domains)

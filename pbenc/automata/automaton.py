@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from encoders.arrays import Bools, Ints, distinct, freeze, members, offsets_from_groups, run_starts
+from pbenc.automata import algebra
 from pbenc.automata.closure import EPSILON, remove_epsilon
 from pbenc.automata.costs import keeping_costs, label_table, labels_of, unlabelled
 from pbenc.automata.layered import LayeredAutomaton
@@ -16,6 +17,7 @@ from pbenc.automata.minimize import equivalence_classes
 from pbenc.automata.subsets import subset_table
 from pbenc.automata.tables import Numbered, read_table, read_transitions
 from pbenc.domains import Alphabet, Domains, Symbol, domain_mask, named_in
+from pbenc.errors import InputError
 from pbenc.naming import fitted, held_in, note_mismatch
 
 
@@ -93,6 +95,12 @@ class Automaton:
         automaton = Automaton(labels, is_start, is_final, source, label, target)
         return unlabelled(automaton, symbols) if has_costs else automaton
 
+    @staticmethod
+    def from_layered(layered: LayeredAutomaton) -> "Automaton":
+        state, moves = np.arange(layered.states), (layered.source, layered.symbol, layered.target)
+        ends = state == 0, state == layered.states - 1
+        return Automaton(layered.symbols, *ends, *moves, layered.cost)
+
     @property
     def size(self) -> tuple[int, int]:
         """States and transitions."""
@@ -112,9 +120,18 @@ class Automaton:
     def accepts(self, word: Sequence[Symbol]) -> bool:
         return not self.unfold_quietly(len(word), [[symbol] for symbol in word]).is_empty
 
+    def union(self, other: "Automaton") -> "Automaton":
+        return Automaton.from_numbers(algebra.union(self, _operand(other)))
+
+    def intersect(self, other: "Automaton") -> "Automaton":
+        return Automaton.from_numbers(algebra.intersection(self, _operand(other)))
+
+    __or__ = union
+    __and__ = intersect
+
     def determinize(self) -> "Automaton":
         """The subset construction. `unfold(n).determinize()` is often far smaller."""
-        return keeping_costs(self._for_dfa, lambda plain: plain._from_dense(*plain._dense()))
+        return keeping_costs(self._for_dfa, lambda plain: plain.from_dense(*plain._dense()))
 
     def minimize(self) -> "Automaton":
         """The minimal DFA, by Hopcroft's algorithm, with no rejecting sink."""
@@ -137,7 +154,7 @@ class Automaton:
         number = np.full(len(class_of), -1)
         number[class_of[kept]] = np.arange(len(kept))
         number[sink] = -1
-        return self._from_dense(number[class_of[table[kept]]], is_final[kept])
+        return self.from_dense(number[class_of[table[kept]]], is_final[kept])
 
     def unfold(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
         """The layered automaton of the words of this length within the domains."""
@@ -191,7 +208,13 @@ class Automaton:
         moves = self.source, self.symbol, self.target
         return subset_table(self.is_start, self.is_final, len(self.symbols), *moves)
 
-    def _from_dense(self, table: Ints, is_final: Bools) -> "Automaton":
+    def from_dense(self, table: Ints, is_final: Bools) -> "Automaton":
         source, symbol = np.nonzero(table >= 0)
         is_start = np.arange(len(table)) == 0
         return Automaton(self.symbols, is_start, is_final, source, symbol, table[source, symbol])
+
+
+def _operand(other: object) -> Automaton:
+    if not isinstance(other, Automaton):
+        raise InputError(f"an Automaton combines with another Automaton, not with {other!r}")
+    return other

@@ -15,7 +15,12 @@ from pbenc.automata.costs import keeping_costs, labels_of, unlabelled
 from pbenc.automata.layers import Layer
 from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
 from pbenc.errors import InputError
-from pbenc.naming import AllNames, Names, fitted, note_mismatch, note_narrow_universe
+from pbenc.naming import (
+    AllNames,
+    Names,
+    common_alphabet,
+    fitted,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -191,7 +196,7 @@ class LayeredAutomaton:
         if other.length != self.length:
             raise InputError(f"cannot intersect lengths {self.length} and {other.length}")
         first, other = self._fitted(other.symbols), other._fitted(self.symbols)
-        symbols = _common_alphabet(first.symbols, other.symbols)
+        symbols = common_alphabet(first.symbols, other.symbols)
         if self._is_trivial or other._is_trivial:
             accepts = not (self.is_empty or other.is_empty)
             return LayeredAutomaton.trivial(symbols, self.length, accepts)
@@ -300,17 +305,6 @@ class LayeredAutomaton:
 
     def _with(self, parts: list[Layer]) -> "LayeredAutomaton":
         return LayeredAutomaton.from_layers(self.symbols, parts, is_trimmed=True)
-
-
-def _common_alphabet(first: Alphabet, second: Alphabet) -> Alphabet:
-    """Names are checked against a declared alphabet here, as the result no longer tells them."""
-    for one, other in (first, second), (second, first):
-        if isinstance(one, Names):
-            (note_narrow_universe if isinstance(other, Names) else note_mismatch)(one, other)
-    symbols = alphabet(first, second)
-    if isinstance(first, AllNames) and isinstance(second, AllNames):
-        return AllNames(symbols)
-    return Names(symbols) if isinstance(first, Names) and isinstance(second, Names) else symbols
 
 
 def _on_some_run(offsets: Ints, source: Ints, target: Ints, wanted: Bools) -> Bools:

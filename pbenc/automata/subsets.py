@@ -9,7 +9,13 @@ from pbenc.limiting import check_limit
 
 
 def subset_table(
-    is_start: Bools, is_final: Bools, symbols: int, source: Ints, symbol: Ints, target: Ints
+    is_start: Bools,
+    is_final: Bools,
+    symbols: int,
+    source: Ints,
+    symbol: Ints,
+    target: Ints,
+    stops_at_final: bool = False,
 ) -> tuple[Ints, Bools]:
     """The DFA as `table[state, symbol]`, -1 where it rejects, and its final states. 0 starts."""
     moves = defaultdict(list)
@@ -20,11 +26,11 @@ def subset_table(
     subsets = [tuple(np.flatnonzero(is_start).tolist())]
     number = {subsets[0]: 0}
     table = []
-    steps = 0
+    steps, finals = 0, set(np.flatnonzero(is_final).tolist())
     way_out = "Keep the NFA, unfold it before determinising"
     for subset in subsets:
         successors = defaultdict(set)
-        for state in subset:
+        for state in () if stops_at_final and not finals.isdisjoint(subset) else subset:
             steps += len(moves[state])
             for letter, entered in moves[state]:
                 successors[letter].add(entered)
@@ -37,6 +43,5 @@ def subset_table(
         table.append(row)
         check_limit("subsets", len(subsets), "the DFA has {} states or more", way_out)
         check_limit("transitions", steps, "the subset construction takes {} transitions", way_out)
-    finals = set(np.flatnonzero(is_final).tolist())
     accepts = [not finals.isdisjoint(subset) for subset in subsets]
     return np.array(table, np.int64).reshape(len(table), symbols), np.array(accepts)

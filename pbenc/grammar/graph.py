@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints, freeze, offsets_from_groups
+from encoders.arrays import Bools, Ints, freeze, offsets_from_groups, run_starts
 from pbenc.domains import Alphabet, Symbol
 
 if TYPE_CHECKING:
@@ -119,6 +120,39 @@ class AndOrGraph:
         supported = np.zeros((self.length, len(self.symbols)), bool)
         supported[self.start[self.leaf_head], self.leaf_symbol] = True
         return supported
+
+    def keep(self, wanted: Bools) -> "AndOrGraph":
+        """The words that have a derivation over `wanted` leaves alone."""
+        if wanted.all():
+            return self
+        is_derivable = np.zeros(len(self.start), bool)
+        is_derivable[self.leaf_head[wanted]] = True
+        for level in reversed(self.levels):
+            is_whole = is_derivable[self.left[level]] & is_derivable[self.right[level]]
+            is_derivable[self.head[level][is_whole]] = True
+        is_kept = is_derivable[self.left] & is_derivable[self.right]
+        is_used = is_derivable & (np.arange(len(self.start)) == 0)
+        for level in self.levels:
+            is_kept[level] &= is_used[self.head[level]]
+            for child in self.left, self.right:
+                is_used[child[level][is_kept[level]]] = True
+        number = is_used.cumsum() - 1
+        costs = () if self.leaf_cost is None else (self.leaf_cost,)
+        leaves = np.column_stack([number[self.leaf_head], self.leaf_symbol, *costs])
+        return AndOrGraph.from_unsorted(
+            self.symbols,
+            self.length,
+            self.names,
+            np.column_stack([self.name, self.start, self.span])[is_used],
+            number[np.column_stack([self.head, self.left, self.right])[is_kept]],
+            leaves[wanted & is_used[self.leaf_head]],
+        )
+
+    @cached_property
+    def levels(self) -> list[slice]:
+        """The AND-nodes of each span, longest first."""
+        firsts = np.flatnonzero(run_starts(self.span[self.head])).tolist()
+        return [slice(*ends) for ends in pairwise([*firsts, len(self.head)])]
 
     def nonterminal(self, node: int) -> Nonterminal:
         return Nonterminal(self.names[self.name[node]], int(self.start[node]), int(self.span[node]))

@@ -83,6 +83,7 @@ class Model:
         *,
         encoding: str | None = None,
         strength: str = "strong",
+        cyclic: bool = False,
     ) -> None:
         """Add a linear constraint, or a Grammar or Regular one `on` one sequence or several.
 
@@ -92,7 +93,7 @@ class Model:
         if isinstance(constraint, Iterable) and not isinstance(constraint, str | Cells):
             cells = list(on) if isinstance(on, Iterator) else on
             for each in constraint:
-                self.add(each, cells, encoding=encoding, strength=strength)
+                self.add(each, cells, encoding=encoding, strength=strength, cyclic=cyclic)
             return
         if isinstance(constraint, LinearConstraint):
             if on is not None:
@@ -100,7 +101,7 @@ class Model:
             self._check_owner(constraint.slack.owner)
             self._linear.append(constraint)
             return
-        constraint = as_constraint(constraint)
+        constraint = as_constraint(constraint, cyclic)
         if on is None:
             raise InputError("say which cells the constraint is on, as in on=x.rows")
         sequences = self._sequences(on)

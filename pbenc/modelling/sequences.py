@@ -22,9 +22,13 @@ from pbenc.spec.formula import Formula
 from pbenc.spec.language import Encoding
 
 
-def propagate(constraint: SequenceConstraint, domains: Domains) -> list[set[Symbol]]:
+def propagate(
+    constraint: SequenceConstraint, domains: Domains, *, cyclic: bool = False
+) -> list[set[Symbol]]:
     """The symbols at each position that some accepted word has there; all empty if none does."""
-    graph = as_constraint(constraint).unfold(len(domains), domains)
+    constraint = as_constraint(constraint, cyclic)
+    note_slips(constraint, domains)
+    graph = constraint.unfold_quietly(len(domains), domains)
     return domain_sets(graph.symbols, graph.support())
 
 
@@ -35,6 +39,7 @@ def to_clauses(
     *,
     encoding: str | None = None,
     strength: str = "strong",
+    cyclic: bool = False,
 ) -> list[list[int]]:
     """Clauses that make exactly one literal true at each position, spelling an accepted word.
 
@@ -47,7 +52,7 @@ def to_clauses(
             raise InputError(f"{literal!r} is not a DIMACS literal")
     domains = [list(position) for position in literals]
     form = None if encoding is None else choice(Encoding, encoding)
-    constraint = as_constraint(constraint)
+    constraint = as_constraint(constraint, cyclic)
     note_slips(constraint, domains)
     graph = reformulate(constraint, len(domains), domains, form)
     allowed = domain_mask(graph.symbols, len(domains), domains)

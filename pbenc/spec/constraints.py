@@ -1,19 +1,22 @@
-"""Grammar and Regular constraints on one sequence."""
+"""Constraints on one sequence: Grammar, Regular and Forbid, and any of those on a ring."""
 
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from encoders.arrays import Bools
 from encoders.grammar import encode_grammar
 from encoders.regular import encode_regular
 from encoders.template import Template
+from pbenc.automata import algebra
 from pbenc.automata.automaton import Automaton
+from pbenc.automata.avoiding import avoiding
 from pbenc.automata.layered import LayeredAutomaton
-from pbenc.domains import Alphabet, Domains, alphabet, named_in
+from pbenc.domains import Alphabet, Domains, alphabet, domain_mask, named_in
 from pbenc.errors import InputError
 from pbenc.grammar.graph import AndOrGraph
+from pbenc.grammar.rotating import rotations
 from pbenc.grammar.rules import Grammar
 from pbenc.naming import Names, fitted, held_in, note_mismatch, respell, spelling
 from pbenc.spec.language import Encoding, Graph, Language, choose_form
@@ -39,7 +42,7 @@ class Regular:
         """The symbols that the automaton reads, or the names in the regex."""
         language = self.language
         if isinstance(language, str):
-            return Names(Automaton.from_regex(language).symbols)
+            return Names(_from_regex(language, None).symbols)
         return language.symbols
 
     def unfold(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
@@ -51,10 +54,7 @@ class Regular:
     ) -> LayeredAutomaton:
         language = self.language
         if isinstance(language, str):
-            offered = named_in(domains)
-            spelt = set(map(spelling, offered))
-            named = [name for name in self.symbols if name not in spelt]
-            language = Automaton.from_regex(language, alphabet(offered, named))
+            language = _from_regex(language, _regex_alphabet(self.symbols, domains))
         if isinstance(language, Automaton):
             return language.unfold_quietly(length, domains, with_costs)
         if language.length != length:
@@ -63,19 +63,116 @@ class Regular:
         return language if domains is None else language.simplify(domains)
 
 
-SequenceConstraint: TypeAlias = Grammar | Regular
+@dataclass(frozen=True, eq=False)
+class Forbid:
+    """No window of the word matches a regex, or is accepted by an automaton."""
+
+    pattern: Automaton | str
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.pattern, Automaton | str):
+            raise InputError(f"Forbid takes a regex or an Automaton, not {self.pattern!r}")
+        if self._automaton.accepts([]):
+            cause = "matches the empty window, which every word has"
+            raise InputError(f"the pattern {self.pattern!r} {cause}")
+
+    @property
+    def _automaton(self) -> Automaton:
+        return _from_regex(self.pattern, None) if isinstance(self.pattern, str) else self.pattern
+
+    @property
+    def symbols(self) -> Alphabet:
+        """The symbols in the pattern. It leaves any other free."""
+        symbols = self._automaton.symbols
+        return Names(symbols) if isinstance(self.pattern, str) else symbols
+
+    def unfold(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
+        note_slips(self, domains)
+        return self.unfold_quietly(length, domains)
+
+    def unfold_quietly(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
+        return self.legal(domains, is_cyclic=False).unfold_quietly(length, domains)
+
+    def legal(self, domains: Domains | None, is_cyclic: bool) -> Automaton:
+        """The automaton of the words that keep to this constraint."""
+        if isinstance(self.pattern, str):
+            symbols = _regex_alphabet(self.symbols, domains)
+            return _avoiding(_from_regex(self.pattern, symbols), symbols, is_cyclic)
+        offered = named_in(domains)
+        return _avoiding(self.pattern, alphabet(offered, fitted(self.symbols, offered)), is_cyclic)
 
 
-def as_constraint(item: object) -> SequenceConstraint:
+@dataclass(frozen=True)
+class Cyclic:
+    """Some rotation of the word keeps to the constraint; under Forbid, its endless repetition."""
+
+    constraint: Grammar | Regular | Forbid
+
+    def unfold_quietly(
+        self, length: int, domains: Domains | None = None, with_costs: bool = False
+    ) -> Graph:
+        inner = self.constraint
+        if isinstance(inner, Forbid):
+            return inner.legal(domains, is_cyclic=True).unfold_quietly(length, domains)
+        if isinstance(inner, Grammar):
+            anywhere = [named_in(domains)] * length if held_in(domains) else None
+            graph = rotations(inner.unfold_quietly(length, anywhere, with_costs))
+            allowed = domain_mask(graph.symbols, length, domains)
+            return graph.keep(allowed[graph.start[graph.leaf_head], graph.leaf_symbol])
+        language = inner.language
+        if isinstance(language, str):
+            language = _from_regex(language, _regex_alphabet(inner.symbols, domains))
+        elif isinstance(language, LayeredAutomaton):
+            language = Automaton.from_layered(inner.unfold_quietly(length, None, with_costs))
+        rotated = Automaton.from_numbers(algebra.rotations(language))
+        return rotated.unfold_quietly(length, domains, with_costs)
+
+
+SequenceConstraint: TypeAlias = Grammar | Regular | Forbid | Cyclic
+
+# Rows often have the same text and symbols, though each has a constraint object of its own.
+_avoiding = lru_cache(256)(avoiding)
+
+
+def _from_regex(regex: str, symbols: Alphabet | None) -> Automaton:
+    # 1 and True are equal, but are not spelt alike.
+    return _remembered(regex, symbols, tuple(map(spelling, symbols or ())))
+
+
+@lru_cache(256)
+def _remembered(regex: str, symbols: Alphabet | None, _: tuple[str, ...]) -> Automaton:
+    return Automaton.from_regex(regex, symbols)
+
+
+def _regex_alphabet(names: Alphabet, domains: Domains | None) -> Alphabet:
+    """The cells' symbols, and then the names that are none of them."""
+    offered = named_in(domains)
+    spelt = set(map(spelling, offered))
+    return alphabet(offered, [name for name in names if name not in spelt])
+
+
+def as_constraint(item: object, cyclic: bool = False) -> SequenceConstraint:
     if isinstance(item, Automaton | LayeredAutomaton):
-        return Regular(item)
-    if not isinstance(item, Grammar | Regular):
-        raise InputError(f"expected a Grammar or a Regular constraint, not {item!r}")
-    return item
+        item = Regular(item)
+    if not isinstance(item, Grammar | Regular | Forbid):
+        raise InputError(f"expected a Grammar, Regular or Forbid constraint, not {item!r}")
+    return Cyclic(item) if cyclic else item
+
+
+def identity(constraint: SequenceConstraint | Language) -> object:
+    """What constraints with one meaning share, as regexes with one text do."""
+    match constraint:
+        case Cyclic(inner):
+            return Cyclic, identity(inner)
+        case Regular(language) | Forbid(language):
+            return type(constraint), language
+    return constraint
 
 
 def symbols_among(constraint: SequenceConstraint, held: Alphabet) -> Alphabet:
     """The constraint's symbols, with each name as the symbol of the cells that it stands for."""
+    if isinstance(constraint, Cyclic):
+        return symbols_among(constraint.constraint, held)
     if isinstance(constraint, Grammar):
         return respell(constraint.names, held)
     return fitted(constraint.symbols, held)

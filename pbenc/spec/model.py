@@ -9,7 +9,7 @@ import numpy as np
 from encoders.arrays import Bools, Ints
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.domains import Alphabet
-from pbenc.spec.constraints import SequenceConstraint, Strength, reformulate
+from pbenc.spec.constraints import SequenceConstraint, Strength, identity, reformulate
 from pbenc.spec.language import Encoding, Graph, Language
 from pbenc.spec.linear import LARGEST_SUM, Linear, LinearConstraint
 
@@ -58,7 +58,7 @@ class Spec:
         """Each constraint is unfolded once for all the rows that have the same domains."""
         groups: dict[tuple[object, ...], tuple[Posting, list[Ints]]] = {}
         for posting in self.postings:
-            form = posting.constraint, posting.encoding, posting.strength
+            form = identity(posting.constraint), posting.encoding, posting.strength
             key = *form, len(posting.cells), self.allowed[posting.cells].tobytes()
             groups.setdefault(key, (posting, []))[1].append(posting.cells)
         index = {symbol: number for number, symbol in enumerate(self.symbols)}

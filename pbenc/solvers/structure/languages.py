@@ -20,7 +20,7 @@ from pbenc.limiting import current_limits, limits
 from pbenc.solvers.engine.task import RowLanguage
 from pbenc.solvers.engine.tuning import LARGEST_ROW, LARGEST_ROWS
 from pbenc.solvers.structure.rows import NoStructure, Row
-from pbenc.spec.constraints import Regular
+from pbenc.spec.constraints import identity
 from pbenc.spec.language import Graph, Language, check_regular, practical_nfa
 from pbenc.spec.model import Posting, Spec
 
@@ -56,13 +56,13 @@ class LanguageBuilder:
 
     def graph(self, posting: Posting) -> Graph:
         constraint, symbols = posting.constraint, self._spec.symbols
-        if isinstance(constraint, Regular):
-            check_regular(posting.encoding)
         if isinstance(constraint, Language):
             graph = constraint.graph
         else:
             domains = [list(compress(symbols, row)) for row in self._spec.allowed[posting.cells]]
             graph = constraint.unfold_quietly(len(domains), domains)
+            if isinstance(graph, LayeredAutomaton):
+                check_regular(posting.encoding)
         index = {symbol: number for number, symbol in enumerate(symbols)}
         number = np.array([index.get(symbol, -1) for symbol in graph.symbols], np.int64)
         if isinstance(graph, AndOrGraph):
@@ -113,11 +113,7 @@ class LanguageBuilder:
 
 
 def _identity(posting: Posting) -> tuple[object, int]:
-    """Regexes with one text are one constraint, though each row has an object of its own."""
-    constraint = posting.constraint
-    return (constraint.language if isinstance(constraint, Regular) else constraint), len(
-        posting.cells
-    )
+    return identity(posting.constraint), len(posting.cells)
 
 
 def _any_of(symbols: Ints) -> Layer:
