@@ -3,11 +3,11 @@
 The set is minimal: drop any one slot's demand or any one limit from it, and the rest can be met.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,9 +20,8 @@ from pbenc.rostering.driver import Driver
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Group, Staffing
 from pbenc.rostering.teams import ANYONE, Crew, Languages, language_of
+from pbenc.solvers.base.shrinking import minimal_conflict
 from pbenc.spec.status import Status
-
-Item = TypeVar("Item")
 
 
 class PersonalLimit(NamedTuple):
@@ -152,7 +151,9 @@ class _Conflict:
         spare = np.minimum(spare, staffing.rows - staffing.need.sum(axis=1))
         cells.sort(key=lambda cell: spare[cell[0]])
         return only(
-            _minimal(cells, lambda kept: self._is_refuted(replace(staffing, need=only(kept))))
+            minimal_conflict(
+                cells, lambda kept: self._is_refuted(replace(staffing, need=only(kept)))
+            )
         )
 
     def shrink_limits(self, need: Ints) -> list[PersonalLimit]:
@@ -179,7 +180,7 @@ class _Conflict:
             )
             return self._is_refuted(replace(staffing, need=need))
 
-        return _minimal(limits, is_refuted)
+        return minimal_conflict(limits, is_refuted)
 
     def _is_refuted(self, staffing: Staffing) -> bool:
         status = Status.UNKNOWN
@@ -188,21 +189,6 @@ class _Conflict:
                 status = self.driver.run(staffing.for_any_cover(), "finding the conflict").status
         self.is_minimal &= status != Status.UNKNOWN
         return status == Status.INFEASIBLE
-
-
-def _minimal(items: list[Item], is_conflict: Callable[[Sequence[Item]], bool]) -> list[Item]:
-    """Junker's QuickXplain: a minimal conflict among `items`, preferring the early ones."""
-
-    def within(given: list[Item], has_grown: bool, candidates: list[Item]) -> list[Item]:
-        if has_grown and is_conflict(given):
-            return []
-        if len(candidates) == 1:
-            return candidates
-        early, late = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
-        from_late = within(given + early, True, late)
-        return within(given + from_late, bool(from_late), early) + from_late
-
-    return within([], True, items) if items else []
 
 
 def _staff_needed(problem: Problem, crew: Crew, driver: Driver) -> int | None:
