@@ -22,6 +22,8 @@ from pbenc.naming import (
     fitted,
 )
 
+FAR = 1 << 61
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LayeredAutomaton:
@@ -154,6 +156,16 @@ class LayeredAutomaton:
         supported = np.zeros((self.length, len(self.symbols)), bool)
         supported[self.position, self.symbol] = True
         return supported
+
+    def distances(self, weight: Ints, to_end: bool = False) -> Ints:
+        """For each state, the least weight of a way there from the start, or from there on."""
+        spans = [slice(*ends) for ends in pairwise(self.transition_offsets.tolist())]
+        leaves, enters = (self.target, self.source) if to_end else (self.source, self.target)
+        distance = np.full(self.states, FAR)
+        distance[-1 if to_end else 0] = 0
+        for span in reversed(spans) if to_end else spans:
+            np.minimum.at(distance, enters[span], distance[leaves[span]] + weight[span])
+        return distance
 
     def simplify(self, domains: Domains) -> "LayeredAutomaton":
         """Delete what no word within the domains uses."""

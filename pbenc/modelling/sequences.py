@@ -1,7 +1,7 @@
 """One constraint on one sequence, with no model: its pruning, and its clauses."""
 
 from collections.abc import Mapping, Sequence
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -20,16 +20,33 @@ from pbenc.spec.constraints import (
 )
 from pbenc.spec.formula import Formula
 from pbenc.spec.language import Encoding
+from pbenc.spec.weighing import check_has_costs, least_through, steps_of, with_costs
 
 
 def propagate(
-    constraint: SequenceConstraint, domains: Domains, *, cyclic: bool = False
+    constraint: SequenceConstraint,
+    domains: Domains,
+    *,
+    cyclic: bool = False,
+    max_cost: int | None = None,
 ) -> list[set[Symbol]]:
-    """The symbols at each position that some accepted word has there; all empty if none does."""
+    """The symbols at each position that some accepted word has there; all empty if none does.
+
+    With `max_cost`, only the words that cost no more count.
+    """
     constraint = as_constraint(constraint, cyclic)
     note_slips(constraint, domains)
-    graph = constraint.unfold_quietly(len(domains), domains)
-    return domain_sets(graph.symbols, graph.support())
+    if max_cost is None:
+        graph = constraint.unfold_quietly(len(domains), domains)
+        return domain_sets(graph.symbols, graph.support())
+    if not isinstance(max_cost, Real):
+        raise InputError(f"max_cost must be a number, not {max_cost!r}")
+    check_has_costs(constraint, len(domains))
+    graph = with_costs(constraint, domains)
+    steps, is_cheap = steps_of(graph), least_through(graph) <= max_cost
+    support = np.zeros((graph.length, len(graph.symbols)), bool)
+    support[steps.position[is_cheap], steps.symbol[is_cheap]] = True
+    return domain_sets(graph.symbols, support)
 
 
 def to_clauses(

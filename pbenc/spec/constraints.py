@@ -45,6 +45,13 @@ class Regular:
             return Names(_from_regex(language, None).symbols)
         return language.symbols
 
+    @property
+    def has_costs(self) -> bool:
+        language = self.language
+        return (
+            _from_regex(language, None) if isinstance(language, str) else language
+        ).cost is not None
+
     def unfold(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
         note_slips(self, domains)
         return self.unfold_quietly(length, domains, with_costs=True)

@@ -1,10 +1,15 @@
 """The words that a sequence may be, as a graph, and the choice of that graph's form."""
 
 from contextlib import suppress
+from dataclasses import replace
 from enum import StrEnum
 from typing import TypeAlias
 
+import numpy as np
+
+from encoders.arrays import owners
 from pbenc.automata.layered import LayeredAutomaton
+from pbenc.domains import Alphabet
 from pbenc.errors import InputError, LimitError
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.limiting import current_limits, limits
@@ -45,12 +50,24 @@ def choose_form(graph: Graph, encoding: Encoding | None) -> Graph:
             return graph
         graph = graph.to_nfa()
     else:
-        check_regular(encoding)
+        check_regular(graph, encoding)
     return graph.minimize() if encoding == Encoding.DFA else graph.reduce()
 
 
-def check_regular(encoding: Encoding | None) -> None:
-    if encoding == Encoding.GRAMMAR:
+def numbered(graph: Graph, symbols: Alphabet) -> Graph:
+    """Over the places of `symbols`, which include all that its words use."""
+    index, numbers = {symbol: n for n, symbol in enumerate(symbols)}, tuple(range(len(symbols)))
+    number = np.array([index.get(symbol, -1) for symbol in graph.symbols], np.int64)
+    if isinstance(graph, AndOrGraph):
+        return replace(graph, symbols=numbers, leaf_symbol=number[graph.leaf_symbol])
+    if not len(graph.source):
+        return LayeredAutomaton.trivial(numbers, graph.length, not graph.is_empty)
+    arrays = owners(graph.state_offsets), graph.source, number[graph.symbol], graph.target
+    return LayeredAutomaton.from_trimmed(numbers, graph.length, *arrays, graph.cost)
+
+
+def check_regular(graph: Graph, encoding: Encoding | None) -> None:
+    if encoding == Encoding.GRAMMAR and isinstance(graph, LayeredAutomaton):
         raise InputError("a Regular constraint has no grammar encoding; choose nfa or dfa")
 
 

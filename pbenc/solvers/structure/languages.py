@@ -5,13 +5,12 @@ Graphs here are over the numbers of the model's symbols, so that they can be sen
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
-from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints, distinct, owners
+from encoders.arrays import Bools, Ints, distinct
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.automata.layers import Layer, check_transitions
 from pbenc.errors import LimitError
@@ -21,7 +20,7 @@ from pbenc.solvers.engine.task import RowLanguage
 from pbenc.solvers.engine.tuning import LARGEST_ROW, LARGEST_ROWS
 from pbenc.solvers.structure.rows import NoStructure, Row
 from pbenc.spec.constraints import identity
-from pbenc.spec.language import Graph, Language, check_regular, practical_nfa
+from pbenc.spec.language import Graph, Language, check_regular, numbered, practical_nfa
 from pbenc.spec.model import Posting, Spec
 
 
@@ -61,16 +60,9 @@ class LanguageBuilder:
         else:
             domains = [list(compress(symbols, row)) for row in self._spec.allowed[posting.cells]]
             graph = constraint.unfold_quietly(len(domains), domains)
-            if isinstance(graph, LayeredAutomaton):
-                check_regular(posting.encoding)
-        index = {symbol: number for number, symbol in enumerate(symbols)}
-        number = np.array([index.get(symbol, -1) for symbol in graph.symbols], np.int64)
-        if isinstance(graph, AndOrGraph):
-            return replace(graph, symbols=self._numbers, leaf_symbol=number[graph.leaf_symbol])
-        if not len(graph.source):
-            return LayeredAutomaton.trivial(self._numbers, graph.length, not graph.is_empty)
-        arrays = owners(graph.state_offsets), graph.source, number[graph.symbol], graph.target
-        return LayeredAutomaton.from_trimmed(self._numbers, graph.length, *arrays).reduce()
+            check_regular(graph, posting.encoding)
+        graph = numbered(graph, symbols)
+        return graph.reduce() if isinstance(graph, LayeredAutomaton) else graph
 
     def _intersection(self, row: Row, allowed: Bools) -> RowLanguage:
         if len(row.postings) == 1:

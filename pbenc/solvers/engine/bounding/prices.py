@@ -9,7 +9,6 @@ detour to that bound, so a solution of known cost has no use for what lies only 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -139,7 +138,7 @@ class Prices:
         """Simplify a team's automaton by cost and minimise it, while that pays. A graph stays."""
         while isinstance(automaton, LayeredAutomaton) and not automaton.is_empty:
             step = self.step_detours(automaton, tariff)
-            before = _distances(_spans(automaton), automaton.source, automaton.target, step, 0)
+            before = automaton.distances(step)
             is_useful = before[automaton.source] + step <= self.room(cost)
             automaton = automaton.keep(is_useful).reduce()
             if is_useful.mean() > SETTLED_SHARE:
@@ -149,7 +148,7 @@ class Prices:
     def step_detours(self, automaton: LayeredAutomaton, tariff: Tariff) -> Ints:
         """What each transition adds to a word's detour from the automaton's lightest word."""
         weight = self.weights[tariff][automaton.position, automaton.symbol]
-        after = _distances(_spans(automaton)[::-1], automaton.target, automaton.source, weight, -1)
+        after = automaton.distances(weight, to_end=True)
         return weight + after[automaton.target] - after[automaton.source]
 
 
@@ -157,15 +156,3 @@ def hinge_costs(task: Task, budget_price: Floats) -> Floats:
     """Their own, and the price of what they spend."""
     links = task.links
     return links.cost.astype(float) + (budget_price @ links.spending if len(budget_price) else 0)
-
-
-def _spans(automaton: LayeredAutomaton) -> list[slice]:
-    return [slice(*ends) for ends in pairwise(automaton.transition_offsets.tolist())]
-
-
-def _distances(spans: list[slice], leaves: Ints, enters: Ints, weight: Ints, first: int) -> Ints:
-    distance = np.full(max(leaves.max(), enters.max()) + 1, UNREACHED)
-    distance[first] = 0
-    for span in spans:
-        np.minimum.at(distance, enters[span], distance[leaves[span]] + weight[span])
-    return distance
