@@ -24,9 +24,11 @@ if TYPE_CHECKING:
     from pbenc.limiting import limits as limits
     from pbenc.modelling.cells import Cells as Cells
     from pbenc.modelling.cells import Solution as Solution
+    from pbenc.modelling.cells import join as join
     from pbenc.modelling.model import Model as Model
     from pbenc.modelling.sequences import propagate as propagate
     from pbenc.modelling.sequences import to_clauses as to_clauses
+    from pbenc.modelling.sums import excess as excess
     from pbenc.rostering.api import solve_roster as solve_roster
     from pbenc.rostering.output.saving import save_roster as save_roster
     from pbenc.rostering.reading.problems import load_problem as load_problem
@@ -47,7 +49,8 @@ _EXPORTS = {
     "grammar.graph": ["AndOrGraph"],
     "grammar.rules": ["Grammar"],
     "limiting": ["limits"],
-    "modelling.cells": ["Cells", "Solution"],
+    "modelling.cells": ["Cells", "Solution", "join"],
+    "modelling.sums": ["excess"],
     "modelling.sequences": ["propagate", "to_clauses"],
     "spec.constraints": ["Forbid", "Regular"],
     "modelling.model": ["Model"],

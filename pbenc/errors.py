@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from enum import StrEnum
+from types import FrameType
 from typing import TypeVar
 
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -30,12 +31,17 @@ class InputWarning(UserWarning):
     """An input was read, but in a way that its owner should know of."""
 
 
-def note(message: str) -> None:
-    """Warn, at the line of the program that called pbenc."""
-    frame, level = sys._getframe(), 1
+def caller() -> tuple[FrameType, int]:
+    """The frame of the program that called pbenc, and how far above the asking one it is."""
+    frame, level = sys._getframe(), 0
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "pbenc":
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, InputWarning, stacklevel=level)
+    return frame, level
+
+
+def note(message: str) -> None:
+    """Warn, at the line of the program that called pbenc."""
+    warnings.warn(message, InputWarning, stacklevel=caller()[1])
 
 
 def nearest(name: object, known: Iterable[object], closeness: float = 0.6) -> str:

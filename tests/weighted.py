@@ -1,13 +1,13 @@
 """Random weighted models, and their solutions by brute force that shares no code with pbenc."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import pairwise, product
 from random import Random
 
 import numpy as np
 
-from pbenc import Grammar, Model, Regular
+from pbenc import Grammar, Model, Regular, excess
 
 SYMBOLS = "abc"
 # Each as pbenc's text, and as a pattern for Python's own `re`.
@@ -23,10 +23,6 @@ RULES = [
     ),
 ]
 RELATIONS = {">=": lambda a, b: a >= b, "<=": lambda a, b: a <= b, "==": lambda a, b: a == b}
-
-
-def excess(total):
-    return replace(0 * total, excesses=((1, total),))
 
 
 @dataclass

@@ -50,7 +50,7 @@ def measure(job: Record) -> Iterator[Record]:
     if settings["late_domains"]:
         is_closed_work = ~problem.is_open[:, None] & staffing.is_work
         cell, symbol = np.nonzero(np.tile(is_closed_work, (staffing.rows, 1)))
-        closed = Linear(None, cell, symbol, np.ones_like(cell)) <= 0
+        closed = Linear(cell, symbol, np.ones_like(cell)) <= 0
         spec = replace(spec, linear=(*spec.linear, closed))
     results: Iterator[Result[Ints]]
     if solver.backend in (Backend.PYSAT, Backend.MINISAT_PLUS):

@@ -21,8 +21,11 @@ from pbenc.spec.tight import find_covers
 _INCLUDES = 'include "regular.mzn";\ninclude "among.mzn";\ninclude "lex_lesseq.mzn";'
 
 
-def write_minizinc(stream: BinaryIO, spec: Spec, notes: Mapping[str, Any]) -> None:
-    """Cell `c` is `x[c + 1]`, and its value is its symbol's place in the `symbols=` comment."""
+def write_minizinc(stream: BinaryIO, spec: Spec, notes: Mapping[str, Any], shown: int) -> None:
+    """Cell `c` is `x[c + 1]`, and its value is its symbol's place in the `symbols=` comment.
+
+    The first `shown` cells are printed.
+    """
     comments = {"pbenc": FORMAT_VERSION, **notes}
     lines = [f"% {key}= {json.dumps(value)}" for key, value in comments.items()]
     lines += [_INCLUDES, *_cells(spec)]
@@ -31,7 +34,8 @@ def write_minizinc(stream: BinaryIO, spec: Spec, notes: Mapping[str, Any]) -> No
     for first, second in spec.orders:
         lines.append(f"constraint lex_lesseq({_variables(first)}, {_variables(second)});")
     lines += _linear_part(spec)
-    lines.append('output ["cells ", join(" ", [show(value) | value in x]), "\\n"];\n')
+    cells = "x" if shown == len(spec.allowed) else f"[x[c] | c in 1..{shown}]"
+    lines.append(f'output ["cells ", join(" ", [show(value) | value in {cells}]), "\\n"];\n')
     stream.write("\n".join(lines).encode())
 
 
@@ -98,6 +102,7 @@ def _sequences(name: str, unfolded: Unfolded) -> Iterator[str]:
 def _sum(expression: Linear) -> str:
     terms = zip(expression.weight, expression.cell + 1, expression.symbol + 1, strict=True)
     parts = [f"{weight} * bool2int(x[{cell}] = {symbol})" for weight, cell, symbol in terms]
+    parts += [f"{weight} * max(0, {_sum(inner)})" for weight, inner in expression.excesses]
     return f"sum([{', '.join([*parts, str(expression.constant)])}])"
 
 

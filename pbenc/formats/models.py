@@ -8,7 +8,7 @@ from pbenc.files import PathLike, check_writable, replacing_compressed
 from pbenc.formats.dialect import Dialect
 from pbenc.formats.formulas import ENDINGS, ending_of, write_with_notes
 from pbenc.formats.minizinc import write_minizinc
-from pbenc.spec.compile import compile_spec
+from pbenc.spec.compile import own_formula
 from pbenc.spec.model import Spec
 from pbenc.spec.tight import Formulation
 
@@ -29,9 +29,9 @@ def write_spec(
 ) -> None:
     """`notes` go into the header, with the symbols in the order that `cells=` lists them."""
     ending = model_format(path)
-    notes = {**notes, "symbols": list(map(str, spec.symbols))}
+    notes = {**notes, "symbols": list(map(str, spec.own_symbols))}
     if ending == ".mzn":
         with replacing_compressed(path) as stream:
-            write_minizinc(stream, spec, notes)
+            write_minizinc(stream, spec, notes, spec.own_cells)
     else:
-        write_with_notes(compile_spec(spec, formulation), path, ending, notes, dialect)
+        write_with_notes(own_formula(spec, formulation), path, ending, notes, dialect)

@@ -10,39 +10,44 @@ import numpy as np
 
 from encoders.arrays import Bools, Ints, distinct
 from pbenc.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
-from pbenc.errors import InputError, choice, nearest, note
+from pbenc.errors import InputError, SolverError, choice, nearest, note
 from pbenc.files import PathLike
 from pbenc.formats.dialect import Dialect
 from pbenc.limiting import check_limit
 from pbenc.modelling.cells import Cells, Solution
+from pbenc.modelling.comparing import Conditions
+from pbenc.modelling.conflicts import Conflict, Entry, Source, find_conflict
+from pbenc.modelling.solving import search
+from pbenc.modelling.stating import Order, Requirement, Restriction, Statement
+from pbenc.modelling.sums import Condition, Sum
+from pbenc.modelling.terms import Comparison, Cost, Total
 from pbenc.naming import Names, note_mismatch, spelling_hint
-from pbenc.solvers.backends import Backend, Effort, SolverChoice, search_spec
-from pbenc.solvers.base.result import Deadline, Result
+from pbenc.solvers.backends import Backend, Effort, SolverChoice
+from pbenc.solvers.base.result import Deadline, Result, best_of
 from pbenc.solvers.workers.pool import in_child, keeping_workers
-from pbenc.spec.compile import compile_spec, read_cells
+from pbenc.spec.compile import own_formula, read_cells
 from pbenc.spec.constraints import SequenceConstraint, Strength, as_constraint, symbols_among
 from pbenc.spec.formula import Formula
 from pbenc.spec.language import Encoding
-from pbenc.spec.linear import Linear, LinearConstraint
 from pbenc.spec.model import Posting, Spec
+from pbenc.spec.status import Status
 from pbenc.spec.tight import Formulation
+from pbenc.spec.weighing import check_has_costs
 
-Constraint = SequenceConstraint | LinearConstraint
+Constraint = SequenceConstraint | Condition | Conditions
 Sequences = Cells | Iterable[Cells] | Iterable[Sequence[Cells]]
 
 
 class Model:
-    """Cells that each take one symbol, under Grammar, Regular and linear constraints."""
+    """Cells that each take one symbol, under constraints on sequences, conditions and sums."""
 
     def __init__(self) -> None:
         self._symbol_index: dict[Symbol, int] = {}
         self._allowed: Bools = np.zeros((0, 0), bool)
         # The first cell and the symbols of each matrix.
         self._declared: list[tuple[int, Alphabet]] = []
-        self._postings: list[Posting] = []
-        self._linear: list[LinearConstraint] = []
-        self._orders: list[tuple[Ints, Ints]] = []
-        self._objective: Linear | None = None
+        self._entries: list[Entry] = []
+        self._objective: Total | None = None
         self._sign = 1
 
     def matrix(
@@ -70,11 +75,12 @@ class Model:
     ) -> Cells:
         return self.matrix(1, length, symbols, domains)[0]
 
-    def restrict(self, cells: Cells | Iterable[Cells], *symbols: Symbol) -> None:
+    def restrict(
+        self, cells: Cells | Iterable[Cells], *symbols: Symbol, label: str | None = None
+    ) -> None:
         """Narrow the domains of these cells to `symbols`."""
         chosen = Cells(self._symbol_index, self._numbers(cells))
-        is_kept = np.isin(np.arange(len(self._symbol_index)), chosen.indices_of(symbols))
-        self._allowed[chosen.numbers.ravel()] &= is_kept
+        self._require([Restriction(chosen.numbers.ravel(), chosen.indices_of(symbols))], label)
 
     def add(
         self,
@@ -84,42 +90,62 @@ class Model:
         encoding: str | None = None,
         strength: str = "strong",
         cyclic: bool = False,
+        label: str | None = None,
     ) -> None:
-        """Add a linear constraint, or a Grammar or Regular one `on` one sequence or several.
+        """Add a condition, or a Grammar, Regular or Forbid `on` one sequence or several.
 
         A list of constraints adds each. With no `encoding`, a grammar becomes an NFA where its
-        predicted size is practical.
+        predicted size is practical. `explain` shows the `label`.
         """
         if isinstance(constraint, Iterable) and not isinstance(constraint, str | Cells):
             cells = list(on) if isinstance(on, Iterator) else on
             for each in constraint:
-                self.add(each, cells, encoding=encoding, strength=strength, cyclic=cyclic)
-            return
-        if isinstance(constraint, LinearConstraint):
-            if on is not None:
-                raise InputError("a linear constraint names its own cells, and takes no 'on'")
-            self._check_owner(constraint.slack.owner)
-            self._linear.append(constraint)
-            return
-        constraint = as_constraint(constraint, cyclic)
-        if on is None:
-            raise InputError("say which cells the constraint is on, as in on=x.rows")
-        sequences = self._sequences(on)
-        self._check_alphabet(constraint, sequences)
-        form = None if encoding is None else choice(Encoding, encoding), choice(Strength, strength)
-        self._postings += [Posting(constraint, row, *form) for row in sequences]
+                self.add(
+                    each, cells, encoding=encoding, strength=strength, cyclic=cyclic, label=label
+                )
+        elif isinstance(constraint, Condition):
+            if on is not None or cyclic:
+                raise InputError("a condition names its own cells, and takes no 'on' or 'cyclic'")
+            self._check_owner(constraint.owner)
+            test, passes = constraint.claim
+            if isinstance(test, Comparison):
+                test.slack.check_direction(passes and not test.is_equality, -1)
+            self._require([constraint.claim], label)
+        else:
+            self._require(self._postings(constraint, on, encoding, strength, cyclic), label)
 
-    def order(self, rows: Sequences) -> None:
+    def cost(
+        self,
+        constraint: SequenceConstraint,
+        on: Sequences,
+        *,
+        encoding: str | None = None,
+        strength: str = "strong",
+        cyclic: bool = False,
+        label: str | None = None,
+    ) -> Sum:
+        """Add the constraint, and give the least cost of any run or derivation of the word.
+
+        For several sequences that is their total. It may be minimised, or bounded above.
+        """
+        costs = list(map(Cost, self._postings(constraint, on, encoding, strength, cyclic)))
+        for cost in costs:
+            check_has_costs(as_constraint(constraint), len(cost.posting.cells))
+        self._require(costs, label)
+        owner = self._symbol_index
+        return Sum(owner, parts=[(1, Sum(owner, cost, magnitude=1)) for cost in costs])
+
+    def order(self, rows: Sequences, *, label: str | None = None) -> None:
         """Make each row lexicographically at most the next, symbols ranking as first declared."""
         sequences = self._sequences(rows)
         if len(set(map(len, sequences))) > 1:
             raise InputError("only rows of one length can be ordered")
-        self._orders += pairwise(sequences)
+        self._require([Order(*pair) for pair in pairwise(sequences)], label)
 
-    def minimize(self, expression: Linear) -> None:
+    def minimize(self, expression: Sum) -> None:
         self._set_objective(expression, 1)
 
-    def maximize(self, expression: Linear) -> None:
+    def maximize(self, expression: Sum) -> None:
         self._set_objective(expression, -1)
 
     def solve(
@@ -137,12 +163,30 @@ class Model:
         """
         effort, form = Effort.of(solver, time_limit, jobs), choice(Formulation, formulation)
         best = Result[Ints](conflicts=0 if effort.solver.backend == Backend.AUTO else None)
-        with keeping_workers(), closing(search_spec(self._spec(), effort, form)) as results:
+        with keeping_workers(), closing(search(self._statement(), effort, form)) as results:
             for result in results:
                 before, best = best, best.merged(result)
                 if progress and _standing(best) != _standing(before):
                     progress(self._result(best))
         return self._result(best)
+
+    def explain(
+        self, solver: str = "auto", *, time_limit: float | None = None, jobs: int | None = None
+    ) -> Conflict | None:
+        """A minimal set of the constraints that cannot all hold; None if there is a solution."""
+        effort = Effort.of(solver, time_limit, jobs)
+        whole = replace(self._statement(), objective=None)
+
+        def decide(requirements: Sequence[Requirement]) -> Status:
+            if not effort.deadline.remaining:
+                return Status.UNKNOWN
+            part = replace(whole, requirements=requirements)
+            return best_of(search(part, effort, Formulation.TIGHT)).status
+
+        with keeping_workers():
+            if (status := decide(whole.requirements)) == Status.UNKNOWN:
+                raise SolverError("time ran out before it was known whether there is a solution")
+            return find_conflict(self._entries, decide) if status == Status.INFEASIBLE else None
 
     def solutions(self, limit: int | None = None, *, solver: str = "pysat") -> Iterator[Solution]:
         """The distinct assignments of the cells, whatever the objective."""
@@ -151,18 +195,16 @@ class Model:
         chosen = SolverChoice.parse(solver)
         if chosen.backend != Backend.PYSAT:
             raise InputError(f"solutions are enumerated with pysat, not {solver}")
-        formula = compile_spec(replace(self._spec(), objective=None), Formulation.PAPER)
+        formula = own_formula(replace(self._statement(), objective=None).spec(), Formulation.PAPER)
 
-        def search() -> Iterator[Ints]:
+        def every() -> Iterator[Ints]:
             for model in islice(sat.solutions(formula, chosen.sat_solver), limit):
                 yield read_cells(formula.cell_literals, model)
 
-        return (
-            self._solution(found) for found in in_child(search, Deadline()) if found is not None
-        )
+        return (self._solution(found) for found in in_child(every, Deadline()) if found is not None)
 
     def to_formula(self, *, formulation: str = "tight") -> Formula:
-        return compile_spec(self._spec(), choice(Formulation, formulation))
+        return own_formula(self._spec(), choice(Formulation, formulation))
 
     def write(
         self,
@@ -184,9 +226,27 @@ class Model:
             Dialect(long_header, wcnf_2022),
         )
 
+    def _statement(self) -> Statement:
+        requirements = [entry.requirement for entry in self._entries]
+        return Statement(tuple(self._symbol_index), self._allowed, requirements, self._objective)
+
     def _spec(self) -> Spec:
-        parts = tuple(self._postings), tuple(self._linear), tuple(self._orders)
-        return Spec(tuple(self._symbol_index), self._allowed.copy(), *parts, self._objective)
+        return self._statement().spec()
+
+    def _require(self, requirements: Iterable[Requirement], label: str | None) -> None:
+        source = Source.here(label)
+        self._entries += [Entry(requirement, source) for requirement in requirements]
+
+    def _postings(
+        self, given: object, on: Sequences | None, encoding: str | None, strength: str, cyclic: bool
+    ) -> list[Posting]:
+        constraint = as_constraint(given, cyclic)
+        if on is None:
+            raise InputError("say which cells the constraint is on, as in on=x.rows")
+        sequences = self._sequences(on)
+        self._check_alphabet(constraint, sequences)
+        form = None if encoding is None else choice(Encoding, encoding), choice(Strength, strength)
+        return [Posting(constraint, row, *form) for row in sequences]
 
     def _result(self, result: Result[Ints]) -> Result[Solution]:
         cost, bound = (None if n is None else self._sign * n for n in (result.cost, result.bound))
@@ -195,11 +255,12 @@ class Model:
     def _solution(self, symbol_of_cell: Ints) -> Solution:
         return Solution(self._symbol_index, symbol_of_cell)
 
-    def _set_objective(self, expression: Linear, sign: int) -> None:
-        if not isinstance(expression, Linear):
+    def _set_objective(self, expression: Sum, sign: int) -> None:
+        if not isinstance(expression, Sum):
             raise InputError(f"an objective is a sum such as x.count('a'), not {expression!r}")
         self._check_owner(expression.owner)
-        self._objective, self._sign = sign * expression, sign
+        expression.total.check_direction(True, sign)
+        self._objective, self._sign = (sign * expression).total, sign
 
     def _check_alphabet(self, constraint: SequenceConstraint, sequences: list[Ints]) -> None:
         """A constraint with no symbol in common with the cells is a slip, not an empty language."""

@@ -97,13 +97,11 @@ class Staffing:
         for slot, symbol in np.argwhere(np.tile(self.is_work, (self.slots, 1))).tolist():
             need = int(self.need[slot, symbol])
             if need and self.max_shortfall:
-                lacks.append((1, Linear(None, cells[:, slot], symbol * ones, -ones, need)))
+                lacks.append((1, Linear(cells[:, slot], symbol * ones, -ones, need)))
             else:
-                linear.append(
-                    LinearConstraint(Linear(None, cells[:, slot], symbol * ones, ones, -need))
-                )
+                linear.append(LinearConstraint(Linear(cells[:, slot], symbol * ones, ones, -need)))
         cell, work = np.nonzero(np.tile(self.is_work, (cells.size, 1)))
-        objective = self.work_cost * Linear(None, cell, work, np.ones_like(cell))
+        objective = self.work_cost * Linear(cell, work, np.ones_like(cell))
         if lacks:
             shortfall = replace(0 * objective, excesses=tuple(lacks))
             objective += self.shortfall_cost * shortfall

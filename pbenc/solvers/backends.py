@@ -99,9 +99,7 @@ def search_spec(
     elif backend == Backend.GECODE:
         from pbenc.solvers import gecode
 
-        yield from (
-            restored(spec, found) for found in gecode.search(without_excess(spec), deadline)
-        )
+        yield from gecode.search(spec, deadline)
     else:
         # Compiling can take long too, so it runs where the deadline can stop it.
         for formula in in_child(

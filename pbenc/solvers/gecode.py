@@ -40,7 +40,7 @@ def search(spec: Spec, deadline: Deadline) -> Iterator[Result[Ints]]:
     output = yield from run_on_file(
         command,
         "model.mzn",
-        lambda stream: write_minizinc(stream, spec, {}),
+        lambda stream: write_minizinc(stream, spec, {}, len(spec.allowed)),
         Deadline(deadline.at + _STOPPING_SECONDS),
         tick=Result[Ints](method=NAME),
     )
@@ -64,6 +64,7 @@ def _check_integers(spec: Spec) -> None:
     """A weight or bound must fit, and so must every value of the cost, which is a variable."""
     sums = [constraint.slack for constraint in spec.linear]
     sizes = [max(int(np.abs(s.weight).max(initial=0)), abs(s.constant)) for s in sums]
+    sizes += [int(s.magnitude) for s in (*sums, spec.objective) if s is not None and s.excesses]
     if (objective := spec.objective) is not None:
         for sign in 1, -1:
             heaviest = np.zeros(len(spec.allowed), np.int64)

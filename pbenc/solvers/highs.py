@@ -54,7 +54,7 @@ def _search_teams(spec: Spec, structure: Structure) -> Iterator[Result[Ints]]:
 
 def search_cells(spec: Spec) -> Iterator[Result[Ints]]:
     """With a column for each symbol that a cell may have."""
-    plain, program = without_excess(spec), Program()
+    plain, program = without_excess(spec, in_order=False), Program()
     cost, offset = plain.costs()
     step = int(np.gcd.reduce(cost[plain.allowed])) or 1
     holds = np.full(plain.allowed.shape, -1)

@@ -38,9 +38,7 @@ def for_sat(spec: Spec) -> Spec:
     cell, symbol = np.nonzero(cost * spec.allowed)
     if np.abs(cost[cell, symbol]).sum(dtype=float) + abs(constant) > LARGEST_SUM:
         return spec
-    return replace(
-        spec, objective=Linear(objective.owner, cell, symbol, cost[cell, symbol], constant)
-    )
+    return replace(spec, objective=Linear(cell, symbol, cost[cell, symbol], constant))
 
 
 def is_weighted(weights: Ints) -> bool:

@@ -11,6 +11,7 @@ from encoders.rows import clause_table
 from encoders.template import Template
 from pbenc.spec.constraints import encode
 from pbenc.spec.formula import Formula, Objective, check_literals
+from pbenc.spec.lowering import without_excess
 from pbenc.spec.model import Spec
 from pbenc.spec.tight import Cover, Formulation, find_covers
 
@@ -51,6 +52,13 @@ def compile_spec(spec: Spec, formulation: Formulation) -> Formula:
             np.concatenate([part.weights for part in parts]),
             sum(part.offset for part in parts),
         )
+    return formula
+
+
+def own_formula(spec: Spec, formulation: Formulation) -> Formula:
+    """For users, of any model: its `cell_literals` are those of the model's own cells alone."""
+    formula = compile_spec(without_excess(spec), formulation)
+    formula.cell_literals = formula.cell_literals[: spec.own_cells, : len(spec.own_symbols)]
     return formula
 
 

@@ -5,6 +5,7 @@ excess, which is enough, as it is only ever minimised or bounded above.
 """
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,32 +16,37 @@ from pbenc.spec.model import Spec
 LARGEST_UNARY = 64
 
 
-def without_excess(spec: Spec) -> Spec:
+def without_excess(spec: Spec, in_order: bool = True) -> Spec:
+    """Unary cells that fill `in_order` spare SAT their symmetry; a MIP only gains rows."""
     sums = [*(constraint.slack for constraint in spec.linear), spec.objective]
-    inners = {id(inner): inner for each in sums if each is not None for _, inner in each.excesses}
-    if not inners:
+    if not any(each is not None and each.excesses for each in sums):
         return spec
-    count_of, covering, cells = {}, [], len(spec.allowed)
-    for key, inner in inners.items():
-        most = max(inner.constant + int(inner.weight[inner.weight > 0].sum()), 0)
-        weight = (
-            np.ones(most, np.int64) if most <= LARGEST_UNARY else 2 ** np.arange(most.bit_length())
-        )
-        cell = cells + np.arange(len(weight))
-        count_of[key] = Linear(inner.owner, cell, np.ones_like(cell), weight)
-        covering.append(count_of[key] >= inner)
-        cells += len(weight)
+    count_of: dict[int, Linear] = {}
+    covering: list[LinearConstraint] = []
+    cells = len(spec.allowed)
+
+    def count(inner: Linear) -> Linear:
+        nonlocal cells
+        if id(inner) not in count_of:
+            plain = lowered(inner)
+            most = max(-(-plain).least, 0)
+            is_unary = most <= LARGEST_UNARY
+            weight = np.ones(most, np.int64) if is_unary else 2 ** np.arange(most.bit_length())
+            cell, cells = cells + np.arange(len(weight)), cells + len(weight)
+            count_of[id(inner)] = Linear(cell, np.ones_like(cell), weight)
+            covering.append(count_of[id(inner)] >= plain)
+            for pair in pairwise(cell) if is_unary and in_order else ():
+                covering.append(Linear(np.array(pair), np.ones(2, int), np.array([1, -1])) >= 0)
+        return count_of[id(inner)]
 
     def lowered(total: Linear) -> Linear:
-        parts = [replace(total, excesses=()), *(w * count_of[id(s)] for w, s in total.excesses)]
-        terms = zip(*((part.cell, part.symbol, part.weight) for part in parts), strict=True)
-        cell, symbol, weight = map(np.concatenate, terms)
-        return Linear.of_terms(total.owner, cell, symbol, weight, total.constant)
+        if not total.excesses:
+            return total
+        counts = [(weight, count(inner)) for weight, inner in total.excesses]
+        return Linear.of_parts([(1, replace(total, excesses=())), *counts])
 
-    symbols = spec.symbols + (object(), object())[len(spec.symbols) :]
-    growth = [(0, cells - len(spec.allowed)), (0, len(symbols) - len(spec.symbols))]
-    allowed = np.pad(spec.allowed, growth)
-    allowed[len(spec.allowed) :, :2] = True
     linear = [LinearConstraint(lowered(c.slack), c.is_equality) for c in spec.linear]
     objective = None if spec.objective is None else lowered(spec.objective)
-    return Spec(symbols, allowed, spec.postings, (*covering, *linear), spec.orders, objective)
+    added = cells - len(spec.allowed)
+    wider = spec.with_cells([2] * added, [np.zeros(0, np.int64)] * added)
+    return replace(wider, linear=(*covering, *linear), objective=objective)

@@ -1,7 +1,7 @@
 """What a model says, as plain data that every back end reads."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -9,9 +9,17 @@ import numpy as np
 from encoders.arrays import Bools, Ints
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.domains import Alphabet
+from pbenc.limiting import check_limit
 from pbenc.spec.constraints import SequenceConstraint, Strength, identity, reformulate
 from pbenc.spec.language import Encoding, Graph, Language
 from pbenc.spec.linear import LARGEST_SUM, Linear, LinearConstraint
+
+
+@dataclass(frozen=True)
+class _Spare:
+    """A symbol for further cells that have more values than the model has symbols."""
+
+    number: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +53,8 @@ class Spec:
     """`allowed[cell, symbol]` holds the domains. The objective is minimised.
 
     In each of `orders`, the first row of cells is lexicographically at most the second.
+    The last cells may be further ones that stand for terms. `reads` has, for each of those, the
+    earlier cells that it depends on.
     """
 
     symbols: Alphabet
@@ -53,6 +63,31 @@ class Spec:
     linear: tuple[LinearConstraint, ...]
     orders: tuple[tuple[Ints, Ints], ...]
     objective: Linear | None
+    reads: tuple[Ints, ...] = ()
+
+    @property
+    def own_cells(self) -> int:
+        return len(self.allowed) - len(self.reads)
+
+    @property
+    def own_symbols(self) -> Alphabet:
+        return tuple(symbol for symbol in self.symbols if not isinstance(symbol, _Spare))
+
+    def with_cells(self, values: Sequence[int], reads: Sequence[Ints]) -> "Spec":
+        """With further cells, each of which takes the first so many symbols as its `values`."""
+        if not values:
+            return self
+        check_limit(
+            "cells", len(self.allowed) + len(values), "with its terms, the model has {} cells"
+        )
+        symbols = self.symbols + tuple(map(_Spare, range(len(self.symbols), max(values))))
+        size = (len(self.allowed) + len(values)) * len(symbols)
+        check_limit(
+            "literals", size, "the cells and their values are {}", "Use fewer distinct costs"
+        )
+        allowed = np.pad(self.allowed, [(0, len(values)), (0, len(symbols) - len(self.symbols))])
+        allowed[len(self.allowed) :] = np.arange(len(symbols)) < np.array(values)[:, None]
+        return replace(self, symbols=symbols, allowed=allowed, reads=(*self.reads, *reads))
 
     def unfold(self, deterministic: bool = False) -> Iterator[Unfolded]:
         """Each constraint is unfolded once for all the rows that have the same domains."""
@@ -90,4 +125,4 @@ class Spec:
         """Without the terms that the domains rule out."""
         kept = self.allowed[expression.cell, expression.symbol]
         terms = expression.cell[kept], expression.symbol[kept], expression.weight[kept]
-        return Linear(expression.owner, *terms, expression.constant)
+        return Linear(*terms, expression.constant, expression.excesses)

@@ -5,6 +5,7 @@ the cost is the demand plus the excess. A solver that sees only the excess start
 demand as its bound, and need not prove it by counting.
 """
 
+from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -37,15 +38,12 @@ def find_covers(spec: Spec) -> tuple[list[Cover], list[LinearConstraint], Linear
     for constraint in spec.linear:
         excess = spec.within_domains(constraint.slack)
         costs = cost[excess.cell, excess.symbol]
-        is_count = len(costs) and not constraint.is_equality and (excess.weight == 1).all()
+        is_plain = not constraint.is_equality and not excess.excesses
+        is_count = len(costs) and is_plain and (excess.weight == 1).all()
         if is_count and 0 < costs.min() == costs.max():
             covers.append(Cover(excess, int(costs[0])))
             cost[excess.cell, excess.symbol] = 0
         else:
             others.append(constraint)
     cell, symbol = np.nonzero(cost)
-    return (
-        covers,
-        others,
-        Linear(objective.owner, cell, symbol, cost[cell, symbol], objective.constant),
-    )
+    return covers, others, replace(objective, cell=cell, symbol=symbol, weight=cost[cell, symbol])

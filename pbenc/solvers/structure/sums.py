@@ -54,6 +54,8 @@ def find_sums(spec: Spec) -> tuple[list[Sum], list[int]]:
         return sums.setdefault(np.concatenate(terms).tobytes(), Sum(*terms)), factor
 
     def hinge_of(inner: Linear) -> Hinge:
+        if inner.excesses:
+            raise NoStructure("an excess lies within another")
         if id(inner) not in hinges:
             total, sign = sum_of(inner, 1)
             total.hinges.append(hinges.setdefault(id(inner), Hinge(sign, -sign * inner.constant)))

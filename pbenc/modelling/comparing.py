@@ -1,0 +1,92 @@
+"""What `==` and `!=` give for cells: one condition, an array of them, or a slip."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from operator import and_, invert, or_
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbenc.errors import InputError
+from pbenc.modelling.sums import Condition, refuse_truth
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Conditions:
+    """An array of conditions, which combine element by element. `truth` is as for one."""
+
+    items: NDArray[Any]
+    truth: bool | None = None
+
+    __array_ufunc__ = None
+
+    def __repr__(self) -> str:
+        return f"<Conditions: shape {self.items.shape}>"
+
+    def __bool__(self) -> bool:
+        return refuse_truth() if self.truth is None else self.truth
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = self.items[index]
+        return Conditions(chosen) if isinstance(chosen, np.ndarray) else chosen
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[index] for index in range(len(self)))
+
+    def __invert__(self) -> "Conditions":
+        truth = None if self.truth is None else not self.truth
+        return Conditions(np.frompyfunc(invert, 1, 1)(self.items), truth)
+
+    def __or__(self, other: Any) -> "Conditions":
+        return self._with(or_, other)
+
+    def __and__(self, other: Any) -> "Conditions":
+        return self._with(and_, other)
+
+    __ror__ = __or__
+    __rand__ = __and__
+
+    def implies(self, other: Any) -> "Conditions":
+        return ~self | other
+
+    def sum(self) -> Any:
+        return sum(self.items.flat)
+
+    def _with(self, operator: Callable[[Any, Any], Condition], other: Any) -> "Conditions":
+        theirs = other.items if isinstance(other, Conditions) else np.array(other, object)
+        check_shapes(self.items.shape, theirs.shape)
+        return Conditions(np.frompyfunc(operator, 2, 1)(self.items, theirs))
+
+
+@dataclass(frozen=True, eq=False)
+class Slip:
+    """Cells compared with what is no symbol: plain false in a search of a list, else an error."""
+
+    cause: str
+    truth: bool = False
+
+    __array_ufunc__ = None
+
+    def __bool__(self) -> bool:
+        return self.truth
+
+    def __invert__(self) -> "Slip":
+        return Slip(self.cause, not self.truth)
+
+    def refuse(self, *_: object) -> NoReturn:
+        raise InputError(self.cause)
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = refuse
+    __and__ = __rand__ = __or__ = __ror__ = __le__ = __ge__ = __lt__ = __gt__ = refuse
+    __iter__ = __getitem__ = implies = sum = refuse
+
+
+def check_shapes(one: tuple[int, ...], other: tuple[int, ...]) -> None:
+    try:
+        np.broadcast_shapes(one, other)
+    except ValueError:
+        raise InputError(f"the shapes {one} and {other} do not fit each other") from None

@@ -1,0 +1,102 @@
+"""Why a model has no solution: a minimal set of its user's own constraints that clash."""
+
+import linecache
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pbenc.errors import caller
+from pbenc.modelling.stating import Requirement
+from pbenc.solvers.base.shrinking import minimal_conflict
+from pbenc.spec.status import Status
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a constraint was added.
+
+    `index` counts, from 0, among all that this line added under this label; None if it is alone.
+    """
+
+    label: str | None
+    file: str
+    line: int
+    index: int | None = None
+
+    @staticmethod
+    def here(label: str | None) -> "Source":
+        frame, _ = caller()
+        return Source(
+            None if label is None else str(label), frame.f_code.co_filename, frame.f_lineno
+        )
+
+    def __str__(self) -> str:
+        return _described([self])
+
+
+class Entry(NamedTuple):
+    requirement: Requirement
+    source: Source
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """These cannot all hold. If it `is_minimal`, all but any one of them can."""
+
+    constraints: tuple[Source, ...]
+    is_minimal: bool
+
+    def __iter__(self) -> Iterator[Source]:
+        return iter(self.constraints)
+
+    def __str__(self) -> str:
+        by_place: dict[tuple[object, ...], list[Source]] = {}
+        for source in self.constraints:
+            by_place.setdefault((source.label, source.file, source.line), []).append(source)
+        if not by_place:
+            return "A cell was made with no symbol in its domain."
+        lines = ["These cannot all hold:", *(f"  {_described(s)}" for s in by_place.values())]
+        if not self.is_minimal:
+            lines.append("Time ran out, so a smaller conflict may lie within this one.")
+        return "\n".join(lines)
+
+
+def find_conflict(
+    entries: Sequence[Entry], decide: Callable[[list[Requirement]], Status]
+) -> Conflict:
+    """The entries must be known to clash. What cannot be decided stays in, so the clash is real.
+
+    Whole lines of the program go first, which takes few questions however much each one added.
+    """
+    by_source: dict[Source, list[int]] = {}
+    for number, entry in enumerate(entries):
+        by_source.setdefault(entry.source, []).append(number)
+    by_line: dict[tuple[str, int], list[int]] = {}
+    for source, numbers in by_source.items():
+        by_line.setdefault((source.file, source.line), []).extend(numbers)
+    verdicts: dict[frozenset[int], Status] = {}
+
+    def clash(numbers: Sequence[int]) -> bool:
+        if (key := frozenset(numbers)) not in verdicts:
+            verdicts[key] = decide([entries[number].requirement for number in sorted(key)])
+        return verdicts[key] == Status.INFEASIBLE
+
+    def joined(lines: Sequence[list[int]]) -> list[int]:
+        return [number for line in lines for number in line]
+
+    lines = minimal_conflict(list(by_line.values()), lambda kept: clash(joined(kept)))
+    sources = []
+    for number in sorted(minimal_conflict(joined(lines), clash)):
+        source = entries[number].source
+        index = by_source[source].index(number) if len(by_source[source]) > 1 else None
+        sources.append(Source(source.label, source.file, source.line, index))
+    return Conflict(tuple(sources), Status.UNKNOWN not in verdicts.values())
+
+
+def _described(sources: Sequence[Source]) -> str:
+    """Sources that differ only in their index."""
+    first = sources[0]
+    code = linecache.getline(first.file, first.line).strip()
+    place = f"{first.file}, line {first.line}" + f": {code}" * bool(code)
+    indices = ", ".join(str(source.index) for source in sources if source.index is not None)
+    return (place if first.label is None else first.label) + f"  [{indices}]" * bool(indices)

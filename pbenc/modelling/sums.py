@@ -1,0 +1,225 @@
+"""Sums and conditions, as users write them with operators."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import count
+from numbers import Integral
+from typing import Any, NoReturn
+
+import numpy as np
+
+from pbenc.errors import InputError
+from pbenc.limiting import check_limit
+from pbenc.modelling.terms import AnyOf, Claim, Comparison, Excess, Term, Total
+from pbenc.spec.linear import Linear, check_size
+
+_AGES = count()
+
+
+class Sum:
+    """Combine with `+`, `-` and `*` by a whole number; compare to get a condition.
+
+    It is a `constant`, perhaps one `leaf`, and other sums with their factors. They are added up
+    only when the `total` is needed, so that Python's `sum` of many takes linear time.
+    """
+
+    # Makes `numpy_integer * expression` come to `__rmul__`.
+    __array_ufunc__ = None
+
+    def __init__(
+        self,
+        owner: object,
+        leaf: Linear | Term | None = None,
+        parts: Sequence[tuple[int, "Sum"]] = (),
+        constant: int = 0,
+        magnitude: float = 0,
+        depth: int = 0,
+    ) -> None:
+        self.owner, self._leaf, self._parts, self._constant = owner, leaf, parts, constant
+        self._age, self.depth, self.magnitude = next(_AGES), depth, magnitude + abs(constant)
+        for factor, part in parts:
+            check_same_owner(owner, part.owner)
+            self.magnitude += abs(factor) * part.magnitude
+            self.depth = max(self.depth, part.depth)
+        check_size(self.magnitude)
+        check_limit("nesting", depth, "conditions and excesses are nested {} deep")
+
+    def __repr__(self) -> str:
+        linear, others = self.total.linear, self.total.others
+        return f"<Sum: {len(linear.cell) + len(others)} terms, constant {linear.constant}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A long chain of parts is too deep to pickle."""
+        if self._leaf is not None:
+            return Sum, (self.owner, self._leaf, (), 0, self.magnitude, self.depth)
+        parts = [(1, Sum(self.owner, self.total.linear))]
+        parts += [(weight, Sum(self.owner, term)) for term, weight in self.total.others.items()]
+        return Sum, (self.owner, None, parts, 0, self.magnitude, self.depth)
+
+    @cached_property
+    def total(self) -> Total:
+        found, pending = {id(self): self}, [self]
+        while pending:
+            for _, part in pending.pop()._parts:
+                if id(part) not in found:
+                    found[id(part)] = part
+                    pending.append(part)
+        factor_of, constant = {id(self): 1}, 0
+        linears: list[tuple[int, Linear]] = []
+        others: dict[Term, int] = {}
+        # A sum is younger than its parts, so its factor is complete before it is handed down.
+        for each in sorted(found.values(), key=lambda each: -each._age):
+            factor, leaf = factor_of[id(each)], each._leaf
+            constant += factor * each._constant
+            for own, part in each._parts:
+                factor_of[id(part)] = factor_of.get(id(part), 0) + factor * own
+            if isinstance(leaf, Linear):
+                linears.append((factor, leaf))
+            elif leaf is not None:
+                others[leaf] = others.get(leaf, 0) + factor
+        others = {term: weight for term, weight in reversed(others.items()) if weight}
+        return Total(Linear.of_parts(linears, constant), others)
+
+    def _plus(self, factor: int, other: "Sum | int", own_factor: int = 1) -> "Sum":
+        if isinstance(other, Sum):
+            return Sum(self.owner, parts=((own_factor, self), (factor, other)))
+        return Sum(self.owner, parts=((own_factor, self),), constant=factor * _number(other))
+
+    def __add__(self, other: "Sum | int") -> "Sum":
+        return self._plus(1, other)
+
+    def __sub__(self, other: "Sum | int") -> "Sum":
+        return self._plus(-1, other)
+
+    def __rsub__(self, other: int) -> "Sum":
+        return self._plus(1, other, -1)
+
+    def __mul__(self, factor: int) -> "Sum":
+        if isinstance(factor, Sum):
+            raise InputError("a product of sums is not linear; for two conditions, use &")
+        return self._plus(0, 0, _number(factor))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Sum":
+        return self * -1
+
+    def __ge__(self, other: "Sum | int") -> "Condition":
+        return _comparison(self - other)
+
+    def __le__(self, other: "Sum | int") -> "Condition":
+        return _comparison(self._plus(1, other, -1))
+
+    def __gt__(self, other: "Sum | int") -> "Condition":
+        return self - 1 >= other
+
+    def __lt__(self, other: "Sum | int") -> "Condition":
+        return self + 1 <= other
+
+    def __eq__(self, other: Any) -> Any:
+        return _comparison(self - other, is_equality=True)
+
+    def __ne__(self, other: Any) -> Any:
+        return ~(self == other)
+
+
+class Condition(Sum):
+    """Combine with `~`, `&`, `|` and `implies`. In a sum it is 1 where it holds, and else 0.
+
+    `truth` is what `bool` gives, for the comparisons that `in` and `index` make.
+    """
+
+    def __init__(
+        self, owner: object, claim: Claim, depth: int = 0, truth: bool | None = None
+    ) -> None:
+        super().__init__(owner, claim, magnitude=1, depth=depth)
+        self.claim, self.truth = claim, truth
+
+    def __repr__(self) -> str:
+        return "<Condition>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Condition, (self.owner, self.claim, self.depth, self.truth)
+
+    def __bool__(self) -> bool:
+        return refuse_truth() if self.truth is None else self.truth
+
+    def __invert__(self) -> "Condition":
+        truth = None if self.truth is None else not self.truth
+        return Condition(self.owner, ~self.claim, self.depth, truth)
+
+    def __or__(self, other: Any) -> Any:
+        if isinstance(other, bool | np.bool_):
+            return self | ~self if other else self
+        if not isinstance(other, Condition):
+            return NotImplemented if hasattr(other, "implies") else _refuse_operand(other)
+        check_same_owner(self.owner, other.owner)
+        parts, depth = list[Claim](), 0
+        for side in self, other:
+            test, passes = side.claim
+            if isinstance(test, Comparison):
+                test.slack.check_direction(False, 0)
+            is_alike = passes and isinstance(test, AnyOf)
+            parts += test.parts if passes and isinstance(test, AnyOf) else [side.claim]
+            depth = max(depth, side.depth + (not is_alike))
+        return Condition(self.owner, Claim(AnyOf(tuple(parts))), depth)
+
+    def __and__(self, other: Any) -> Any:
+        if isinstance(other, bool | np.bool_):
+            return self if other else self & ~self
+        return ~(~self | ~other) if hasattr(other, "implies") else _refuse_operand(other)
+
+    __ror__ = __or__
+    __rand__ = __and__
+
+    def implies(self, other: Any) -> Any:
+        return ~self | other
+
+    def __eq__(self, other: Any) -> Any:
+        equal = super().__eq__(other)
+        equal.truth = self is other if isinstance(other, Condition) else None
+        return equal
+
+    def __hash__(self) -> int:
+        return id(self)
+
+
+def excess(total: Sum | int) -> Any:
+    """The sum where it is above 0, and else 0. It may be minimised, or bounded above."""
+    if not isinstance(total, Sum):
+        return max(_number(total), 0)
+    total.total.check_direction(True, 1)
+    term = Excess(total.total)
+    return Sum(total.owner, term, magnitude=total.magnitude, depth=total.depth + 1)
+
+
+def check_same_owner(one: object, other: object) -> None:
+    if one is not other:
+        raise InputError("these cells belong to different models")
+
+
+def refuse_truth() -> NoReturn:
+    raise InputError(
+        "a condition has no truth value until the model is solved: write &, |, ~ and .implies() "
+        "for and, or, not and if, and add each side of 'a <= x <= b' alone"
+    )
+
+
+def _comparison(slack: Sum, is_equality: bool = False) -> Condition:
+    return Condition(slack.owner, Claim(Comparison(slack.total, is_equality)), slack.depth + 1)
+
+
+def _number(value: object) -> int:
+    if hasattr(value, "refuse"):
+        value.refuse()
+    if not isinstance(value, np.bool_ | Integral):
+        raise InputError(f"weights and bounds must be whole numbers, not {value!r}")
+    check_size(abs(int(value)))
+    return int(value)
+
+
+def _refuse_operand(other: object) -> NoReturn:
+    if hasattr(other, "refuse"):
+        other.refuse()
+    raise InputError(f"a condition combines with another, not with {other!r}; is a '(' missing?")
