@@ -8,15 +8,30 @@ from typing import NamedTuple
 import numpy as np
 
 from encoders.arrays import Bools, Floats, Ints
+from pbenc.automata.layered import LayeredAutomaton
+from pbenc.grammar.graph import AndOrGraph
+from pbenc.solvers.engine.counters import Counter
 from pbenc.solvers.engine.folding import network_of
 from pbenc.solvers.engine.links import Links, Terms
 from pbenc.solvers.engine.network import UNREACHED, Network
 from pbenc.solvers.engine.tuning import FINEST_SCALE, PRICE_RANGE
-from pbenc.spec.language import Language
+from pbenc.spec.language import Graph, Language
 
 
 class RowLanguage(Language):
-    """A language that keeps its network too."""
+    """A language that keeps its network too. Where it is a product, it knows its `factors`."""
+
+    def __init__(
+        self, graph: Graph, factors: tuple[LayeredAutomaton, list[Counter]] | None = None
+    ) -> None:
+        super().__init__(graph)
+        self.factors = factors
+
+    @property
+    def automaton(self) -> LayeredAutomaton | None:
+        """None for a grammar whose NFA is too large."""
+        form = self.form(None) if isinstance(self.graph, AndOrGraph) else self.graph
+        return form if isinstance(form, LayeredAutomaton) else None
 
     @cached_property
     def network(self) -> Network:

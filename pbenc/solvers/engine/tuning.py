@@ -9,6 +9,8 @@ FOLDED_SHARE = 0.6
 # The transitions of one row's automaton, and of all together, once constraints and counters are
 # multiplied in. Past that a counter stays a link, which is weaker but costs nothing to build.
 LARGEST_ROW, LARGEST_ROWS = 500_000, 4_000_000
+# A sum whose cells lie within this many positions adds few states, and none elsewhere.
+NEARBY = 8
 # More teams than this are single cells for the most part, which SAT and the MIP handle better.
 MOST_TEAMS = 3_000
 # Numbers in one pass over the teams that share a network: enough to hide NumPy's overhead.

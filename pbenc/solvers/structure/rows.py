@@ -14,11 +14,11 @@ class NoStructure(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """Each of `postings` is on a stretch of the `cells`, which begins at its place in `starts`."""
+    """Each of `postings` is on some of the `cells`, in their order: those at its `places`."""
 
     cells: Ints
     postings: list[Posting]
-    starts: list[int]
+    places: list[Ints]
 
 
 def find_rows(spec: Spec) -> list[Row]:
@@ -26,6 +26,26 @@ def find_rows(spec: Spec) -> list[Row]:
     postings = [posting for posting in spec.postings if len(posting.cells)]
     if not postings:
         raise NoStructure("no sequence has a constraint")
+    groups = _groups(postings, len(spec.allowed))
+    own = [_own_cells(group, spec.own_cells) for group in groups]
+    row_of, rank = np.full((2, len(spec.allowed)), -1)
+    for number, cells in enumerate(own):
+        row_of[cells], rank[cells] = number, np.arange(len(cells))
+    # A cell that stands for a term within one row follows the last cell that the term reads.
+    for cell, reads in enumerate(spec.reads, spec.own_cells):
+        if len(rows := set(row_of[reads].tolist())) == 1:
+            row_of[cell], rank[cell] = rows.pop(), rank[reads].max()
+    in_order = np.lexsort((rank, row_of))
+    by_row = np.split(in_order, row_of[in_order].searchsorted(np.arange(len(groups))))[1:]
+    found = []
+    for cells, group in zip(by_row, groups, strict=True):
+        rank[cells] = np.arange(len(cells))
+        found.append(Row(cells, group, [rank[posting.cells] for posting in group]))
+    return sorted(found, key=lambda row: row.cells[0])
+
+
+def _groups(postings: list[Posting], cells: int) -> list[list[Posting]]:
+    """Those that share cells, directly or through others."""
     leader = list(range(len(postings)))
 
     def leader_of(number: int) -> int:
@@ -34,7 +54,7 @@ def find_rows(spec: Spec) -> list[Row]:
             number = leader[number]
         return number
 
-    posting_of_cell = np.full(len(spec.allowed), -1)
+    posting_of_cell = np.full(cells, -1)
     for number, posting in enumerate(postings):
         for other in set(posting_of_cell[posting.cells].tolist()) - {-1}:
             leader[leader_of(other)] = number
@@ -42,17 +62,20 @@ def find_rows(spec: Spec) -> list[Row]:
     groups: dict[int, list[Posting]] = {}
     for number, posting in enumerate(postings):
         groups.setdefault(leader_of(number), []).append(posting)
-    return sorted(map(_row, groups.values()), key=lambda row: row.cells[0])
+    return list(groups.values())
 
 
-def _row(postings: list[Posting]) -> Row:
-    """In the order of a constraint on all the cells, or else of their numbers."""
-    every = distinct(np.concatenate([posting.cells for posting in postings]))
-    cells = max((posting.cells for posting in postings), key=len)
-    if not np.array_equal(np.sort(cells), every):
-        cells = every
-    starts = [int((cells == posting.cells[0]).argmax()) for posting in postings]
-    for posting, start in zip(postings, starts, strict=True):
-        if not np.array_equal(cells[start : start + len(posting.cells)], posting.cells):
+def _own_cells(postings: list[Posting], own_cells: int) -> Ints:
+    """In the order of a constraint on them all, of which the others may skip some.
+
+    With no such constraint they are in the order of their numbers, and none may be skipped.
+    """
+    sequences = [posting.cells[posting.cells < own_cells] for posting in postings]
+    every, cells = distinct(np.concatenate(sequences)), max(sequences, key=len)
+    may_skip = np.array_equal(np.sort(cells), every)
+    place = np.argsort(cells) if may_skip else np.arange(len(every))
+    for sequence in sequences:
+        steps = np.diff(place[every.searchsorted(sequence)])
+        if not (steps >= 1 if may_skip else steps == 1).all():
             raise NoStructure("sequences cross each other, or repeat a cell")
-    return Row(cells, postings, starts)
+    return cells if may_skip else every

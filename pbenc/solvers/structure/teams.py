@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from encoders.arrays import Ints, offsets_from_groups
+from pbenc.solvers.engine.counters import Counter
 from pbenc.solvers.engine.links import Terms
 from pbenc.solvers.engine.task import RowLanguage, Tariff, Task, Team
 from pbenc.solvers.engine.tuning import MOST_TEAMS
-from pbenc.solvers.structure.languages import Counter, LanguageBuilder
+from pbenc.solvers.structure.languages import graph_of, row_languages
 from pbenc.solvers.structure.rows import NoStructure, Row, find_rows
 from pbenc.solvers.structure.slack import fold_slack
 from pbenc.solvers.structure.sums import Sum, find_sums, links_of
@@ -22,9 +23,11 @@ def find_structure(spec: Spec, folds_counters: bool = True) -> Structure | None:
 
     A counter that is not folded into its row's language is a link like any other.
     """
-    rows, languages = find_rows(spec), LanguageBuilder(spec)
+    rows = find_rows(spec)
     sums, budgets = find_sums(spec)
-    has_no_word = any(languages.graph(p).is_empty for p in spec.postings if not len(p.cells))
+    has_no_word = any(
+        graph_of(p, spec, spec.allowed[:0]).is_empty for p in spec.postings if not len(p.cells)
+    )
     if has_no_word or not spec.allowed.any(axis=1).all() or any(s.low > s.high for s in sums):
         return None
     cost, offset = spec.costs()
@@ -38,16 +41,16 @@ def find_structure(spec: Spec, folds_counters: bool = True) -> Structure | None:
         linked = np.flatnonzero(is_free & (_sums_of_each_cell(sums, len(cost)) > 0))
         rows += [Row(cell, [], []) for cell in linked[:, None]]
 
-    grid = _Grid(rows, spec.allowed.shape)
-    counters = grid.counters(sums) if folds_counters else {}
-    language_of_row, folded = [], set()
-    for number, row in enumerate(rows):
-        own = counters.get(number, {})
-        language, is_folded = languages.of(row, list(own.values()))
-        if language.graph.is_empty:
-            return None
-        language_of_row.append(language)
-        folded |= {total for total, holds in zip(own, is_folded, strict=True) if holds}
+    grid = _Grid(rows, len(spec.allowed))
+    counters = grid.counters(sums if folds_counters else [])
+    built = row_languages(spec, rows, [list(own) for own in counters])
+    if any(language.graph.is_empty for language, _ in built):
+        return None
+    language_of_row, left = (
+        [row.language for row in built],
+        {c for row in built for c in row.counters},
+    )
+    folded = {total for own in counters for counter, total in own.items() if counter not in left}
     sums = [total for total in sums if total not in folded]
 
     hinge_costs = (hinge.cost for total in sums for hinge in total.hinges)
@@ -94,21 +97,20 @@ def _check_orders(spec: Spec, teams: list[list[Ints]]) -> None:
 class _Grid:
     """The row and the position of each cell that is in a row."""
 
-    def __init__(self, rows: list[Row], shape: tuple[int, ...]) -> None:
-        self._rows, self._symbols = rows, shape[1]
-        self._row, self._position = np.zeros((2, shape[0]), np.int64)
+    def __init__(self, rows: list[Row], cells: int) -> None:
+        self._rows = rows
+        self._row, self._position = np.zeros((2, cells), np.int64)
         for number, row in enumerate(rows):
             self._row[row.cells], self._position[row.cells] = number, np.arange(len(row.cells))
 
-    def counters(self, sums: list[Sum]) -> dict[int, dict[Sum, Counter]]:
+    def counters(self, sums: list[Sum]) -> list[dict[Counter, Sum]]:
         """For each row, the sums within it that are bounded and not paid for."""
-        found: dict[int, dict[Sum, Counter]] = {}
+        found: list[dict[Counter, Sum]] = [{} for _ in self._rows]
         for total in sums:
             row = self._row[total.cell]
             if len(row) and not total.hinges and (row == row[0]).all():
-                weight = np.zeros((len(self._rows[row[0]].cells), self._symbols), np.int64)
-                weight[self._position[total.cell], total.symbol] = total.weight
-                found.setdefault(int(row[0]), {})[total] = Counter(weight, total.low, total.high)
+                terms = self._position[total.cell], total.symbol, total.weight
+                found[row[0]][Counter(*terms, total.low, total.high)] = total
         return found
 
     def tariffs(self, sums: list[Sum], cost: Ints) -> list[Tariff]:
