@@ -1,19 +1,18 @@
 """Local search that replans one row at a time, by a shortest path under prices.
 
-The row sees an augmented Lagrangian. With a link's cost f, its price y and a penalty p, the other
-rows' value c costs g(c) = the least f(k) + y·(k - c) + p/2·(k - c)², and a cell weighs its own
-cost plus what it adds to g. After each sweep the prices move towards the links that are still
-broken. Started from the LP's prices, this finds exact covers by a dozen rows far sooner than
-diving on the LP or branching does.
+A cell weighs its own cost plus what it adds to the augmented Lagrangian of the other rows' values.
+After each sweep the prices move towards the links that are still broken. Started from the LP's
+prices, this finds exact covers by a dozen rows far sooner than diving on the LP or branching does.
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from encoders.arrays import Floats, Ints, offsets_from_groups
-from pbenc.solvers.engine.bounding.prices import Prices, hinge_costs
+from encoders.arrays import Ints
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.bounding.slopes import Pull, Slopes
 from pbenc.solvers.engine.links import Terms
 from pbenc.solvers.engine.task import Task, Team
 from pbenc.solvers.engine.tuning import BUDGET_STEP, PRICE_STEP, TIE_BREAKING
@@ -41,12 +40,12 @@ class Replanner:
         for tariff in task.tariffs:
             np.maximum.at(heaviest, tariff.terms.link, np.abs(tariff.terms.weight))
         self._stiffness = self._penalty / heaviest**2
-        self._slopes = _Slopes.of(task, self.budget_price)
+        self._slopes = Slopes.of(task, self.budget_price)
 
     def sweep(self, cheaper_than: int) -> Iterator[tuple[Ints, int]]:
         """Replan every row once, and yield the ever cheaper solutions that are met."""
         task, links = self.task, self.task.links
-        pulls: dict[Terms, _Pull] = {}
+        pulls: dict[Terms, Pull] = {}
         for row in self._random.permutation(task.rows).tolist():
             team = task.teams[task.team_of_row[row]]
             if (terms := team.tariff.terms) not in pulls:
@@ -64,9 +63,9 @@ class Replanner:
         if len(links.budget):
             step = BUDGET_STEP * self._penalty * np.sign(links.overspent(self._value))
             self.budget_price = np.clip(self.budget_price + step, 0, task.highest_price)
-            self._slopes = _Slopes.of(task, self.budget_price)
+            self._slopes = Slopes.of(task, self.budget_price)
 
-    def _replan(self, row: int, team: Team, pull: "_Pull") -> None:
+    def _replan(self, row: int, team: Team, pull: Pull) -> None:
         _, network, tariff, _ = team
         terms, before = tariff.terms, self._holding[row]
         # Each cell is weighed as if it alone changed, at the middle of the step that it makes.
@@ -85,45 +84,3 @@ class Replanner:
             self._holding[row] = terms.weight * (word[terms.position] == terms.symbol)
             self._value += np.bincount(terms.link, self._holding[row] - before, len(self._value))
             self._row_cost[row] = tariff.cost_of(word)
-
-
-class _Pull(NamedTuple):
-    """The slope of g for some links, which is `first` plus a ramp for each bend of f."""
-
-    first: Floats
-    stiffness: Floats
-    foot: Floats
-    height: Floats
-
-    def worth(self, value: Floats) -> Floats:
-        """Minus that slope, at these values."""
-        ramps = np.minimum(np.maximum(self.stiffness * value - self.foot, 0), self.height)
-        return -self.first - (ramps[0] if len(ramps) == 1 else ramps.sum(axis=0))
-
-
-class _Slopes(NamedTuple):
-    """Each link's cost: the values `at` which it bends, its slope `before` each, and the `bend`."""
-
-    at: Floats
-    before: Floats
-    bend: Floats
-
-    @staticmethod
-    def of(task: Task, budget_price: Floats) -> "_Slopes":
-        links, cost = task.links, hinge_costs(task, budget_price)
-        low, high = np.flatnonzero(task.has_low), np.flatnonzero(task.has_high)
-        # A hard bound is a hinge with the highest price.
-        link = np.concatenate([low, high, links.link])
-        sign = np.concatenate([np.full(len(low), -1), np.ones(len(high)), links.sign])
-        at = np.concatenate([links.low[low], links.high[high], links.at])
-        bend = np.append(np.full(len(low) + len(high), float(task.highest_price)), cost)
-        order = np.lexsort((sign, at, link))
-        rank = np.arange(len(link)) - offsets_from_groups(link, len(links))[link[order]]
-        table = np.zeros((2, int(rank.max(initial=0)) + 1, len(links)))
-        table[:, rank, link[order]] = at[order], bend[order]
-        first = -np.bincount(link, bend * (sign < 0), len(links))
-        return _Slopes(table[0], first + table[1].cumsum(axis=0) - table[1], table[1])
-
-    def pull(self, link: Ints, price: Floats, stiffness: Floats) -> _Pull:
-        foot = stiffness * self.at + price + self.before
-        return _Pull(self.before[0, link], stiffness[link], foot[:, link], self.bend[:, link])
