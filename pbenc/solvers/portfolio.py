@@ -92,7 +92,7 @@ def _at_a_glance(task: Task) -> Result[Ints] | None:
         for _ in range(tuning.GLANCE_SWEEPS):
             for words, _ in replanner.sweep(cheaper_than=1):
                 return Result(words, 0, 0, method="local search")
-            if Prices.rounded(task, replanner.price, replanner.budget_price).bound > 0:
+            if replanner.lagrangian.prices.bound > 0:
                 return Result(is_infeasible=True, method=METHOD)
     return None
 

@@ -134,6 +134,27 @@ class Task:
         return float(costs[costs > 0].mean()) if costs.any() else 1.0
 
     @cached_property
+    def is_own_link(self) -> Bools:
+        """Which links are counters: bounded sums within one row, and not paid for."""
+        rows = np.zeros(len(self.links), np.int64)
+        for tariff, count in self.tariffs.items():
+            rows[tariff.terms.link] += count
+        rows[self.links.link] = 0
+        return rows == 1
+
+    @property
+    def has_counters(self) -> bool:
+        return bool(self.is_own_link.any()) or any(team.language.factors for team in self.teams)
+
+    @cached_property
+    def heaviest_terms(self) -> Floats:
+        """For each link, the most that one cell moves it, and at least 1."""
+        heaviest = np.ones(len(self.links))
+        for tariff in self.tariffs:
+            np.maximum.at(heaviest, tariff.terms.link, np.abs(tariff.terms.weight))
+        return heaviest
+
+    @cached_property
     def highest_price(self) -> int:
         return PRICE_RANGE * (self.ceiling + 1)
 

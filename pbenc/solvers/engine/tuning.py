@@ -6,9 +6,11 @@
 LARGEST_FOLD = 6
 # An automaton is folded if this share of its states has one way out. Less saves too few levels.
 FOLDED_SHARE = 0.6
-# The transitions of one row's automaton, and of all together, once constraints and counters are
-# multiplied in. Past that a counter stays a link, which is weaker but costs nothing to build.
+# The transitions of one row's automaton, and of all together, once constraints are multiplied in.
 LARGEST_ROW, LARGEST_ROWS = 500_000, 4_000_000
+# Counters are multiplied in too if all rows then have no more, as predicted. The flow model could
+# prove nothing on more.
+LARGEST_PRODUCTS = 600_000
 # A sum whose cells lie within this many positions adds few states, and none elsewhere.
 NEARBY = 8
 # More teams than this are single cells for the most part, which SAT and the MIP handle better.
@@ -41,8 +43,8 @@ LONG_RUNS = 2.0
 
 # The share of a link's violation by which its price moves after a sweep. More oscillates.
 PRICE_STEP = 0.3
-# A budget's price acts on every link at once, so it moves by less, whatever is overspent.
-BUDGET_STEP = 0.075
+# A budget's price acts on every link at once, so it moves by this part of that, however far off.
+BUDGET_STEP = 0.25
 # Noise, as a share of the penalty: enough to break ties, too little to override a price.
 TIE_BREAKING = 0.02
 # Tried in turn, as no one penalty suits all demands. A small one keeps close to the prices.
@@ -110,7 +112,43 @@ MOST_LOCKSTEP_MOVES = 250_000_000
 EARLY_SECONDS = 0.5
 # The likeliest searches have the cores to themselves for this long. Then all take turns.
 HEAD_START_SECONDS = 3.0
+# Mixing starts at once from this many arcs. With fewer it waits, as loading numba takes a second.
+MIXING_ARCS, MIXING_SECONDS = 15_000, 1.0
+# It counts as stale after this many of its longest rounds with no gain.
+MIXING_PATIENCE = 2
 # Plain SAT runs beside the engine up to this many arcs over all rows. Beyond, it only takes memory.
 LARGEST_FOR_SAT = 200_000
 # It makes way for the engine once rows are found. After this long it returns, or a MIP does.
 RETURN_SECONDS = 1.5
+
+# Mixing
+
+# States times counters, over all teams. Each takes about 30 bytes.
+MOST_COUNTED_STATES = 40_000_000
+# Additions in one pass over a row's table. More dimensions cost more than the beam that they save.
+TABLE_WORK = 1_500_000
+# A counter asks for a dimension once this many lightest words have missed it.
+STRAIN = 3
+BEAM = 12
+# A counter's price moves by a step that grows while it moves one way, and shrinks when it turns.
+TOLL_STEPS, TOLL_FACTORS = (0.2, 0.01), (1.5, 0.5)
+# Tries for a row's first word, and passes for its part of a bound.
+FIRST_TRIES, BOUND_PASSES = 60, 5
+# The words that a row remembers, and the steps among them for each new one.
+POOL, BLEND_STEPS = 24, 6
+# Sweeps of the first round, for the first search and for others, and of the longest.
+FIRST_SWEEPS, MOST_SWEEPS = (6, 24), 384
+# A round cools the penalty by this factor, to where a price could cross its range in this part of
+# the sweeps so far.
+COOLING, TRAVEL_SWEEPS = 6, 2
+# As `PRICE_STEP`. Mixtures swing less than words do.
+BLUNT_PRICE_STEP, SHARP_PRICE_STEP = 0.7, 0.5
+# Sharpening ends at a penalty in this range of small costs, or at more if it has fewer sweeps.
+LAST_PENALTIES, UNHURRIED_SWEEPS = (0.5, 1.5), 40
+# Penalties grow by the first after words that break a link, and fall by the other at a solution.
+FIRMNESS_FACTORS = 2.0, 0.97
+MIXING_NOISE = 0.03
+# Words are looked at once the others have less than this share, and in the sweeps that settle them.
+NEARLY_SHARP, SETTLING_SWEEPS = 0.02, 4
+# For each so many sweeps of a round, the best solution is blunted this far and sharpened again.
+REHEATING_SWEEPS, REHEATED_SHARPNESS = 120, (0.15, 0.65)

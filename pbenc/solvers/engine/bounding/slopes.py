@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from encoders.arrays import Floats, Ints, offsets_from_groups
-from pbenc.solvers.engine.bounding.prices import hinge_costs
+from pbenc.solvers.engine.bounding.prices import Prices, hinge_costs
 from pbenc.solvers.engine.task import Task
+from pbenc.solvers.engine.tuning import BUDGET_STEP
 
 
 class Pull(NamedTuple):
@@ -27,7 +28,34 @@ class Pull(NamedTuple):
         return -self.first - (ramps[0] if len(ramps) == 1 else ramps.sum(axis=0))
 
 
-class Slopes(NamedTuple):
+class Lagrangian:
+    """The prices of the links and of the budgets, which move towards those that are broken."""
+
+    def __init__(self, task: Task, prices: Prices) -> None:
+        self._task, self._every = task, np.arange(len(task.links))
+        self.price, self.budget_price = prices.unscaled
+        self._slopes = _Slopes.of(task, self.budget_price)
+
+    @property
+    def prices(self) -> Prices:
+        return Prices.rounded(self._task, self.price, self.budget_price)
+
+    def pull(self, penalty: float, link: Ints | None = None) -> Pull:
+        """By default on every link. The `penalty` is for a step of the link's heaviest term."""
+        stiffness = penalty / self._task.heaviest_terms**2
+        return self._slopes.pull(self._every if link is None else link, self.price, stiffness)
+
+    def move(self, value: Floats, penalty: float, share: float) -> None:
+        """By this share of what the penalty adds to the prices at these values of the links."""
+        task = self._task
+        self.price = self.pull(share * penalty).worth(value)
+        if len(task.links.budget):
+            step = BUDGET_STEP * share * penalty * np.sign(task.links.overspent(value))
+            self.budget_price = np.clip(self.budget_price + step, 0, task.highest_price)
+            self._slopes = _Slopes.of(task, self.budget_price)
+
+
+class _Slopes(NamedTuple):
     """Each link's cost: the values `at` which it bends, its slope `before` each, and the `bend`."""
 
     at: Floats
@@ -35,7 +63,7 @@ class Slopes(NamedTuple):
     bend: Floats
 
     @staticmethod
-    def of(task: Task, budget_price: Floats) -> "Slopes":
+    def of(task: Task, budget_price: Floats) -> "_Slopes":
         links, cost = task.links, hinge_costs(task, budget_price)
         low, high = np.flatnonzero(task.has_low), np.flatnonzero(task.has_high)
         # A hard bound is a hinge with the highest price.
@@ -48,8 +76,9 @@ class Slopes(NamedTuple):
         table = np.zeros((2, int(rank.max(initial=0)) + 1, len(links)))
         table[:, rank, link[order]] = at[order], bend[order]
         first = -np.bincount(link, bend * (sign < 0), len(links))
-        return Slopes(table[0], first + table[1].cumsum(axis=0) - table[1], table[1])
+        return _Slopes(table[0], first + table[1].cumsum(axis=0) - table[1], table[1])
 
     def pull(self, link: Ints, price: Floats, stiffness: Floats) -> Pull:
         foot = stiffness * self.at + price + self.before
-        return Pull(self.before[0, link], stiffness[link], foot[:, link], self.bend[:, link])
+        ramps = foot.take(link, axis=1), self.bend.take(link, axis=1)
+        return Pull(self.before[0, link], stiffness[link], *ramps)

@@ -12,10 +12,10 @@ import numpy as np
 
 from encoders.arrays import Ints
 from pbenc.solvers.engine.bounding.prices import Prices
-from pbenc.solvers.engine.bounding.slopes import Pull, Slopes
+from pbenc.solvers.engine.bounding.slopes import Lagrangian, Pull
 from pbenc.solvers.engine.links import Terms
 from pbenc.solvers.engine.task import Task, Team
-from pbenc.solvers.engine.tuning import BUDGET_STEP, PRICE_STEP, TIE_BREAKING
+from pbenc.solvers.engine.tuning import PRICE_STEP, TIE_BREAKING
 
 
 class Replanner:
@@ -30,17 +30,12 @@ class Replanner:
         self.task, self._random, self._penalty = task, random, penalty * task.unit
         self.words = np.zeros((task.rows, task.length), np.int32)
         self.trees: list[list[int]] = [[] for _ in range(task.rows)]
-        self.price, self.budget_price = prices.unscaled
+        self.lagrangian = Lagrangian(task, prices)
         self._value = np.zeros(len(task.links))
         # For each row, its cells' cost, and the weight of each of its terms that holds.
         self._row_cost = [0] * task.rows
         self._holding: list[Any] = [0] * task.rows
         self._unplaced = task.rows
-        heaviest = np.ones(len(task.links))
-        for tariff in task.tariffs:
-            np.maximum.at(heaviest, tariff.terms.link, np.abs(tariff.terms.weight))
-        self._stiffness = self._penalty / heaviest**2
-        self._slopes = Slopes.of(task, self.budget_price)
 
     def sweep(self, cheaper_than: int) -> Iterator[tuple[Ints, int]]:
         """Replan every row once, and yield the ever cheaper solutions that are met."""
@@ -49,21 +44,14 @@ class Replanner:
         for row in self._random.permutation(task.rows).tolist():
             team = task.teams[task.team_of_row[row]]
             if (terms := team.tariff.terms) not in pulls:
-                pulls[terms] = self._slopes.pull(terms.link, self.price, self._stiffness)
+                pulls[terms] = self.lagrangian.pull(self._penalty, terms.link)
             self._replan(row, team, pulls[terms])
             # Values in floating point only hint; the task has the last word.
             if not self._unplaced and links.hold_at(self._value):
                 is_cheaper = sum(self._row_cost) + links.cost_at(self._value) < cheaper_than
                 if is_cheaper and (cost := task.cost(self.words)) is not None:
                     yield self.words.copy(), (cheaper_than := cost)
-        every = np.arange(len(links))
-        self.price = self._slopes.pull(every, self.price, PRICE_STEP * self._stiffness).worth(
-            self._value
-        )
-        if len(links.budget):
-            step = BUDGET_STEP * self._penalty * np.sign(links.overspent(self._value))
-            self.budget_price = np.clip(self.budget_price + step, 0, task.highest_price)
-            self._slopes = Slopes.of(task, self.budget_price)
+        self.lagrangian.move(self._value, self._penalty, PRICE_STEP)
 
     def _replan(self, row: int, team: Team, pull: Pull) -> None:
         _, network, tariff, _ = team
