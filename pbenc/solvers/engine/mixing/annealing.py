@@ -1,0 +1,128 @@
+"""Bounds and solutions from mixtures, in ever longer rounds.
+
+A round first cools the penalty on blunt mixtures, which tend to the LP's optimum while the prices
+tend to its duals. Then a copy is sharpened, slowly, until each row has one word. All rows commit
+together, so none is left with what the others did not want, as happens at the end of a dive.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from encoders.arrays import Ints
+from pbenc.solvers.base.result import Result
+from pbenc.solvers.engine import tuning
+from pbenc.solvers.engine.bounding.prices import METHOD as BOUND_METHOD
+from pbenc.solvers.engine.counted import Counted
+from pbenc.solvers.engine.mixing.mixture import Mixture, NoStart
+from pbenc.solvers.engine.mixing.pricing import NoWord, Pricer, Scratch
+from pbenc.solvers.engine.scoreboard import Scoreboard
+from pbenc.solvers.engine.task import Task
+
+METHOD = "mixing"
+
+
+def anneal(counted: Counted, board: Scoreboard, seed: int) -> Iterator[Result[Ints] | None]:
+    """Until the board is closed. None says that the latest rounds have brought nothing."""
+    try:
+        annealer, idle = _Annealer(counted, board, seed), 0
+        sweeps = tuning.FIRST_SWEEPS[seed > 0]
+        yield Result(bound=board.bound, method=BOUND_METHOD)
+        yield from annealer.offer(annealer.blunt)
+        while board.is_open:
+            before = board.cost, board.bound
+            yield from annealer.round(sweeps)
+            is_idle = sweeps == tuning.MOST_SWEEPS and before == (board.cost, board.bound)
+            idle, sweeps = idle + 1 if is_idle else 0, min(2 * sweeps, tuning.MOST_SWEEPS)
+            if idle >= tuning.MIXING_PATIENCE:
+                yield None
+    except NoStart:
+        return
+    except NoWord:
+        yield Result(is_infeasible=True, method="shortest path")
+
+
+class _Annealer:
+    def __init__(self, counted: Counted, board: Scoreboard, seed: int) -> None:
+        self._task, self._board = counted.task, board
+        self._random, room = np.random.default_rng(seed), Scratch()
+        self._fine, self._coarse = _cost_range(self._task)
+        # The penalties grow while sharpened words keep breaking links.
+        self._firmness, self._cooled = 1.0, 0
+        teams = zip(counted.automata, counted.counters, strict=True)
+        self._pricers = [Pricer(*team, self._fine, room) for team in teams]
+        self.blunt = Mixture(self._task, self._pricers, self._random)
+
+    def round(self, sweeps: int) -> Iterator[Result[Ints]]:
+        is_settled = self._cooled > 2 * tuning.MOST_SWEEPS
+        self._cool(sweeps // 8 if is_settled else sweeps)
+        if (bound := self._bound()) > self._board.bound:
+            yield self._board.record(Result(bound=bound, method=BOUND_METHOD))
+        yield from self._sharpen(self.blunt.copy(), sweeps // 2, 0)
+        for _ in range(sweeps // tuning.REHEATING_SWEEPS):
+            if self._board.is_open and (best := self._board.best_words()) is not None:
+                (mixture := self.blunt.copy()).start_from(best)
+                sharpness = self._random.uniform(*tuning.REHEATED_SHARPNESS)
+                yield from self._sharpen(mixture, tuning.REHEATING_SWEEPS // 2, sharpness)
+
+    def offer(self, mixture: Mixture) -> Iterator[Result[Ints]]:
+        """Its words, if they are the best yet. Those that are only as good go on the board."""
+        words, best = mixture.words, self._board.cost
+        if (cost := self._task.cost(words)) is not None:
+            self._firmness = max(self._firmness * tuning.FIRMNESS_FACTORS[1], 1)
+            result = self._board.record(Result(words, cost, method=METHOD))
+            if cost < best:
+                yield result
+
+    def _cool(self, sweeps: int) -> None:
+        """Prices move by the penalty, so it falls only as they get the time to arrive."""
+        self._cooled += sweeps
+        last = max(self._fine, self._coarse * tuning.TRAVEL_SWEEPS / self._cooled) * self._firmness
+        for penalty in np.geomspace(
+            min(tuning.COOLING * last, max(self._coarse, last)), last, sweeps
+        ):
+            self.blunt.sweep(penalty, 0)
+            self.blunt.move_prices(penalty, tuning.BLUNT_PRICE_STEP)
+
+    def _bound(self) -> int:
+        prices, task = self.blunt.lagrangian.prices, self._task
+        pairs = enumerate(zip(self._pricers, task.teams, strict=True))
+        lightest = {
+            number: pricer.least_weight(prices.weights[team.tariff], task.scale)
+            for number, (pricer, team) in pairs
+        }
+        return min(-(-prices.bound_from(lightest) // task.scale), task.ceiling + 1)
+
+    def _sharpen(self, mixture: Mixture, sweeps: int, start: float) -> Iterator[Result[Ints]]:
+        haste = max(tuning.UNHURRIED_SWEEPS / sweeps, 1)
+        last = self._fine * self._firmness * haste * self._between(*tuning.LAST_PENALTIES)
+        penalties = np.geomspace(last * self._between(1, tuning.COOLING), last, sweeps)
+        for penalty, sharpness in zip(penalties, np.linspace(start, 1, sweeps), strict=True):
+            if not self._board.is_open:
+                return
+            mixture.sweep(penalty, sharpness, tuning.MIXING_NOISE * self._fine)
+            mixture.move_prices(penalty, tuning.SHARP_PRICE_STEP)
+            if mixture.blur < tuning.NEARLY_SHARP:
+                yield from self.offer(mixture)
+        # Under a large penalty a row sees the links' true costs, so this ends as a plain descent.
+        for penalty in np.geomspace(2 * last, 8 * max(self._coarse, last), tuning.SETTLING_SWEEPS):
+            mixture.sweep(penalty, 1, tuning.MIXING_NOISE * self._fine)
+            mixture.move_prices(last, tuning.SHARP_PRICE_STEP)
+            yield from self.offer(mixture)
+        if self._task.cost(mixture.words) is None:
+            harder = self._firmness * tuning.FIRMNESS_FACTORS[0]
+            self._firmness = harder if harder * self._fine < self._task.highest_price else 1
+
+    def _between(self, low: float, high: float) -> float:
+        return math.exp(self._random.uniform(math.log(low), math.log(high)))
+
+
+def _cost_range(task: Task) -> tuple[float, float]:
+    """A small cost that still matters, and about the most that a price may have to reach."""
+    links = task.links
+    cells = np.concatenate([tariff.cost[tariff.cost > 0] for tariff in task.tariffs])
+    hinges = (links.cost * task.heaviest_terms[links.link])[links.cost > 0]
+    ranges = [np.quantile(costs, [0.25, 0.9]) for costs in (cells, hinges) if len(costs)]
+    fine, coarse = min([r[0] for r in ranges], default=1), max([r[1] for r in ranges], default=1)
+    return float(fine), float(max(coarse, tuning.COOLING * fine))
