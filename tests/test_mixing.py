@@ -1,16 +1,26 @@
 """The search over mixtures, and its shortest paths with counters, against brute force."""
 
 import re
-from itertools import product
+import sys
+from contextlib import suppress
+from itertools import islice, product
 
 import numpy as np
 import pytest
-from weighted import RULES, SYMBOLS
+from support import run
+from weighted import RULES, SYMBOLS, random_case
 
-from pbenc import Automaton
+from pbenc import Automaton, Forbid, Model, excess
+from pbenc.solvers import portfolio
+from pbenc.solvers.base.result import best_of
+from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.counters import Counter
 from pbenc.solvers.engine.mixing import tables
 from pbenc.solvers.engine.mixing.pricing import NoWord, Pricer, Scratch
+from pbenc.solvers.engine.scoreboard import Scoreboard
+from pbenc.solvers.structure import languages
+from pbenc.solvers.structure.rows import NoStructure
+from pbenc.solvers.structure.teams import find_structure
 
 pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
 
@@ -63,3 +73,79 @@ def test_words_keep_their_counters_and_none_beats_the_bound(monkeypatch, room, s
     assert feasible > 80
     assert found > 0.9 * feasible
     assert exact == feasible or room < 10**8
+
+
+def test_mixing_alone_is_sound_and_mostly_finds_the_optimum(monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_SWEEPS", 24)
+    monkeypatch.setattr(tuning, "REHEATING_SWEEPS", 20)
+    feasible = found = proved = with_counters = 0
+    for seed in range(200):
+        case, structure = random_case(seed), None
+        with suppress(NoStructure):
+            structure = find_structure(case.model()[0]._spec(), folds_counters=seed % 3 > 0)
+        if structure is None or not case.sense:
+            continue
+        with Scoreboard.of(structure.task) as board:
+            news = list(islice(portfolio.mix_until_stale(structure, board, 0), 100))
+        best, costs = best_of(news), case.costs()
+        for result in (result for result in news if result.solution is not None):
+            table = result.solution[: case.rows * case.length].reshape(case.rows, -1)
+            words = tuple("".join(SYMBOLS[symbol] for symbol in row) for row in table)
+            assert costs[words] == result.cost, seed
+        if costs:
+            assert not best.is_infeasible, seed
+            assert best.bound <= min(costs.values()), seed
+            feasible, with_counters = feasible + 1, with_counters + structure.task.has_counters
+            found, proved = found + (best.cost == min(costs.values())), proved + best.is_final
+    assert with_counters > 15
+    assert found > 0.9 * feasible
+    assert proved > 0.6 * feasible
+
+
+def small_ward(seed):
+    """Three people for ten days, and its least cost over all their legal words."""
+    random, model = np.random.default_rng(seed), Model()
+    x = model.matrix(3, 10, "ow")
+    wishes, wanted = random.integers(4, size=(3, 10)), random.integers(1, 3, 10)
+    model.add([Forbid("w{4}"), Forbid("o w o"), Forbid("w o w")], on=x.rows)
+    for row in x.rows:
+        model.add([row.count("w") >= 4, row.count("w") <= 5])
+        model.add(sum((row[day] == "w") | (row[day + 1] == "w") for day in (0, 4, 8)) <= 2)
+    short = sum(excess(int(wanted[day]) - x[:, day].count("w")) for day in range(10))
+    model.minimize(x.count("w", weights=wishes) + 20 * short)
+    texts = ["".join(word) for word in product("ow", repeat=10)]
+    texts = [t for t in texts if not re.search("wwww|owo|wow", t) and 4 <= t.count("w") <= 5]
+    texts = [t for t in texts if "oo" in (t[0:2], t[4:6], t[8:10])]
+    words = np.array([[symbol == "w" for symbol in text] for text in texts], int)
+    rosters = words[np.array(list(product(range(len(words)), repeat=3)))]
+    costs = (rosters * wishes).sum(axis=(1, 2))
+    return model, (costs + 20 * np.maximum(wanted - rosters.sum(axis=1), 0).sum(axis=1)).min()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("products", [0, 10**6], ids=["counters apart", "counters multiplied in"])
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_auto_proves_the_optimum_when_mixing_goes_first(monkeypatch, products, jobs):
+    monkeypatch.setattr(tuning, "MIXING_ARCS", 0)
+    monkeypatch.setattr(tuning, "MOST_SWEEPS", 24)
+    monkeypatch.setattr(languages, "LARGEST_PRODUCTS", products)
+    for seed in range(5):
+        model, least = small_ward(seed)
+        task = find_structure(model._spec()).task
+        assert (task.has_counters, len(task.links) == 10) == (True, products > 0)
+        result = model.solve(jobs=jobs)
+        assert (result.status, result.cost) == ("optimal", least), seed
+
+
+def test_the_caller_never_loads_numba():
+    program = """
+import sys
+from pbenc import Forbid, Model
+model = Model()
+x = model.matrix(2, 12, "ow")
+model.add(Forbid("w w w"), on=x.rows)
+model.add(row.count("w") <= 5 for row in x.rows)
+model.maximize(x.count("w"))
+print(model.solve().cost, "numba" in sys.modules)
+"""
+    assert run(sys.executable, "-c", program).stdout.split() == ["10", "False"]

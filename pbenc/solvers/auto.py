@@ -3,7 +3,7 @@
 One child looks for the structure and solves the LP. What starts next depends on what it finds.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from typing import Any
@@ -18,6 +18,7 @@ from pbenc.solvers.plain import sat_searches
 from pbenc.solvers.racing import Search, account_for
 from pbenc.solvers.structure.translation import Structure
 from pbenc.solvers.workers.pool import Workers
+from pbenc.solvers.workers.serving import Job
 from pbenc.spec.model import Spec
 from pbenc.spec.tight import Formulation
 
@@ -58,11 +59,11 @@ class _Lineup:
         # The board outlasts the workers, which read it.
         self._boards = stack.enter_context(ExitStack())
         self.workers = stack.enter_context(Workers[Any](jobs))
-        self._waiting: dict[Search[Ints], Deadline] = {}
+        self._waiting: dict[Job, Deadline] = {}
         self._found: tuple[Structure, Scoreboard] | None = None
         self._early: list[Search[Ints]] = []
         self._is_rooted = self._has_fallen_back = False
-        self._preparing = partial(portfolio.prepare, spec)
+        self._preparing: Job = partial(portfolio.prepare, spec)
         self.workers.start(self._preparing, LIVES)
         self._mip: Search[Ints] = partial(highs.search_cells, spec)
         self._sat = [] if has_rows else self._sat_searches()
@@ -73,6 +74,7 @@ class _Lineup:
         for search, time in list(self._waiting.items()):
             # A fresh interpreter takes longer to start than most LPs take to solve.
             is_cheap = self.workers.are_forks or self._is_rooted
+            is_cheap &= search is not self.workers.favourite
             if not time.remaining or len(self.workers) < (self._jobs if is_cheap else 1):
                 del self._waiting[search]
                 self.workers.start(search, LIVES)
@@ -83,6 +85,8 @@ class _Lineup:
             self._on_structure(news)
         elif isinstance(news, portfolio.Root) and self._found and not self._is_rooted:
             self._on_root(news, *self._found)
+        elif isinstance(news, portfolio.Stale):
+            self.workers.favourite = None
         elif self._engine_has_failed and not self._has_fallen_back:
             self._fall_back()
         if news is not None and self._found and best.cost is not None:
@@ -120,14 +124,30 @@ class _Lineup:
         if sum(team.size * team.network.arcs for team in task.teams) > tuning.LARGEST_FOR_SAT:
             self._stop(self._sat)
             self._sat = []
-        self._early = [portfolio.early_search(structure, board)]
-        self._start(self._early, tuning.EARLY_SECONDS)
         # With nothing to minimise SAT is as likely as any, and goes on.
         if task.ceiling:
             self._stop(self._sat)
+        if task.has_counters and self._start_mixing(structure, board):
+            return
+        self._early = [portfolio.early_search(structure, board)]
+        self._start(self._early, tuning.EARLY_SECONDS)
+        if task.ceiling:
             # Under weights, a MIP with its counters as plain rows is the better second opinion.
             is_weighted = len(self._sat) > 1
             self._start([self._mip] if is_weighted else self._sat, tuning.RETURN_SECONDS)
+
+    def _start_mixing(self, structure: Structure, board: Scoreboard) -> bool:
+        """Say whether it starts at once."""
+        mixer, is_large = (
+            partial(portfolio.mix, structure, board),
+            structure.task.arcs >= tuning.MIXING_ARCS,
+        )
+        self.workers.favourite = first = partial(mixer, 0)
+        self._start([first], 0 if is_large else tuning.MIXING_SECONDS)
+        if portfolio.mixes_first(structure.task):
+            self._preparing = partial(portfolio.mix_then_relax, structure, board)
+            self._start([self._preparing, *(partial(mixer, seed) for seed in range(2, self._jobs))])
+        return is_large
 
     def _on_root(self, root: portfolio.Root, structure: Structure, board: Scoreboard) -> None:
         self._is_rooted = True
@@ -142,7 +162,7 @@ class _Lineup:
 
         return sat_searches(self._spec, DEFAULT_SOLVER, self._formulation)
 
-    def _start(self, searches: list[Search[Ints]], delay: float = 0) -> None:
+    def _start(self, searches: Iterable[Job], delay: float = 0) -> None:
         for search in searches:
             if delay:
                 self._waiting[search] = Deadline.after(delay)

@@ -6,6 +6,7 @@ programming, the flow model and SAT each search what the prices leave of the rul
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from pbenc.solvers.base.streaming import streamed
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.prices import METHOD, Prices
 from pbenc.solvers.engine.bounding.relaxation import Relaxation, relax_or_refute
+from pbenc.solvers.engine.counted import counted
 from pbenc.solvers.engine.finding.finder import Finder
 from pbenc.solvers.engine.finding.replanning import Replanner
 from pbenc.solvers.engine.finding.stopgap import find_early
@@ -46,6 +48,10 @@ class Root(NamedTuple):
     flows: list[tuple[Ints, Floats]]
 
 
+class Stale:
+    """Mixing has stopped making gains."""
+
+
 def prepare(spec: Spec) -> Iterator[Structure | Root | Result[Ints]]:
     """A verdict, or else the structure and then the root. Nothing for a model with no rows."""
     try:
@@ -56,10 +62,34 @@ def prepare(spec: Spec) -> Iterator[Structure | Root | Result[Ints]]:
         yield Result(is_infeasible=True, method="inspection")
         return
     task = structure.task
-    if verdict := _at_a_glance(task):
+    if mixes_first(task):
+        yield structure
+    elif verdict := _at_a_glance(task):
         yield structure.of_model(verdict)
-        return
-    yield structure
+    else:
+        yield structure
+        yield from streamed(partial(_relax, structure))
+
+
+def mixes_first(task: Task) -> bool:
+    """With counters as links the LP is slow and weak, so it waits until mixing is stale."""
+    return task.arcs >= tuning.MIXING_ARCS and bool(task.is_own_link.any())
+
+
+def mix(structure: Structure, board: Scoreboard, seed: int) -> Iterator[Stale | Result[Ints]]:
+    if (task := counted(structure.task)) is not None:
+        from pbenc.solvers.engine.mixing.annealing import anneal
+
+        for result in anneal(task, board, seed):
+            yield Stale() if result is None else structure.of_model(result)
+
+
+def mix_until_stale(structure: Structure, board: Scoreboard, seed: int) -> Iterator[object]:
+    return takewhile(lambda news: not isinstance(news, Stale), mix(structure, board, seed))
+
+
+def mix_then_relax(structure: Structure, board: Scoreboard) -> Iterator[object]:
+    yield from mix_until_stale(structure, board, 1)
     yield from streamed(partial(_relax, structure))
 
 

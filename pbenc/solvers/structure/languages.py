@@ -18,7 +18,7 @@ from pbenc.grammar.graph import AndOrGraph
 from pbenc.limiting import current_limits, limits
 from pbenc.solvers.engine.counters import Counter, following
 from pbenc.solvers.engine.task import RowLanguage
-from pbenc.solvers.engine.tuning import LARGEST_ROW, LARGEST_ROWS, NEARBY
+from pbenc.solvers.engine.tuning import LARGEST_PRODUCTS, LARGEST_ROW, LARGEST_ROWS, NEARBY
 from pbenc.solvers.structure.rows import NoStructure, Row
 from pbenc.spec.constraints import identity
 from pbenc.spec.language import Graph, Language, check_regular, numbered, practical_nfa
@@ -102,7 +102,7 @@ class _Builder:
         distinct = {key: row for key, row in zip(keys, rows, strict=True) if row.counters}
         automata = {key: row.language.automaton for key, row in distinct.items()}
         sizes = [_predicted(automata[key], row.counters) for key, row in distinct.items()]
-        if sum(sizes) > self._room or max(sizes, default=0) > LARGEST_ROW:
+        if sum(sizes) > LARGEST_PRODUCTS:
             return rows
         products = {}
         for key, (_, counters) in distinct.items():

@@ -68,6 +68,8 @@ class Workers(Generic[Item]):
             from pbenc.solvers.workers.spawning import Spawns
 
             self._starter = Spawns()
+        # This job keeps a core to itself, if there is another for the rest.
+        self.favourite: Job | None = None
         self._cores = cores
         self._children: dict[int, _Child] = {}
         self._turn_ends = 0.0
@@ -99,7 +101,7 @@ class Workers(Generic[Item]):
         """What the children yield, until all end or time is up; None for each quiet tick."""
         while self._children and deadline.remaining:
             if len(self._children) > self._cores and time.monotonic() > self._turn_ends:
-                first = next(iter(self._children))
+                first = next(n for n, child in self._children.items() if not self._favours(child))
                 self._children[first] = self._children.pop(first)
                 self._turn_ends = time.monotonic() + TICK_SECONDS
                 self._schedule()
@@ -130,10 +132,14 @@ class Workers(Generic[Item]):
                     SolverError(f"the solver died (exit {code}); is memory short?")
                 )
 
+    def _favours(self, child: _Child) -> bool:
+        return self._cores > 1 and child.job is self.favourite
+
     def _schedule(self) -> None:
         """A paused child cannot see its parent die, so only one that the system will kill waits."""
         if sys.platform == "linux":
-            for rank, (number, child) in enumerate(self._children.items()):
+            queue = sorted(self._children.items(), key=lambda item: not self._favours(item[1]))
+            for rank, (number, child) in enumerate(queue):
                 waits = rank >= self._cores and child.is_tied
                 with suppress(ProcessLookupError):
                     os.kill(number, signal.SIGSTOP if waits else signal.SIGCONT)
