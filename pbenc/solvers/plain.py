@@ -10,10 +10,11 @@ from encoders.arrays import Bools, Ints
 from pbenc.solvers.base.result import Result
 from pbenc.solvers.racing import Search
 from pbenc.spec.compile import compile_spec, read_cells
+from pbenc.spec.constraints import Cyclic, Forbid
 from pbenc.spec.formula import Formula
 from pbenc.spec.linear import LARGEST_SUM, Linear
 from pbenc.spec.lowering import without_excess
-from pbenc.spec.model import Spec
+from pbenc.spec.model import Posting, Spec
 from pbenc.spec.tight import Formulation
 
 FormulaSearch = Callable[[Formula], Iterable[Result[Bools]]]
@@ -30,7 +31,7 @@ def restored(spec: Spec, result: Result[Ints]) -> Result[Ints]:
 
 def for_sat(spec: Spec) -> Spec:
     """With no excess, and an objective whose sum of weights is a bound worth having."""
-    spec = without_excess(spec)
+    spec = without_excess(replace(spec, postings=tuple(_cut_open(p, spec) for p in spec.postings)))
     objective = spec.objective
     if objective is None or (not is_weighted(objective.weight) and (objective.weight > 0).all()):
         return spec
@@ -39,6 +40,16 @@ def for_sat(spec: Spec) -> Spec:
     if np.abs(cost[cell, symbol]).sum(dtype=float) + abs(constant) > LARGEST_SUM:
         return spec
     return replace(spec, objective=Linear(cell, symbol, cost[cell, symbol], constant))
+
+
+def _cut_open(posting: Posting, spec: Spec) -> Posting:
+    """A Forbid on a ring, as one on a row that overlaps itself: a little weaker, far smaller."""
+    match posting:
+        case Posting(Cyclic(Forbid() as forbid), cells, None) if len(cells):
+            if longest := forbid.longest_match([spec.symbols]):
+                overlapping = np.resize(cells, len(cells) + longest - 1)
+                return replace(posting, constraint=forbid, cells=overlapping)
+    return posting
 
 
 def is_weighted(weights: Ints) -> bool:

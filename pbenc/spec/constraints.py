@@ -5,6 +5,8 @@ from enum import StrEnum
 from functools import cached_property, lru_cache
 from typing import TypeAlias
 
+import numpy as np
+
 from encoders.arrays import Bools
 from encoders.grammar import encode_grammar
 from encoders.regular import encode_regular
@@ -56,13 +58,20 @@ class Regular:
         note_slips(self, domains)
         return self.unfold_quietly(length, domains, with_costs=True)
 
+    def automaton(self, domains: Domains | None) -> Automaton | None:
+        """None if it was given unfolded."""
+        language = self._over(domains)
+        return language if isinstance(language, Automaton) else None
+
+    def _over(self, domains: Domains | None) -> Automaton | LayeredAutomaton:
+        if isinstance(self.language, str):
+            return _from_regex(self.language, _regex_alphabet(self.symbols, domains))
+        return self.language
+
     def unfold_quietly(
         self, length: int, domains: Domains | None = None, with_costs: bool = False
     ) -> LayeredAutomaton:
-        language = self.language
-        if isinstance(language, str):
-            language = _from_regex(language, _regex_alphabet(self.symbols, domains))
-        if isinstance(language, Automaton):
+        if isinstance(language := self._over(domains), Automaton):
             return language.unfold_quietly(length, domains, with_costs)
         if language.length != length:
             raise InputError(f"the automaton reads {language.length} cells, not {length}")
@@ -83,6 +92,16 @@ class Forbid:
             cause = "matches the empty window, which every word has"
             raise InputError(f"the pattern {self.pattern!r} {cause}")
 
+    def longest_match(self, domains: Domains) -> int | None:
+        """None where there is no limit."""
+        automaton, _ = self._over(domains)
+        arcs = automaton.is_start[automaton.source]
+        for length in range(automaton.size[0] + 1):
+            if not arcs.any():
+                return length
+            arcs = np.isin(automaton.source, automaton.target[arcs])
+        return None
+
     @property
     def _automaton(self) -> Automaton:
         return _from_regex(self.pattern, None) if isinstance(self.pattern, str) else self.pattern
@@ -98,15 +117,19 @@ class Forbid:
         return self.unfold_quietly(length, domains)
 
     def unfold_quietly(self, length: int, domains: Domains | None = None) -> LayeredAutomaton:
-        return self.legal(domains, is_cyclic=False).unfold_quietly(length, domains)
+        return self.automaton(domains).unfold_quietly(length, domains)
 
-    def legal(self, domains: Domains | None, is_cyclic: bool) -> Automaton:
+    def automaton(self, domains: Domains | None, is_cyclic: bool = False) -> Automaton:
         """The automaton of the words that keep to this constraint."""
+        return _avoiding(*self._over(domains), is_cyclic)
+
+    def _over(self, domains: Domains | None) -> tuple[Automaton, Alphabet]:
+        """The pattern, and all the symbols of the word. What `.` matches depends on them."""
         if isinstance(self.pattern, str):
             symbols = _regex_alphabet(self.symbols, domains)
-            return _avoiding(_from_regex(self.pattern, symbols), symbols, is_cyclic)
+            return _from_regex(self.pattern, symbols), symbols
         offered = named_in(domains)
-        return _avoiding(self.pattern, alphabet(offered, fitted(self.symbols, offered)), is_cyclic)
+        return self.pattern, alphabet(offered, fitted(self.symbols, offered))
 
 
 @dataclass(frozen=True)
@@ -120,17 +143,15 @@ class Cyclic:
     ) -> Graph:
         inner = self.constraint
         if isinstance(inner, Forbid):
-            return inner.legal(domains, is_cyclic=True).unfold_quietly(length, domains)
+            return inner.automaton(domains, is_cyclic=True).unfold_quietly(length, domains)
         if isinstance(inner, Grammar):
             anywhere = [named_in(domains)] * length if held_in(domains) else None
             graph = rotations(inner.unfold_quietly(length, anywhere, with_costs))
             allowed = domain_mask(graph.symbols, length, domains)
             return graph.keep(allowed[graph.start[graph.leaf_head], graph.leaf_symbol])
-        language = inner.language
-        if isinstance(language, str):
-            language = _from_regex(language, _regex_alphabet(inner.symbols, domains))
-        elif isinstance(language, LayeredAutomaton):
-            language = Automaton.from_layered(inner.unfold_quietly(length, None, with_costs))
+        language = inner.automaton(domains) or Automaton.from_layered(
+            inner.unfold_quietly(length, None, with_costs)
+        )
         rotated = Automaton.from_numbers(algebra.rotations(language))
         return rotated.unfold_quietly(length, domains, with_costs)
 
