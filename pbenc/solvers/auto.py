@@ -10,7 +10,7 @@ from typing import Any
 
 from encoders.arrays import Ints
 from pbenc.errors import SolverError
-from pbenc.solvers import highs, portfolio
+from pbenc.solvers import highs, periodic, portfolio
 from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.scoreboard import Scoreboard
@@ -63,6 +63,8 @@ class _Lineup:
         self._found: tuple[Structure, Scoreboard] | None = None
         self._early: list[Search[Ints]] = []
         self._is_rooted = self._has_fallen_back = False
+        if periodic.may_apply(spec):
+            self.workers.start(partial(periodic.search, spec), LIVES)
         self._preparing: Job = partial(portfolio.prepare, spec)
         self.workers.start(self._preparing, LIVES)
         self._mip: Search[Ints] = partial(highs.search_cells, spec)
