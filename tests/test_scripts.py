@@ -2,7 +2,7 @@
 
 import re
 import sys
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import pytest
@@ -83,3 +83,41 @@ def test_table_1_stands_beside_the_published_one():
     rows = [line.split(" | ") for line in script("paper_tables", shared("retail")) if " / " in line]
     assert len(rows) == 14
     assert all(ours[5] == paper[5] for ours, paper in zip(rows[::2], rows[1::2], strict=True))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("number", "optimum"), [(1, 607), (3, 1001), (11, 3443)])
+def test_wards_have_their_known_optimum_and_a_checked_roster(number, optimum):
+    path = shared(f"wards/Instance{number}.txt")
+    *_, row = filter(None, script("benchmark_wards", path, "--solvers", "auto"))
+    assert row.replace(",", "").split(" | ")[2:5] == [str(optimum)] * 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [5, 19])
+def test_rotating_rosters_are_found_and_checked(number):
+    path = shared(f"rotating/Example{number}.txt")
+    *_, row = filter(None, script("benchmark_wards", path, "--solvers", "auto"))
+    assert row.startswith(f"| Example{number} |")
+    assert "no roster" not in row
+
+
+@pytest.mark.slow
+def test_the_checkers_take_the_examples_rosters_and_no_spoilt_one(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    from rotating import read_rota
+    from ward_peers import is_rotating_roster, ward_cost
+    from wards import read_sections
+
+    def shifts(lines):
+        return [line.replace(".", "off").split() for line in lines]
+
+    first, *lines = script("wards", path := shared("wards/Instance1.txt"))
+    ward, roster = read_sections(path.read_text()), shifts(lines)
+    assert (first, ward_cost(ward, roster)) == ("optimal 607 607", 607)
+    assert ward_cost(ward, [["D"] * 14, *roster[1:]]) is None
+    first, *lines = script("rotating", path := shared("rotating/Example1.txt"))
+    rota, weeks = read_rota(path.read_text()), shifts(lines)
+    assert (first, is_rotating_roster(rota, list(chain(*weeks)))) == ("feasible", True)
+    by_day = zip(*map(sorted, zip(*weeks, strict=True)), strict=True)
+    assert not is_rotating_roster(rota, list(chain(*by_day)))

@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import islice, pairwise
 from numbers import Integral
+from typing import Literal
 
 import numpy as np
 
@@ -34,7 +35,9 @@ from pbenc.spec.status import Status
 from pbenc.spec.tight import Formulation
 from pbenc.spec.weighing import check_has_costs
 
-Constraint = SequenceConstraint | Condition | Conditions
+# Type checkers take Python's `sum` of sums for a possible 0, and its comparison for a bool.
+Objective = Sum | Literal[0]
+Constraint = SequenceConstraint | Condition | Conditions | bool
 Sequences = Cells | Iterable[Cells] | Iterable[Sequence[Cells]]
 
 
@@ -142,10 +145,10 @@ class Model:
             raise InputError("only rows of one length can be ordered")
         self._require([Order(*pair) for pair in pairwise(sequences)], label)
 
-    def minimize(self, expression: Sum) -> None:
+    def minimize(self, expression: Objective) -> None:
         self._set_objective(expression, 1)
 
-    def maximize(self, expression: Sum) -> None:
+    def maximize(self, expression: Objective) -> None:
         self._set_objective(expression, -1)
 
     def solve(
@@ -255,7 +258,7 @@ class Model:
     def _solution(self, symbol_of_cell: Ints) -> Solution:
         return Solution(self._symbol_index, symbol_of_cell)
 
-    def _set_objective(self, expression: Sum, sign: int) -> None:
+    def _set_objective(self, expression: Objective, sign: int) -> None:
         if not isinstance(expression, Sum):
             raise InputError(f"an objective is a sum such as x.count('a'), not {expression!r}")
         self._check_owner(expression.owner)
