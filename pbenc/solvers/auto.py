@@ -76,6 +76,7 @@ class _Lineup:
         for search, time in list(self._waiting.items()):
             # A fresh interpreter takes longer to start than most LPs take to solve.
             is_cheap = self.workers.are_forks or self._is_rooted
+            # Loading numba takes longer still.
             is_cheap &= search is not self.workers.favourite
             if not time.remaining or len(self.workers) < (self._jobs if is_cheap else 1):
                 del self._waiting[search]
@@ -123,14 +124,16 @@ class _Lineup:
         task = structure.task
         board = self._boards.enter_context(Scoreboard.of(task, self.workers.are_forks))
         self._found = structure, board
-        if sum(team.size * team.network.arcs for team in task.teams) > tuning.LARGEST_FOR_SAT:
+        if sum(team.size * team.arcs for team in task.teams) > tuning.LARGEST_FOR_SAT:
             self._stop(self._sat)
             self._sat = []
         # With nothing to minimise SAT is as likely as any, and goes on.
         if task.ceiling:
             self._stop(self._sat)
-        if task.has_counters and self._start_mixing(structure, board):
-            return
+        if task.has_counters:
+            self._start_mixing(structure, board)
+            if task.arcs >= tuning.MIXING_ARCS:
+                return
         self._early = [portfolio.early_search(structure, board)]
         self._start(self._early, tuning.EARLY_SECONDS)
         if task.ceiling:
@@ -138,18 +141,13 @@ class _Lineup:
             is_weighted = len(self._sat) > 1
             self._start([self._mip] if is_weighted else self._sat, tuning.RETURN_SECONDS)
 
-    def _start_mixing(self, structure: Structure, board: Scoreboard) -> bool:
-        """Say whether it starts at once."""
-        mixer, is_large = (
-            partial(portfolio.mix, structure, board),
-            structure.task.arcs >= tuning.MIXING_ARCS,
-        )
+    def _start_mixing(self, structure: Structure, board: Scoreboard) -> None:
+        mixer = partial(portfolio.mix, structure, board)
         self.workers.favourite = first = partial(mixer, 0)
-        self._start([first], 0 if is_large else tuning.MIXING_SECONDS)
+        self._start([first], tuning.MIXING_SECONDS * (structure.task.arcs < tuning.MIXING_ARCS))
         if portfolio.mixes_first(structure.task):
             self._preparing = partial(portfolio.mix_then_relax, structure, board)
             self._start([self._preparing, *(partial(mixer, seed) for seed in range(2, self._jobs))])
-        return is_large
 
     def _on_root(self, root: portfolio.Root, structure: Structure, board: Scoreboard) -> None:
         self._is_rooted = True

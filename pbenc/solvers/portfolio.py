@@ -5,6 +5,7 @@ programming, the flow model and SAT each search what the prices leave of the rul
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import takewhile
 from typing import NamedTuple
@@ -67,7 +68,8 @@ def prepare(spec: Spec) -> Iterator[Structure | Root | Result[Ints]]:
     elif verdict := _at_a_glance(task):
         yield structure.of_model(verdict)
     else:
-        yield structure
+        # The networks are built here, once for all the searches. Mixing needs none.
+        yield replace(structure, task=task.with_networks([team.network for team in task.teams]))
         yield from streamed(partial(_relax, structure))
 
 

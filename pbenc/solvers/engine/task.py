@@ -66,12 +66,21 @@ class Tariff:
 
 
 class Team(NamedTuple):
-    """Rows that are alike. `network` has the words of `language` that are still in question."""
+    """Rows that are alike. A network is `narrowed` to the words that are still in question."""
 
     language: RowLanguage
-    network: Network
     tariff: Tariff
     size: int
+    narrowed: Network | None = None
+
+    @property
+    def network(self) -> Network:
+        return self.narrowed or self.language.network
+
+    @property
+    def arcs(self) -> int:
+        """Those of its graph, until it is given a network."""
+        return self.narrowed.arcs if self.narrowed else self.language.graph.size[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,11 +111,11 @@ class Task:
 
     @cached_property
     def length(self) -> int:
-        return max(team.network.length for team in self.teams)
+        return max(len(team.tariff.cost) for team in self.teams)
 
     @property
     def arcs(self) -> int:
-        return sum(team.network.arcs for team in self.teams)
+        return sum(team.arcs for team in self.teams)
 
     @cached_property
     def team_of_row(self) -> Ints:
@@ -180,7 +189,7 @@ class Task:
 
     def with_networks(self, networks: Sequence[Network]) -> "Task":
         pairs = zip(self.teams, networks, strict=True)
-        return replace(self, teams=tuple(team._replace(network=net) for team, net in pairs))
+        return replace(self, teams=tuple(team._replace(narrowed=net) for team, net in pairs))
 
     def without_costs(self) -> "Task":
         free = {tariff: Tariff(0 * tariff.cost, tariff.terms) for tariff in self.tariffs}

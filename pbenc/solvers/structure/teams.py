@@ -62,7 +62,7 @@ def find_structure(spec: Spec, folds_counters: bool = True) -> Structure | None:
     if len(members) > MOST_TEAMS:
         raise NoStructure("nearly every cell is a row of its own")
     _check_orders(spec, list(members.values()))
-    teams = [Team(lang, lang.network, tariff, len(of)) for (lang, tariff), of in members.items()]
+    teams = [Team(language, tariff, len(of)) for (language, tariff), of in members.items()]
     task = Task.of(teams, links_of(sums, budgets, step))
     if (task.links.low > task.links.high).any():
         return None

@@ -44,8 +44,8 @@ class Master:
         """Take the arcs of some teams' words. Say whether any word was new."""
         costs, values, first = [], [], len(self._trees)
         for number, arcs in trees:
-            _, network, tariff, _ = self.task.teams[number]
-            word = network.word(arcs)
+            team = self.task.teams[number]
+            word, tariff = team.network.word(arcs), team.tariff
             if (number, word.tobytes()) not in self._known:
                 self._known.add((number, word.tobytes()))
                 self._trees.append((number, arcs))

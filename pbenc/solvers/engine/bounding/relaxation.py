@@ -33,7 +33,8 @@ def relax(
     With a `forfeit`, links may be broken at that cost. Prices of a like task that are `near`
     the best save time.
     """
-    if len(task.teams) < COLUMN_TEAMS and task.arcs < COLUMN_ARCS * len(task.links):
+    arcs = sum(team.network.arcs for team in task.teams)
+    if len(task.teams) < COLUMN_TEAMS and arcs < COLUMN_ARCS * len(task.links):
         return relax_by_flow(task, forfeit)
     master = Master(task, forfeit)
     start = Prices.rounded(task, *near.unscaled) if near else Prices.at_cost(task)

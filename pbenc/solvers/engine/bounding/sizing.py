@@ -18,7 +18,7 @@ def fewest_rows(task: Task, guess: int) -> int:
     cost = np.zeros((length, mark + 1), np.int64)
     cost[0, mark] = 1
     network, tariff = team.network.or_nothing(mark), Tariff(cost, team.tariff.terms)
-    optional = team._replace(network=network, tariff=tariff)
+    optional = team._replace(narrowed=network, tariff=tariff)
     for size in dict.fromkeys([min(guess, team.size), team.size]):
         relaxation = relax_by_flow(
             Task.of([optional._replace(size=size)], task.links), tolerance=SIZING_TOLERANCE

@@ -89,7 +89,8 @@ def _likely_words(
     enough = np.where(task.has_high, task.links.high, task.links.low)
     np.maximum.at(enough, task.links.link, task.links.at)
     for team in _surest_first(relaxation, noise, random):
-        _, network, tariff, size = task.teams[team]
+        _, tariff, size, _ = task.teams[team]
+        network = task.teams[team].network
         flow, row = relaxation.flows[team].copy(), first_row[team]
         left = min(int(share * task.rows + 0.5), task.rows - 1) - int(is_fixed.sum())
         wanted = 1 if size == 1 else int(share * size + random.random())

@@ -54,7 +54,7 @@ class Replanner:
         self.lagrangian.move(self._value, self._penalty, PRICE_STEP)
 
     def _replan(self, row: int, team: Team, pull: Pull) -> None:
-        _, network, tariff, _ = team
+        network, tariff = team.network, team.tariff
         terms, before = tariff.terms, self._holding[row]
         # Each cell is weighed as if it alone changed, at the middle of the step that it makes.
         own = before

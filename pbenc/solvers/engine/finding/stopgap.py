@@ -67,7 +67,7 @@ def _sweeps(
 
 def _greedy_cover(task: Task, most_rows: int) -> Ints | None:
     """Add rows until no link is short: quick, and far from the best."""
-    ((_, network, tariff, _),) = task.teams
+    network, tariff = task.teams[0].network, task.teams[0].tariff
     lacking, words = task.links.low.copy(), list[Ints]()
     dearest = int(tariff.cost.max(axis=1).sum())
     while (lacking > 0).any():
