@@ -10,6 +10,7 @@ import numpy as np
 from encoders.arrays import Bools, Ints, distinct
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.automata.layers import Layer, check_transitions
+from pbenc.domains import Alphabet
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +66,16 @@ class Steps(NamedTuple):
         return np.maximum(self.low - to_come, 0), np.minimum(to_come[0] - to_come, self.high)
 
 
-def following(counters: Sequence[Counter], support: Bools) -> LayeredAutomaton:
+def within_counters(automaton: LayeredAutomaton, counters: Sequence[Counter]) -> LayeredAutomaton:
+    """The words that keep the counters. The automaton must have a word."""
+    return automaton & _following(counters, automaton.support(), automaton.symbols)
+
+
+def _following(counters: Sequence[Counter], support: Bools, symbols: Alphabet) -> LayeredAutomaton:
     """The DFA whose states are the sums so far. Those that can no longer fail count as one.
 
     A state holds only the counters whose span has begun and not ended.
     """
-    symbols = tuple(range(support.shape[1]))
     steps = [c.steps(support[c.span.start : c.span.stop], c.span.start) for c in counters]
     to_come = [each.to_come.tolist() for each in steps]
     beginning: list[list[int]] = [[] for _ in support]

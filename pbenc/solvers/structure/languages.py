@@ -16,7 +16,7 @@ from pbenc.automata.layers import Layer
 from pbenc.errors import LimitError
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.limiting import current_limits, limits
-from pbenc.solvers.engine.counters import Counter, following
+from pbenc.solvers.engine.counters import Counter, within_counters
 from pbenc.solvers.engine.task import RowLanguage
 from pbenc.solvers.engine.tuning import LARGEST_PRODUCTS, LARGEST_ROW, LARGEST_ROWS, NEARBY
 from pbenc.solvers.structure.rows import NoStructure, Row
@@ -108,7 +108,7 @@ class _Builder:
         for key, (_, counters) in distinct.items():
             if (automaton := automata[key]) is not None:
                 with suppress(LimitError):
-                    product = automaton & following(counters, automaton.support())
+                    product = within_counters(automaton, counters)
                     products[key] = Built(RowLanguage(product, (automaton, counters)), [])
         return [products.get(key, row) for key, row in zip(keys, rows, strict=True)]
 
@@ -121,7 +121,7 @@ class _Builder:
         language = self._of_postings(row, allowed)
         if nearby and not language.graph.is_empty and language.automaton is not None:
             with suppress(LimitError), self._limited():
-                product = language.automaton & following(nearby, allowed)
+                product = within_counters(language.automaton, nearby)
                 return RowLanguage(product.reduce()), True
         return language, False
 
