@@ -114,13 +114,19 @@ def blend(
     for cell in word:
         total += weight[cell]
     if len(word) and total < totals[gainer]:
-        # It takes the place of the heaviest idle word, or else of the least, with its share.
-        slot = 0
+        # It takes the place of the heaviest idle word, or else of that with the least share.
+        slot = gainer
         for other in range(len(totals)):
             if (row.share[other], -totals[other]) < (row.share[slot], -totals[slot]):
                 slot = other
         if row.share[slot] > 0:
-            move(row, value, gainer if gainer != slot else loser, slot, row.share[slot])
+            move(
+                row,
+                value,
+                gainer if gainer != slot else (slot + 1) % len(totals),
+                slot,
+                row.share[slot],
+            )
         for position in range(len(word)):
             row.words[slot, position] = word[position]
         totals[slot], gainer = total, slot

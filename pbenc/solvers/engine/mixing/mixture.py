@@ -59,7 +59,7 @@ class Mixture:
             self._random.permutation(len(starts)).tolist(), starts, strict=True
         ):
             row = self._rows[number]
-            seen = row, pull, value, sharpness, noises[start:], self._weight
+            seen = row, pull, value, float(sharpness), noises[start:], self._weight
             weigh(*seen)
             word = self._pricers[number].light_word(self._weight)
             self._leader[number] = blend(
