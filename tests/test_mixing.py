@@ -95,7 +95,7 @@ def test_mixing_alone_is_sound_and_mostly_finds_the_optimum(monkeypatch):
         if costs:
             assert not best.is_infeasible, seed
             assert best.bound <= min(costs.values()), seed
-            feasible, with_counters = feasible + 1, with_counters + structure.task.has_counters
+            feasible, with_counters = feasible + 1, with_counters + structure.task.suits_mixing
             found, proved = found + (best.cost == min(costs.values())), proved + best.is_final
     assert with_counters > 15
     assert found > 0.9 * feasible
@@ -132,7 +132,7 @@ def test_auto_proves_the_optimum_when_mixing_goes_first(monkeypatch, products, j
     for seed in range(5):
         model, least = small_ward(seed)
         task = find_structure(model._spec()).task
-        assert (task.has_counters, len(task.links) == 10) == (True, products > 0)
+        assert (task.suits_mixing, len(task.links) == 10) == (True, products > 0)
         result = model.solve(jobs=jobs)
         assert (result.status, result.cost) == ("optimal", least), seed
 
@@ -149,3 +149,16 @@ model.maximize(x.count("w"))
 print(model.solve().cost, "numba" in sys.modules)
 """
     assert run(sys.executable, "-c", program).stdout.split() == ["10", "False"]
+
+
+@pytest.mark.slow
+def test_a_cover_that_the_counters_rule_out_is_refuted(monkeypatch):
+    monkeypatch.setattr(tuning, "MIXING_ARCS", 0)
+    monkeypatch.setattr(languages, "LARGEST_PRODUCTS", 0)
+    model = Model()
+    x = model.matrix(4, 12, "ow")
+    model.add(Forbid("w{4}"), on=x.rows)
+    model.add(row.count("w") <= 5 for row in x.rows)
+    model.add(column.count("w") >= 2 for column in x.columns)
+    model.minimize(x.count("w", weights=10**6 + np.arange(12)))
+    assert model.solve().status == "infeasible"

@@ -130,7 +130,7 @@ class _Lineup:
         # With nothing to minimise SAT is as likely as any, and goes on.
         if task.ceiling:
             self._stop(self._sat)
-        if task.has_counters:
+        if task.suits_mixing:
             self._start_mixing(structure, board)
             if task.arcs >= tuning.MIXING_ARCS:
                 return

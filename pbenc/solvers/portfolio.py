@@ -75,7 +75,7 @@ def prepare(spec: Spec) -> Iterator[Structure | Root | Result[Ints]]:
 
 def mixes_first(task: Task) -> bool:
     """With counters as links the LP is slow and weak, so it waits until mixing is stale."""
-    return task.arcs >= tuning.MIXING_ARCS and bool(task.is_own_link.any())
+    return task.suits_mixing and task.arcs >= tuning.MIXING_ARCS and bool(task.is_own_link.any())
 
 
 def mix(structure: Structure, board: Scoreboard, seed: int) -> Iterator[Stale | Result[Ints]]:

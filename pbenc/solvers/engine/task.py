@@ -152,8 +152,11 @@ class Task:
         return rows == 1
 
     @property
-    def has_counters(self) -> bool:
-        return bool(self.is_own_link.any()) or any(team.language.factors for team in self.teams)
+    def suits_mixing(self) -> bool:
+        """Some row has counters, and every row an automaton."""
+        languages = [team.language for team in self.teams]
+        has_counters = self.is_own_link.any() or any(language.factors for language in languages)
+        return bool(has_counters) and all(language.automaton for language in languages)
 
     @cached_property
     def heaviest_terms(self) -> Floats:

@@ -114,7 +114,7 @@ EARLY_SECONDS = 0.5
 HEAD_START_SECONDS = 3.0
 # Mixing starts at once from this many arcs. With fewer it waits, as loading numba takes a second.
 MIXING_ARCS, MIXING_SECONDS = 15_000, 1.0
-# It counts as stale after this many of its longest rounds with no gain.
+# It counts as stale after this many of its longest rounds with no gain, or any with no solution.
 MIXING_PATIENCE = 2
 # Plain SAT runs beside the engine up to this many arcs over all rows. Beyond, it only takes memory.
 LARGEST_FOR_SAT = 200_000
@@ -129,8 +129,9 @@ MOST_COUNTED_STATES = 40_000_000
 TABLE_WORK = 1_500_000
 # A counter asks for a dimension once this many lightest words have missed it.
 STRAIN = 3
+# Paths kept at each position. Three times as many gave a little, in three times the time.
 BEAM = 12
-# A counter's price moves by a step that grows while it moves one way, and shrinks when it turns.
+# A toll's first and least step. The step grows while it goes one way, and shrinks when it turns.
 TOLL_STEPS, TOLL_FACTORS = (0.2, 0.01), (1.5, 0.5)
 # Tries for a row's first word, and passes for its part of a bound.
 FIRST_TRIES, BOUND_PASSES = 60, 5
@@ -147,6 +148,7 @@ BLUNT_PRICE_STEP, SHARP_PRICE_STEP = 0.7, 0.5
 LAST_PENALTIES, UNHURRIED_SWEEPS = (0.5, 1.5), 40
 # Penalties grow by the first after words that break a link, and fall by the other at a solution.
 FIRMNESS_FACTORS = 2.0, 0.97
+# In small costs, to break ties.
 MIXING_NOISE = 0.03
 # Words are looked at once the others have less than this share, and in the sweeps that settle them.
 NEARLY_SHARP, SETTLING_SWEEPS = 0.02, 4

@@ -34,6 +34,8 @@ def anneal(counted: Counted, board: Scoreboard, seed: int) -> Iterator[Result[In
             before = board.cost, board.bound
             yield from annealer.round(sweeps)
             is_idle = sweeps == tuning.MOST_SWEEPS and before == (board.cost, board.bound)
+            # With no solution the bound may rise for ever, where the LP would refute at once.
+            is_idle |= board.cost > counted.task.ceiling
             idle, sweeps = idle + 1 if is_idle else 0, min(2 * sweeps, tuning.MOST_SWEEPS)
             if idle >= tuning.MIXING_PATIENCE:
                 yield None
