@@ -10,11 +10,11 @@ import re
 import sys
 from pathlib import Path
 
-from pbenc import Automaton, Cells, Model, Regular
+from pbenc import Cells, Forbid, Model
 
 SHIFTS = ["day", "evening", "night"]
 SYMBOLS = [*SHIFTS, "off"]
-FORBIDDEN = ".* (off{3} | (day | evening | night){3} | night .? night) .*"
+FORBIDDEN = "off{3} | [^off]{3} | night .? night"
 
 NURSES = 7
 COVERAGE = [[2, 1, 1], [2, 2, 1], [2, 1, 1], [2, 1, 1], [2, 2, 1], [1, 1, 1], [1, 1, 1]]
@@ -28,10 +28,9 @@ def read_instance(text: str) -> tuple[int, list[list[int]]]:
 
 def build(nurses: int, coverage: list[list[int]]) -> tuple[Model, Cells]:
     days = len(coverage)
-    legal = Automaton.from_regex(FORBIDDEN, SYMBOLS).unfold(days).complement().minimize()
     model = Model()
     roster = model.matrix(nurses, days, SYMBOLS)
-    model.add(Regular(legal), on=roster.rows)
+    model.add(Forbid(FORBIDDEN), on=roster.rows)
     model.order(roster.rows)
     for column, wanted in zip(roster.columns, coverage, strict=True):
         for shift, least in zip(SHIFTS, wanted, strict=True):
