@@ -130,24 +130,27 @@ class _Lineup:
         # With nothing to minimise SAT is as likely as any, and goes on.
         if task.ceiling:
             self._stop(self._sat)
-        if task.suits_mixing:
-            self._start_mixing(structure, board)
-            if task.arcs >= tuning.MIXING_ARCS:
-                return
+        if portfolio.mixes_first(task):
+            self._mix_on_every_core(structure, board)
+            return
         self._early = [portfolio.early_search(structure, board)]
         self._start(self._early, tuning.EARLY_SECONDS)
-        if task.ceiling:
+        if task.suits_mixing:
+            self.workers.favourite = partial(portfolio.mix, structure, board, 0)
+            self._start([self.workers.favourite], tuning.MIXING_SECONDS)
+        if task.ceiling and not (task.suits_mixing and task.arcs >= tuning.MIXING_ARCS):
             # Under weights, a MIP with its counters as plain rows is the better second opinion.
             is_weighted = len(self._sat) > 1
             self._start([self._mip] if is_weighted else self._sat, tuning.RETURN_SECONDS)
 
-    def _start_mixing(self, structure: Structure, board: Scoreboard) -> None:
-        mixer = partial(portfolio.mix, structure, board)
-        self.workers.favourite = first = partial(mixer, 0)
-        self._start([first], tuning.MIXING_SECONDS * (structure.task.arcs < tuning.MIXING_ARCS))
-        if portfolio.mixes_first(structure.task):
-            self._preparing = partial(portfolio.mix_then_relax, structure, board)
-            self._start([self._preparing, *(partial(mixer, seed) for seed in range(2, self._jobs))])
+    def _mix_on_every_core(self, structure: Structure, board: Scoreboard) -> None:
+        """One of them goes on to the LP."""
+        mixers = [
+            partial(portfolio.mix, structure, board, seed) for seed in (0, *range(2, self._jobs))
+        ]
+        self._preparing = partial(portfolio.mix_then_relax, structure, board)
+        self.workers.favourite = mixers[0]
+        self._start([*mixers, self._preparing])
 
     def _on_root(self, root: portfolio.Root, structure: Structure, board: Scoreboard) -> None:
         self._is_rooted = True

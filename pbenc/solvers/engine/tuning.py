@@ -112,8 +112,10 @@ MOST_LOCKSTEP_MOVES = 250_000_000
 EARLY_SECONDS = 0.5
 # The likeliest searches have the cores to themselves for this long. Then all take turns.
 HEAD_START_SECONDS = 3.0
-# Mixing starts at once from this many arcs. With fewer it waits, as loading numba takes a second.
-MIXING_ARCS, MIXING_SECONDS = 15_000, 1.0
+# From this many arcs mixing replaces the second opinion, and goes first if counters are links.
+MIXING_ARCS = 15_000
+# Otherwise it waits this long, since many models are solved before numba would have loaded.
+MIXING_SECONDS = 1.0
 # It counts as stale after this many of its longest rounds with no gain, or any with no solution.
 MIXING_PATIENCE = 2
 # Plain SAT runs beside the engine up to this many arcs over all rows. Beyond, it only takes memory.
