@@ -46,17 +46,14 @@ def find_structure(spec: Spec, folds_counters: bool = True) -> Structure | None:
     built = row_languages(spec, rows, [list(own) for own in counters])
     if any(language.graph.is_empty for language, _ in built):
         return None
-    language_of_row, left = (
-        [row.language for row in built],
-        {c for row in built for c in row.counters},
-    )
+    left = {counter for row in built for counter in row.counters}
     folded = {total for own in counters for counter, total in own.items() if counter not in left}
     sums = [total for total in sums if total not in folded]
 
     hinge_costs = (hinge.cost for total in sums for hinge in total.hinges)
     step = math.gcd(int(np.gcd.reduce(cost.ravel())), *hinge_costs) or 1
     members: dict[tuple[RowLanguage, Tariff], list[Ints]] = {}
-    kinds = zip(language_of_row, grid.tariffs(sums, cost // step), strict=True)
+    kinds = zip([row.language for row in built], grid.tariffs(sums, cost // step), strict=True)
     for row, kind in zip(rows, kinds, strict=True):
         members.setdefault(kind, []).append(row.cells)
     if len(members) > MOST_TEAMS:

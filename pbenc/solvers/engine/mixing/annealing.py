@@ -81,9 +81,8 @@ class _Annealer:
         """Prices move by the penalty, so it falls only as they get the time to arrive."""
         self._cooled += sweeps
         last = max(self._fine, self._coarse * tuning.TRAVEL_SWEEPS / self._cooled) * self._firmness
-        for penalty in np.geomspace(
-            min(tuning.COOLING * last, max(self._coarse, last)), last, sweeps
-        ):
+        first = min(tuning.COOLING * last, max(self._coarse, last))
+        for penalty in np.geomspace(first, last, sweeps):
             self.blunt.sweep(penalty, 0)
             self.blunt.move_prices(penalty, tuning.BLUNT_PRICE_STEP)
 

@@ -55,16 +55,14 @@ class Mixture:
         pull, value, size = self.lagrangian.pull(penalty), self._value, len(self._weight)
         starts = self._random.integers(len(self._noise) - size, size=len(self._rows)).tolist()
         noises = noise * self._noise
-        for number, start in zip(
-            self._random.permutation(len(starts)).tolist(), starts, strict=True
-        ):
+        order = self._random.permutation(len(self._rows)).tolist()
+        for number, start in zip(order, starts, strict=True):
             row = self._rows[number]
             seen = row, pull, value, float(sharpness), noises[start:], self._weight
             weigh(*seen)
             word = self._pricers[number].light_word(self._weight)
-            self._leader[number] = blend(
-                *seen, _NO_WORD if word is None else word, tuning.BLEND_STEPS
-            )
+            word = _NO_WORD if word is None else word
+            self._leader[number] = blend(*seen, word, tuning.BLEND_STEPS)
 
     def move_prices(self, penalty: float, share: float) -> None:
         self.lagrangian.move(self._value, penalty, share)

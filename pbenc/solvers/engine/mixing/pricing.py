@@ -92,7 +92,8 @@ class Pricer:
         heaviest = int(np.abs(weight).max()) * self._length
         shift = max(heaviest.bit_length() - _EXACT_BITS, 0)
         coarse, tolls, bounds = (weight.ravel() >> shift).astype(float), deepcopy(self._tolls), []
-        highest = 2.0**_EXACT_BITS // (1 + self._table.counters.most[0].sum(dtype=float))
+        largest_steps = self._table.counters.steps.max(axis=0).sum(dtype=float)
+        highest = 2.0**_EXACT_BITS // (1 + (self._length + 1) * largest_steps)
         for _ in range(tuning.BOUND_PASSES):
             toll = np.rint(np.clip(tolls.toll * scale / 2**shift, -highest, highest))
             bound, _, miss, _ = self._pass(coarse, toll)
