@@ -109,6 +109,7 @@ def test_stack_graphs_are_only_a_bound():
 
 
 @pytest.mark.parametrize(("name", "min_nfa", "min_dfa", "surplus"), TABLE_1)
+@pytest.mark.slow
 def test_sizes_are_those_of_table_1(name, min_nfa, min_dfa, surplus):
     path = shared(f"retail/{name}")
     sizes = pbenc_json("sizes", path)

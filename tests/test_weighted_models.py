@@ -131,6 +131,7 @@ def test_any_prices_bound_the_cost_and_keep_the_best_solution(name):
         assert_is_best(seed, structure.of_model(best_of(prover(prices, best))))
 
 
+@pytest.mark.slow
 def test_lockstep_alone():
     for seed, _, structure, best in structures(is_cover=True):
         task = structure.task
