@@ -79,8 +79,7 @@ def search_cells(spec: Spec) -> Iterator[Result[Ints]]:
             yield Result(is_infeasible=True, method=METHOD)
             continue
         solution = np.append(values, -1)[holds].argmax(axis=1) if holds.size else np.zeros(0, int)
-        slacks = ((c.slack.value(solution), c.is_equality) for c in plain.linear)
-        if any(slack < 0 or (slack and is_equality) for slack, is_equality in slacks):
+        if not all(constraint.holds(solution) for constraint in plain.linear):
             continue
         found = restored(spec, Result(solution, method=METHOD))
         proved = None if found.cost is None else min(offset + step * int(bound), found.cost)

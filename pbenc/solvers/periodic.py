@@ -114,12 +114,13 @@ class _Circulation:
         self._spec, self._period, self._walks, self._seams = spec, period, walks, seams
         self._cells = spec.postings[0].cells
         self._position = np.argsort(self._cells)
+        cost, self._offset = spec.costs()
+        self._cost = cost[self._cells[:period]]
         # The states of each part that a solution has fallen into.
         self._parts: list[Ints] = []
 
     def search(self) -> Iterator[Result[Ints]]:
         spec, walks, known = self._spec, self._walks, -1
-        offset = spec.costs()[1]
         while known < len(self._parts):
             known, (program, arcs) = len(self._parts), self._program()
             for values, bound in program.solve():
@@ -127,7 +128,7 @@ class _Circulation:
                     yield Result(is_infeasible=True, method=METHOD)
                     return
                 circuits = walks.circuits(np.rint(values[arcs]).astype(np.int64))
-                proved = None if spec.objective is None else offset + int(bound)
+                proved = None if spec.objective is None else self._offset + int(bound)
                 if len(circuits) == 1:
                     yield self._checked(circuits[0], proved)
                 else:
@@ -139,8 +140,7 @@ class _Circulation:
         phase, symbol = np.divmod(walks.symbol[circuit], len(spec.symbols))
         first = int((2 * (walks.seams[circuit] & _START) + (phase == 0)).argmax())
         solution = np.roll(symbol, -first)[self._position]
-        slacks = ((c.slack.value(solution), c.is_equality) for c in spec.linear)
-        if any(slack < 0 or (slack and is_equality) for slack, is_equality in slacks):
+        if not all(constraint.holds(solution) for constraint in spec.linear):
             return Result()
         if spec.objective is None or bound is None:
             return Result(solution, method=METHOD)
@@ -150,7 +150,7 @@ class _Circulation:
     def _program(self) -> tuple[Program, Ints]:
         """And the column of each arc."""
         spec, walks, program = self._spec, self._walks, Program()
-        turns, cost = len(self._cells) // self._period, spec.costs()[0][self._cells[: self._period]]
+        turns, cost = len(self._cells) // self._period, self._cost
         arcs = program.add_columns(len(walks.source), most=turns)
         states = program.add_rows(1 + walks.source.max(initial=0))
         program.enter(states[walks.source], arcs, 1)

@@ -101,6 +101,10 @@ class LinearConstraint:
     slack: Linear
     is_equality: bool = False
 
+    def holds(self, symbol_of_cell: Ints) -> bool:
+        slack = self.slack.value(symbol_of_cell)
+        return slack == 0 if self.is_equality else slack >= 0
+
 
 def check_size(total: float) -> None:
     if total > LARGEST_SUM:
