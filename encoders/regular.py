@@ -48,7 +48,8 @@ def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Tem
         return Template(Clauses.from_lists([[]]), inputs, 0)
     input_index = allowed.cumsum().reshape(allowed.shape) - 1
     carried = input_index[owners(automaton.transition_offsets), automaton.symbol]
-    is_kept, label, member_set, member = _bundle(automaton, carried, inputs)
+    ends = automaton.source * automaton.states + automaton.target
+    is_kept, label, member_set, member = bundle(ends, carried, inputs)
     source, target, label = automaton.source[is_kept], automaton.target[is_kept], label[is_kept]
     value = np.arange(1, inputs + int(member_set.max(initial=-1)) + 2)
     state = np.arange(automaton.states) + len(value) + 1
@@ -80,12 +81,11 @@ def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Tem
     return Template(join(*families), inputs, len(symbol_set) + len(state) + len(transition))
 
 
-def _bundle(automaton: LayeredGraph, carried: Ints, inputs: int) -> tuple[Bools, Ints, Ints, Ints]:
+def bundle(ends: Ints, carried: Ints, inputs: int) -> tuple[Bools, Ints, Ints, Ints]:
     """Which transitions stay, and the input or set that each carries; and the sets' members.
 
     Sets are numbered after the inputs. Each member is a set, from 0, and an input.
     """
-    ends = automaton.source * automaton.states + automaton.target
     order = np.argsort(ends, kind="stable")
     pair = run_starts(ends[order]).cumsum() - 1
     is_bundled = np.bincount(pair)[pair] >= SMALLEST_SET

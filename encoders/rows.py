@@ -92,9 +92,13 @@ def clause_table(*columns: ArrayLike) -> Clauses:
 
 
 def implies_some(premise: Ints, owner: Ints, conclusion: Ints) -> Clauses:
-    """For each `p`: `premise[p]` implies one of the conclusions whose `owner` is `p`."""
-    clause = np.concatenate([np.arange(len(premise)), owner])
-    literals = np.concatenate([-premise, conclusion])[np.argsort(clause, kind="stable")]
+    """For each `p`: `premise[p]` implies one of the conclusions whose `owner` is `p`.
+
+    The premise 0 is true.
+    """
+    stated = np.flatnonzero(premise)
+    clause = np.concatenate([stated, owner])
+    literals = np.concatenate([-premise[stated], conclusion])[np.argsort(clause, kind="stable")]
     return Clauses(offsets_from_groups(clause, len(premise)), literals.astype(np.int32))
 
 

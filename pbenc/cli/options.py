@@ -73,7 +73,7 @@ StrengthOption = Annotated[
 ]
 FormulationOption = Annotated[
     Formulation,
-    Option(help="Demand as unary counters, or as the paper's PB rows.", rich_help_panel=MODEL),
+    Option(help="Compact clauses and counters, or the paper's model.", rich_help_panel=MODEL),
 ]
 NoSymmetry = Annotated[
     bool, Option("--no-symmetry", help="Do not order equal rows.", rich_help_panel=MODEL)

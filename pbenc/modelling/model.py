@@ -198,7 +198,7 @@ class Model:
         chosen = SolverChoice.parse(solver)
         if chosen.backend != Backend.PYSAT:
             raise InputError(f"solutions are enumerated with pysat, not {solver}")
-        formula = own_formula(replace(self._statement(), objective=None).spec(), Formulation.PAPER)
+        formula = own_formula(replace(self._statement(), objective=None).spec(), Formulation.TIGHT)
 
         def every() -> Iterator[Ints]:
             for model in islice(sat.solutions(formula, chosen.sat_solver), limit):

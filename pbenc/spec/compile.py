@@ -26,10 +26,12 @@ def compile_spec(spec: Spec, formulation: Formulation) -> Formula:
         cells = literal[sizes == size]
         _stamp(formula, exactly_one(size), cells[cells != 0].reshape(len(cells), size))
 
+    is_tight = formulation == Formulation.TIGHT
     for unfolded in spec.unfold():
         position, symbol = np.nonzero(unfolded.allowed)
         inputs = literal[unfolded.cells[:, position], unfolded.symbol_index[symbol]]
-        _stamp(formula, encode(unfolded.graph, unfolded.allowed, unfolded.is_strong), inputs)
+        template = encode(unfolded.graph, unfolded.allowed, unfolded.is_strong, is_tight)
+        _stamp(formula, template, inputs)
         is_foreign = ~np.isin(np.arange(len(spec.symbols)), unfolded.symbol_index)
         foreign = literal[:, is_foreign][unfolded.cells]
         formula.add(clause_table(-foreign[foreign != 0]))
@@ -37,7 +39,7 @@ def compile_spec(spec: Spec, formulation: Formulation) -> Formula:
     _add_orders(formula, spec)
     covers: list[Cover] = []
     constraints, objective = list(spec.linear), spec.objective
-    if formulation == Formulation.TIGHT:
+    if is_tight:
         covers, constraints, objective = find_covers(spec)
     for constraint in constraints:
         slack = spec.within_domains(constraint.slack)

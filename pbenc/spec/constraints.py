@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from encoders.arrays import Bools
+from encoders.compact import compact_grammar, compact_regular
 from encoders.grammar import encode_grammar
 from encoders.regular import encode_regular
 from encoders.template import Template
@@ -226,7 +227,7 @@ def reformulate(
     return graph if is_given and encoding is None else choose_form(graph, encoding)
 
 
-def encode(graph: Graph, allowed: Bools, is_strong: bool) -> Template:
+def encode(graph: Graph, allowed: Bools, is_strong: bool, is_compact: bool = True) -> Template:
     if isinstance(graph, AndOrGraph):
-        return encode_grammar(graph, allowed, is_strong)
-    return encode_regular(graph, allowed, is_strong)
+        return (compact_grammar if is_compact else encode_grammar)(graph, allowed, is_strong)
+    return (compact_regular if is_compact else encode_regular)(graph, allowed, is_strong)
