@@ -18,7 +18,11 @@ ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"
 PBENC = [sys.executable, "-m", "pbenc"]
 PYSAT_SOLVERS = [name for name in vars(SolverNames) if name[0] != "_" and name != "cryptosat"]
-SAT4J = Path("/usr/share/java/org.sat4j.pb.jar")
+SAT4J_JARS = {
+    "{}": "/usr/share/java/org.sat4j.pb.jar",
+    "{cnf}": "/usr/share/java/org.sat4j.core.jar",
+    "{wcnf}": "/usr/share/java/org.ow2.sat4j.maxsat.jar",
+}
 
 # A day of 8 slots, small enough for every solver and for brute force.
 SMALL_RULES = (
@@ -79,12 +83,23 @@ def workbook(rows, change=lambda book: None):
     return stream.getvalue()
 
 
+def outside_command(name, placeholder="{}"):
+    """The words that run the real program on a file of this kind."""
+    if name != "sat4j":
+        return [program(name)]
+    jar = SAT4J_JARS[placeholder]
+    return (
+        [program("java"), "-jar", jar] if Path(jar).exists() else missing("sat4j is not installed")
+    )
+
+
+def run_solver(name, placeholder="{}"):
+    return f"run:{' '.join(outside_command(name, placeholder))} {placeholder}"
+
+
 def outside_solver(name, path):
     """What the real program prints for a file."""
-    if name == "sat4j":
-        jar = SAT4J if SAT4J.exists() else missing("sat4j is not installed")
-        return run(program("java"), "-jar", jar, path).stdout
-    return run(program(name), path).stdout
+    return run(*outside_command(name), path).stdout
 
 
 def verdict(output):

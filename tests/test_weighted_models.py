@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 import pytest
-from support import needs_solver
+from support import needs_solver, run_solver
 from weighted import random_case
 
 from pbenc.solvers import highs, maxsat, portfolio
@@ -188,3 +188,11 @@ def test_large_weights_give_the_optimum_or_a_refusal(factor):
             assert result.is_final, (seed, solver)
             assert result.cost == (case.sense * best if best is not None and case.sense else None)
             assert result.is_infeasible == (best is None), (seed, solver)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("placeholder", ["{}", "{cnf}", "{wcnf}"])
+@pytest.mark.parametrize(("name", "share"), [("clasp", 12), ("sat4j", 60)])
+def test_programs_on_each_kind_of_file(name, share, placeholder):
+    for seed in SEEDS[: len(SEEDS) // share]:
+        assert_solves(seed, run_solver(name, placeholder))

@@ -13,7 +13,7 @@ from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation
 
 PROBLEM, MODEL, SHUFFLING = "Problem", "Model", "What a shuffle changes"
-SOLVERS = "auto, pysat, pysat:NAME, minisat+, gecode or highs"
+SOLVERS = "auto, pysat, pysat:NAME, minisat+, gecode, highs or 'run:COMMAND'"
 
 
 def _apply_limits(context: typer.Context, settings: list[str] | None) -> None:

@@ -79,4 +79,4 @@ def run_key(record: Record) -> tuple[Any, ...]:
 
 
 def _reads_a_formula(solver: str) -> bool:
-    return solver.partition(":")[0] in (Backend.PYSAT, Backend.MINISAT_PLUS)
+    return Backend(solver.partition(":")[0]).reads_clauses

@@ -24,7 +24,7 @@ from pbenc.rostering.checking import certify
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Options
 from pbenc.rostering.teams import Crew, roster_of
-from pbenc.solvers.backends import Backend, Effort, SolverChoice, search_formula, search_spec
+from pbenc.solvers.backends import Effort, SolverChoice, search_formula, search_spec
 from pbenc.solvers.base.result import Deadline, Result, best_of
 from pbenc.spec.compile import compile_spec, read_cells
 from pbenc.spec.constraints import Strength
@@ -53,7 +53,7 @@ def measure(job: Record) -> Iterator[Record]:
         closed = Linear(cell, symbol, np.ones_like(cell)) <= 0
         spec = replace(spec, linear=(*spec.linear, closed))
     results: Iterator[Result[Ints]]
-    if solver.backend in (Backend.PYSAT, Backend.MINISAT_PLUS):
+    if solver.backend.reads_clauses:
         formula = compile_spec(spec, options.formulation)
         if job["seed"] is not None:
             formula = shuffle_formula(formula, job["seed"], Switches(**settings["switches"]))

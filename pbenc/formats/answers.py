@@ -12,6 +12,7 @@ from pbenc.spec.status import Status
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _LITERAL = re.compile(r"([-~]?)x?([0-9]{1,10})")
 _CONFLICTS = re.compile(r"^c +conflicts\s*: *([0-9]+)", re.MULTILINE | re.IGNORECASE)
+_COST = re.compile(r"^(?:o|c Optimal solution:) +([-+]?[0-9]{1,4000})\s*$", re.MULTILINE)
 _VERDICTS = {
     "OPTIMUM FOUND": Status.OPTIMAL,
     "SATISFIABLE": Status.FEASIBLE,
@@ -22,11 +23,15 @@ _VERDICTS = {
 
 @dataclass(frozen=True)
 class Answer:
-    """`is_true[v]` is the value of variable `v`; one that the solver left out is false."""
+    """`is_true[v]` is the value of variable `v`; one that the solver left out is false.
+
+    `cost` is the last that the solver printed.
+    """
 
     status: Status
-    is_true: Bools | None
-    conflicts: int | None
+    is_true: Bools | None = None
+    conflicts: int | None = None
+    cost: int | None = None
 
 
 def read_answer(text: str, variables: int, origin: str) -> Answer:
@@ -48,9 +53,14 @@ def read_answer(text: str, variables: int, origin: str) -> Answer:
         raise InputError(f"{origin}: there is no 's' line; is this a solver's whole output?")
     if status in (Status.OPTIMAL, Status.FEASIBLE) and is_true is None:
         raise InputError(f"{origin}: there is no 'v' line; have the solver print its model")
-    conflicts = _CONFLICTS.findall(text)
     has_model = status in (Status.OPTIMAL, Status.FEASIBLE)
-    return Answer(status, is_true if has_model else None, int(conflicts[-1]) if conflicts else None)
+    figures = _last(_CONFLICTS, text), _last(_COST, text)
+    return Answer(status, is_true if has_model else None, *figures)
+
+
+def _last(pattern: re.Pattern[str], text: str) -> int | None:
+    found = pattern.findall(text)
+    return int(found[-1]) if found else None
 
 
 def _assign(is_true: Bools, words: list[str], place: str) -> None:

@@ -20,8 +20,8 @@ from pbenc.formats.opb import write_opb
 from pbenc.formats.opb_reader import read_opb
 from pbenc.spec.formula import Formula, Objective
 
-_WRITERS = {".opb": write_opb, ".cnf": write_cnf, ".wcnf": write_wcnf}
-ENDINGS = tuple(_WRITERS)
+WRITERS = {".opb": write_opb, ".cnf": write_cnf, ".wcnf": write_wcnf}
+ENDINGS = tuple(WRITERS)
 
 
 class FormulaFile(NamedTuple):
@@ -100,4 +100,4 @@ def write_with_notes(
     dialect: Dialect,
 ) -> None:
     with replacing_compressed(path) as stream:
-        _WRITERS[ending](stream, formula, notes, dialect)
+        WRITERS[ending](stream, formula, notes, dialect)

@@ -160,7 +160,7 @@ class Model:
         jobs: int | None = None,
         progress: Callable[[Result[Solution]], object] | None = None,
     ) -> Result[Solution]:
-        """Solve with `auto`, `highs`, `pysat`, `pysat:NAME`, `minisat+` or `gecode`.
+        """Solve with `auto`, `highs`, `pysat`, `pysat:NAME`, `minisat+`, `gecode` or `run:COMMAND`.
 
         `progress` gets the best result so far, whenever its solution or its bound improves.
         """

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 from encoders.arrays import Bools, Ints
 from pbenc.errors import InputError
+from pbenc.files import find_program
 from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.plain import is_weighted, pysat_searches, restored, sat_searches
 from pbenc.solvers.racing import race
@@ -18,6 +20,9 @@ from pbenc.spec.lowering import without_excess
 from pbenc.spec.model import Spec
 from pbenc.spec.tight import Formulation
 
+if TYPE_CHECKING:
+    from pbenc.solvers.competition import Command
+
 
 class Backend(StrEnum):
     AUTO = "auto"
@@ -25,33 +30,46 @@ class Backend(StrEnum):
     MINISAT_PLUS = "minisat+"
     GECODE = "gecode"
     HIGHS = "highs"
+    RUN = "run"
+
+    @property
+    def reads_clauses(self) -> bool:
+        """Whether it is given a model as a formula."""
+        return self in (Backend.PYSAT, Backend.MINISAT_PLUS, Backend.RUN)
 
 
 @dataclass(frozen=True)
 class SolverChoice:
     backend: Backend
     sat_solver: str = ""
+    command: "Command | None" = None
 
     @staticmethod
     def parse(name: str, is_local: bool = True) -> "SolverChoice":
         """From a name such as `pysat:glucose4`. One that runs here must be installed."""
-        family, colon, sat_solver = name.partition(":")
-        if family not in tuple(Backend) or (colon and family != Backend.PYSAT):
-            known = "auto, pysat, pysat:NAME, minisat+, gecode, highs"
+        family, colon, detail = name.partition(":")
+        if family not in tuple(Backend) or (colon and family not in (Backend.PYSAT, Backend.RUN)):
+            known = "auto, pysat, pysat:NAME, minisat+, gecode, highs, run:COMMAND"
             raise InputError(f"unknown solver {name!r}: choose from {known}")
-        if family == Backend.PYSAT:
+        backend = Backend(family)
+        if backend == Backend.PYSAT:
             from pbenc.solvers.oracle import resolve
 
-            sat_solver = resolve(sat_solver)
-        elif family == Backend.MINISAT_PLUS and is_local:
-            from pbenc.solvers import minisatplus
+            return SolverChoice(backend, resolve(detail))
+        if backend.reads_clauses:
+            from pbenc.solvers.competition import MINISAT_PLUS, Command
 
-            minisatplus.locate()
-        elif family == Backend.GECODE and is_local:
+            command = Command.parse(detail) if backend == Backend.RUN else MINISAT_PLUS
+            if is_local and backend == Backend.RUN:
+                command.check_installed()
+            elif is_local:
+                find_program(backend, package=backend)
+            return SolverChoice(backend, command=command)
+        if backend == Backend.GECODE and is_local:
             from pbenc.solvers import gecode
 
             gecode.locate()
-        return SolverChoice(Backend(family), sat_solver)
+        return SolverChoice(backend)
 
 
 @dataclass(frozen=True)
@@ -71,11 +89,11 @@ class Effort:
 
 
 def search_formula(formula: Formula, effort: Effort) -> Iterator[Result[Bools]]:
-    """On PySAT or MiniSat+. While there is no news, a result still comes at every tick."""
-    if effort.solver.backend == Backend.MINISAT_PLUS:
-        from pbenc.solvers import minisatplus
+    """On PySAT or a program. While there is no news, a result still comes at every tick."""
+    if effort.solver.command:
+        from pbenc.solvers import competition
 
-        return minisatplus.search(formula, effort.deadline)
+        return competition.search(formula, effort.solver.command, effort.deadline)
     weighted = formula.objective is not None and is_weighted(formula.objective.weights)
     searches = pysat_searches(effort.solver.sat_solver, weighted)
     return race([partial(search, formula) for search in searches], effort.jobs, effort.deadline)

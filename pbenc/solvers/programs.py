@@ -28,16 +28,19 @@ class Output:
     stderr: str = ""
     was_stopped: bool = True
 
-    def failure(self, program: str) -> SolverError:
-        lines = (self.stderr or self.stdout).strip().splitlines()
-        return SolverError(f"{program} gave no answer: {' '.join(lines[-3:])[:300] or 'it died'}")
+    def failure(self, program: str, cause: str = "") -> SolverError:
+        lines = (self.stderr.strip() or self.stdout.strip()).splitlines()
+        last_words = " ".join(lines[-3:])[:300]
+        said = f"it ended with {last_words!r}" if last_words else "it printed nothing"
+        detail = f"{cause} ({said})" if cause and last_words else said
+        return SolverError(f"{program} gave no answer: {detail}")
 
 
-def kill_group(process: subprocess.Popen[str]) -> None:
-    """Kill a process that leads its own group, and whatever it left running there."""
+def kill_group(process: subprocess.Popen[str], is_gentle: bool = False) -> None:
+    """End a process that leads its own group, and whatever it left running there."""
     with suppress(ProcessLookupError, PermissionError):
         if os.name == "posix":
-            os.killpg(process.pid, signal.SIGKILL)
+            os.killpg(process.pid, signal.SIGTERM if is_gentle else signal.SIGKILL)
         else:
             process.kill()
 
@@ -65,17 +68,7 @@ def run_on_file(
             yield tick
         if not deadline.remaining:
             return Output()
-        tie = partial(die_with_parent, os.getpid(), signal.SIGTERM)
-        process = subprocess.Popen(
-            command(str(path)),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-            errors="replace",
-            process_group=0 if os.name == "posix" else None,
-            preexec_fn=tie if sys.platform == "linux" else None,
-        )
+        process = _start(command(str(path)))
         try:
             while deadline.remaining:
                 with suppress(subprocess.TimeoutExpired):
@@ -88,9 +81,27 @@ def run_on_file(
         return last_words
 
 
+def _start(words: list[str]) -> subprocess.Popen[str]:
+    tie = partial(die_with_parent, os.getpid(), signal.SIGTERM)
+    try:
+        return subprocess.Popen(
+            words,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            errors="replace",
+            process_group=0 if os.name == "posix" else None,
+            preexec_fn=tie if sys.platform == "linux" else None,
+        )
+    except OSError as error:
+        raise SolverError(f"{words[0]}: cannot run it: {error.strerror}") from None
+
+
 def _stop(process: subprocess.Popen[str]) -> Output:
     try:
-        process.terminate()
+        # A script that wraps a solver would not pass the signal on.
+        kill_group(process, is_gentle=True)
         return Output(*process.communicate(timeout=GRACE_SECONDS))
     except subprocess.TimeoutExpired:
         # A model that is cut short is worse than none.

@@ -1,0 +1,144 @@
+"""Any program that reads a formula from a file, and prints its answer as the competitions ask.
+
+Every solution is checked against the formula. That there is none, or none better, is taken on the
+program's word.
+"""
+
+import os
+import shlex
+import shutil
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+
+from encoders.arrays import Bools
+from pbenc.errors import InputError, SolverError
+from pbenc.formats.answers import Answer, read_answer
+from pbenc.formats.dialect import Dialect
+from pbenc.formats.formulas import WRITERS
+from pbenc.formats.opb import objective_offset
+from pbenc.solvers.base.result import Deadline, Result
+from pbenc.solvers.programs import run_on_file
+from pbenc.spec.evaluating import broken_rows, cost_of
+from pbenc.spec.formula import Formula, Objective, relaxed
+from pbenc.spec.status import Status
+
+_ENDINGS = {"{}": ".opb", "{opb}": ".opb", "{cnf}": ".cnf", "{wcnf}": ".wcnf"}
+
+
+@dataclass(frozen=True)
+class Command:
+    """`placeholder` stands for the file, wherever it occurs in the `words`."""
+
+    name: str
+    words: tuple[str, ...]
+    placeholder: str = "{}"
+
+    @staticmethod
+    def parse(text: str) -> "Command":
+        """Split as a shell would. With no placeholder, an OPB file comes last."""
+        name = f"run:{text}"
+        try:
+            words = tuple(map(os.path.expanduser, shlex.split(text)))
+        except ValueError as error:
+            raise InputError(f"cannot read the solver {name!r}: {str(error).lower()}") from None
+        if not words:
+            raise InputError("say which program to run, as in 'run:clasp {}'")
+        used = [placeholder for placeholder in _ENDINGS if placeholder in text]
+        if len(used) > 1:
+            raise InputError(f"{name!r} has both {used[0]} and {used[1]}; it can get only one file")
+        return Command(name, words, used[0]) if used else Command(name, (*words, "{}"))
+
+    @property
+    def ending(self) -> str:
+        return _ENDINGS[self.placeholder]
+
+    def check_installed(self) -> None:
+        if shutil.which(self.words[0]) is None:
+            raise SolverError(f"{self.name}: {self.words[0]!r} is not a program that can be run")
+
+    def on(self, path: str) -> list[str]:
+        return [word.replace(self.placeholder, path) for word in self.words]
+
+
+MINISAT_PLUS = Command("minisat+", ("minisat+", "{}", "-a"))
+
+
+def search(formula: Formula, command: Command, deadline: Deadline) -> Iterator[Result[Bools]]:
+    objective = relaxed(formula).objective
+    floor = None if objective is None else objective.with_positive_weights().offset
+    best = Result[Bools](bound=floor, method=command.name)
+    answer = yield from _ask(formula, command, deadline, best)
+    best = _with_answer(best, answer, formula)
+    if answer.status == Status.INFEASIBLE:
+        yield replace(best, bound=None, is_infeasible=True)
+    elif objective is None or floor is None or best.cost is None:
+        yield best
+    elif command.ending == ".cnf":
+        yield from _bisect(formula, objective, command, deadline, best)
+    elif answer.status == Status.OPTIMAL:
+        offset = objective_offset(objective, Dialect()) if command.ending == ".opb" else floor
+        if answer.cost is not None and answer.cost + offset < best.cost:
+            raise SolverError(
+                f"{command.name} gives the optimum as {answer.cost}, "
+                f"but its solution costs {best.cost - offset}"
+            )
+        yield replace(best, bound=best.cost)
+    else:
+        yield best
+
+
+def _bisect(
+    formula: Formula,
+    objective: Objective,
+    command: Command,
+    deadline: Deadline,
+    best: Result[Bools],
+) -> Iterator[Result[Bools]]:
+    """DIMACS has no objective, so a SAT solver is asked for one cap on the cost after another."""
+    while best.cost is not None and best.bound is not None and best.bound < best.cost:
+        cap = (best.bound + best.cost - 1) // 2
+        capped = relaxed(formula)
+        capped.add_linear(objective.literals, -objective.weights, objective.offset - cap, False)
+        answer = yield from _ask(capped, command, deadline, best)
+        if answer.status == Status.UNKNOWN:
+            break
+        best = _with_answer(best, answer, formula)
+        best = replace(best, bound=cap + 1) if answer.status == Status.INFEASIBLE else best
+    yield best
+
+
+def _with_answer(best: Result[Bools], answer: Answer, formula: Formula) -> Result[Bools]:
+    if answer.conflicts is not None:
+        best = replace(best, conflicts=(best.conflicts or 0) + answer.conflicts)
+    if answer.is_true is None:
+        return best
+    is_true = answer.is_true[: formula.variables + 1]
+    return replace(best, solution=is_true, cost=cost_of(formula, is_true))
+
+
+def _ask(
+    formula: Formula, command: Command, deadline: Deadline, tick: Result[Bools]
+) -> Generator[Result[Bools], None, Answer]:
+    """What a program says as it is stopped may be cut short, and then counts as no answer."""
+    output = yield from run_on_file(
+        command.on,
+        f"model{command.ending}",
+        lambda stream: WRITERS[command.ending](stream, formula, {}, Dialect()),
+        deadline,
+        tick,
+    )
+    # The exit status says nothing, so only the `s` line counts.
+    try:
+        answer = read_answer(output.stdout, formula.variables, command.name)
+    except InputError as error:
+        failure = output.failure(command.name, str(error).removeprefix(command.name).lstrip(",: "))
+    else:
+        broken = 0 if answer.is_true is None else broken_rows(formula, answer.is_true)
+        if not broken:
+            return answer
+        failure = SolverError(
+            f"{command.name} gave a solution that breaks {broken:,} of the formula's constraints"
+        )
+    if output.was_stopped:
+        return Answer(Status.UNKNOWN)
+    raise failure
