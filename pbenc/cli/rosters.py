@@ -15,9 +15,14 @@ from pbenc.spec.constraints import Strength
 from pbenc.spec.tight import Formulation
 from pbenc.text import printable
 
+_FOR_FORMULAS = "instance", "output", "time_limit", "solver", "jobs", "as_json", "limit"
+
 
 def solve(
-    instance: shared.Instance,
+    context: typer.Context,
+    instance: Annotated[
+        Path, Argument(help="A demand file, a TOML problem file, or an OPB, DIMACS or WCNF file.")
+    ],
     output: shared.RosterFile = None,
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Stop after S seconds with the best roster found.")
@@ -42,7 +47,8 @@ def solve(
     no_symmetry: shared.NoSymmetry = False,
     limit: shared.Limit = None,
 ) -> None:
-    """Find the cheapest legal roster, or say why there is none."""
+    """Find the cheapest legal roster, or say why there is none; or solve a formula."""
+    from pbenc.formats.formulas import is_formula_file
     from pbenc.rostering.api import solve_or_explain
     from pbenc.rostering.driver import Driver
     from pbenc.rostering.statement import Options
@@ -50,6 +56,12 @@ def solve(
 
     options = Options(encoding, strength, formulation, not no_symmetry)
     effort = Effort.of(solver, time_limit, jobs)
+    if is_formula_file(instance):
+        from pbenc.cli.formulas import refuse_other_options, solve_formula
+
+        refuse_other_options(context, instance, _FOR_FORMULAS)
+        solve_formula(instance, effort, as_json, output)
+        return
     problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)
     if output:
         from pbenc.rostering.output.saving import roster_format

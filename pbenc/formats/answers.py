@@ -13,7 +13,7 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _LITERAL = re.compile(r"([-~]?)x?([0-9]{1,10})")
 _CONFLICTS = re.compile(r"^c +conflicts\s*: *([0-9]+)", re.MULTILINE | re.IGNORECASE)
 _COST = re.compile(r"^(?:o|c Optimal solution:) +([-+]?[0-9]{1,4000})\s*$", re.MULTILINE)
-_VERDICTS = {
+VERDICTS = {
     "OPTIMUM FOUND": Status.OPTIMAL,
     "SATISFIABLE": Status.FEASIBLE,
     "UNSATISFIABLE": Status.INFEASIBLE,
@@ -42,7 +42,7 @@ def read_answer(text: str, variables: int, origin: str) -> Answer:
     for number, line in enumerate(text.splitlines(), 1):
         kind, *words = line.split() or [""]
         if kind == "s":
-            status = _VERDICTS.get(" ".join(words))
+            status = VERDICTS.get(" ".join(words))
             if status is None:
                 raise InputError(f"{origin}, line {number}: unknown verdict {line.strip()!r}")
         elif kind == "v":

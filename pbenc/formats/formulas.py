@@ -18,10 +18,16 @@ from pbenc.formats.dimacs_reader import read_dimacs
 from pbenc.formats.header import foreign_comments, read_header
 from pbenc.formats.opb import write_opb
 from pbenc.formats.opb_reader import read_opb
-from pbenc.spec.formula import Formula, Objective
+from pbenc.spec.formula import Formula
 
 WRITERS = {".opb": write_opb, ".cnf": write_cnf, ".wcnf": write_wcnf}
 ENDINGS = tuple(WRITERS)
+# A line that only a formula has: DIMACS, WCNF of 2022, OPB's first line, or one of its rows.
+_TELLTALE = re.compile(
+    rb"^\s*p +w?cnf +\d|^h( +-?\d+)* +0\s*$|^\* *#variable=|\d +~?x\d+ *[<>]?= *[-+]?\d+ *;",
+    re.MULTILINE,
+)
+_GLANCE_BYTES = 1 << 16
 
 
 class FormulaFile(NamedTuple):
@@ -32,11 +38,26 @@ class FormulaFile(NamedTuple):
     dialect: Dialect
     header: dict[str, Any]
 
+    @property
+    def sign(self) -> int:
+        """The file's own objective is this times the one that is minimised."""
+        return -1 if self.dialect.is_maximum else 1
+
 
 def ending_of(path: PathLike) -> str:
     """The ending that names the format, before any that names a compression."""
     name = Path(path)
     return Path(name.stem if name.suffix.lower() in COMPRESSIONS else name).suffix.lower()
+
+
+def is_formula_file(path: PathLike) -> bool:
+    """By its name, or else by how it begins. A pipe can be read only once, so it needs the name."""
+    if ending_of(path) in ENDINGS:
+        return True
+    if ending_of(path) in (".csv", ".toml", ".xlsx") or not Path(path).is_file():
+        return False
+    with open_compressed(path) as stream:
+        return bool(_TELLTALE.search(stream.read(_GLANCE_BYTES)))
 
 
 def read_formula(path: PathLike) -> Formula:
@@ -61,7 +82,7 @@ def read_formula_file(path: PathLike) -> FormulaFile:
     if np.abs(formula.cell_literals).max(initial=0) > formula.variables:
         raise InputError(f"{origin}: 'cells=' names a variable that the formula does not have")
     if formula.objective is not None or ending == ".wcnf":
-        objective = formula.objective or Objective(np.zeros(0, np.int32), np.zeros(0, np.int64))
+        objective = formula.objective_or_zero()
         formula.objective = replace(objective, offset=objective.offset + header.get("offset", 0))
     comments = foreign_comments(lines, b"*" if is_opb else b"c")
     return FormulaFile(formula, ending, replace(dialect, comments=comments), header)

@@ -61,7 +61,8 @@ def read_opb(lines: list[bytes], origin: str) -> tuple[Formula, str, Dialect]:
     if is_refuted:
         formula.refute()
     is_long = b"#equal=" in header or b"intsize=" in header
-    return formula, ".opb", Dialect(is_long, is_maximum=goal == "max", mentions_all=False)
+    dialect = Dialect(is_long, is_maximum=goal == "max", mentions_all=False, names=reader.names)
+    return formula, ".opb", dialect
 
 
 class _Reader:
@@ -92,10 +93,15 @@ class _Reader:
         bound = sign * _whole(number) + ("=" not in relation)
         return len(self.literals) - first, bound, relation in ("=", "==")
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """In the order of their numbers; none if they are all x1, x2..."""
+        return () if all(map(_NUMBERED.fullmatch, self._number_of)) else tuple(self._number_of)
+
     def renumbered(self) -> Ints:
         """The literals, with their own numbers if all the names are x1, x2..."""
         image = np.arange(len(self._number_of) + 1)
-        if all(map(_NUMBERED.fullmatch, self._number_of)):
+        if not self.names:
             image[1:] = [int(name[1:]) for name in self._number_of]
         signed = np.array(self.literals, np.int64)
         return (image[np.abs(signed)] * np.sign(signed)).astype(np.int32)

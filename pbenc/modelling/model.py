@@ -252,8 +252,7 @@ class Model:
         return [Posting(constraint, row, *form) for row in sequences]
 
     def _result(self, result: Result[Ints]) -> Result[Solution]:
-        cost, bound = (None if n is None else self._sign * n for n in (result.cost, result.bound))
-        return replace(result, cost=cost, bound=bound).map(self._solution)
+        return result.times(self._sign).map(self._solution)
 
     def _solution(self, symbol_of_cell: Ints) -> Solution:
         return Solution(self._symbol_index, symbol_of_cell)

@@ -11,7 +11,7 @@ from encoders.arrays import Bools, Ints
 from pbenc.errors import InputError
 from pbenc.files import find_program
 from pbenc.solvers.base.result import Deadline, Result
-from pbenc.solvers.plain import is_weighted, pysat_searches, restored, sat_searches
+from pbenc.solvers.plain import restored, sat_searches
 from pbenc.solvers.racing import race
 from pbenc.solvers.workers.pool import available_cores, in_child
 from pbenc.spec.compile import compile_spec, read_cells
@@ -71,6 +71,10 @@ class SolverChoice:
             gecode.locate()
         return SolverChoice(backend)
 
+    def check_takes_formulas(self) -> None:
+        if self.backend == Backend.GECODE:
+            raise InputError("gecode takes rosters and models, not formulas; choose another solver")
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -89,20 +93,25 @@ class Effort:
 
 
 def search_formula(formula: Formula, effort: Effort) -> Iterator[Result[Bools]]:
-    """On PySAT or a program. While there is no news, a result still comes at every tick."""
-    if effort.solver.command:
+    """While there is no news, a result still comes at every tick."""
+    solver = effort.solver
+    if solver.command:
         from pbenc.solvers import competition
 
-        return competition.search(formula, effort.solver.command, effort.deadline)
-    weighted = formula.objective is not None and is_weighted(formula.objective.weights)
-    searches = pysat_searches(effort.solver.sat_solver, weighted)
-    return race([partial(search, formula) for search in searches], effort.jobs, effort.deadline)
+        return competition.search(formula, solver.command, effort.deadline)
+    solver.check_takes_formulas()
+    from pbenc.solvers import formulas
+    from pbenc.solvers.oracle import DEFAULT_SOLVER
+
+    sat_solver = None if solver.backend == Backend.HIGHS else solver.sat_solver or DEFAULT_SOLVER
+    searches = formulas.searches(formula, sat_solver, with_mip=solver.backend != Backend.PYSAT)
+    return race(searches, effort.jobs, effort.deadline)
 
 
 def search_spec(
     spec: Spec, effort: Effort, formulation: Formulation, has_rows: bool = False
 ) -> Generator[Result[Ints], None, None]:
-    """As `search_formula`, on any back end. A solution holds the symbol of each cell."""
+    """As `search_formula`, for a model. A solution holds the symbol of each cell."""
     backend, jobs, deadline = effort.solver.backend, effort.jobs, effort.deadline
     if backend == Backend.AUTO:
         from pbenc.solvers import auto

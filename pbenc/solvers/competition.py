@@ -10,8 +10,11 @@ import shutil
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from encoders.arrays import Bools
-from pbenc.errors import InputError, SolverError
+from encoders.rows import WeightedClauses
+from pbenc.errors import InputError, SolverError, note
 from pbenc.formats.answers import Answer, read_answer
 from pbenc.formats.dialect import Dialect
 from pbenc.formats.formulas import WRITERS
@@ -19,7 +22,7 @@ from pbenc.formats.opb import objective_offset
 from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.programs import run_on_file
 from pbenc.spec.evaluating import broken_rows, cost_of
-from pbenc.spec.formula import Formula, Objective, relaxed
+from pbenc.spec.formula import Formula, relaxed, simplified
 from pbenc.spec.status import Status
 
 _ENDINGS = {"{}": ".opb", "{opb}": ".opb", "{cnf}": ".cnf", "{wcnf}": ".wcnf"}
@@ -64,17 +67,18 @@ MINISAT_PLUS = Command("minisat+", ("minisat+", "{}", "-a"))
 
 
 def search(formula: Formula, command: Command, deadline: Deadline) -> Iterator[Result[Bools]]:
-    objective = relaxed(formula).objective
+    stated = _portable(formula)
+    objective = relaxed(stated).objective
     floor = None if objective is None else objective.with_positive_weights().offset
     best = Result[Bools](bound=floor, method=command.name)
-    answer = yield from _ask(formula, command, deadline, best)
+    answer = yield from _ask(stated, command, deadline, best)
     best = _with_answer(best, answer, formula)
     if answer.status == Status.INFEASIBLE:
         yield replace(best, bound=None, is_infeasible=True)
     elif objective is None or floor is None or best.cost is None:
         yield best
     elif command.ending == ".cnf":
-        yield from _bisect(formula, objective, command, deadline, best)
+        yield from _bisect(formula, command, deadline, best)
     elif answer.status == Status.OPTIMAL:
         offset = objective_offset(objective, Dialect()) if command.ending == ".opb" else floor
         if answer.cost is not None and answer.cost + offset < best.cost:
@@ -87,17 +91,22 @@ def search(formula: Formula, command: Command, deadline: Deadline) -> Iterator[R
         yield best
 
 
+def _portable(formula: Formula) -> Formula:
+    """Unchanged, unless it has an empty clause or a weight of 0, which some programs refuse."""
+    weights = [block.weights for block in formula.blocks if isinstance(block, WeightedClauses)]
+    sizes = [np.diff(block.offsets) for block in formula.blocks]
+    is_plain = all(part.all() for part in (*weights, *sizes, formula.objective_or_zero().weights))
+    return formula if is_plain else simplified(formula)
+
+
 def _bisect(
-    formula: Formula,
-    objective: Objective,
-    command: Command,
-    deadline: Deadline,
-    best: Result[Bools],
+    formula: Formula, command: Command, deadline: Deadline, best: Result[Bools]
 ) -> Iterator[Result[Bools]]:
     """DIMACS has no objective, so a SAT solver is asked for one cap on the cost after another."""
     while best.cost is not None and best.bound is not None and best.bound < best.cost:
         cap = (best.bound + best.cost - 1) // 2
-        capped = relaxed(formula)
+        capped = simplified(formula)
+        objective = capped.objective_or_zero()
         capped.add_linear(objective.literals, -objective.weights, objective.offset - cap, False)
         answer = yield from _ask(capped, command, deadline, best)
         if answer.status == Status.UNKNOWN:
@@ -134,6 +143,8 @@ def _ask(
         failure = output.failure(command.name, str(error).removeprefix(command.name).lstrip(",: "))
     else:
         broken = 0 if answer.is_true is None else broken_rows(formula, answer.is_true)
+        if answer.status == Status.UNKNOWN and output.stderr.strip() and not output.was_stopped:
+            note(str(output.failure(command.name)))
         if not broken:
             return answer
         failure = SolverError(

@@ -1,15 +1,17 @@
-"""Any model as a MIP on HiGHS, with a flow for each Grammar or Regular constraint.
+"""Any model or formula as a MIP on HiGHS, with a flow for each Grammar or Regular constraint.
 
 Where the model has rows, those that are alike share one flow.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from encoders.arrays import Ints, group_sums, owners
+from encoders.arrays import Bools, Ints, group_sums, owners, run_starts
 from encoders.ordering import encode_order
+from encoders.rows import Clauses, LinearRows
 from pbenc.errors import LimitError, SolverError
 from pbenc.solvers.base.mip import LARGEST_COST, LARGEST_WEIGHT, Program, is_within_precision
 from pbenc.solvers.base.result import Result
@@ -21,7 +23,8 @@ from pbenc.solvers.plain import restored
 from pbenc.solvers.structure.rows import NoStructure
 from pbenc.solvers.structure.teams import find_structure
 from pbenc.solvers.structure.translation import Structure
-from pbenc.spec.formula import check_literals
+from pbenc.spec.evaluating import broken_rows, cost_of
+from pbenc.spec.formula import Formula, check_literals
 from pbenc.spec.lowering import without_excess
 from pbenc.spec.model import Spec, Unfolded
 
@@ -62,11 +65,7 @@ def search_cells(spec: Spec) -> Iterator[Result[Ints]]:
     cells = program.add_rows(len(holds), 1, 1)
     program.enter(cells[np.nonzero(plain.allowed)[0]], holds[plain.allowed], 1)
     heaviest = _add_sums(program, plain, holds)
-    if not is_within_precision(heaviest, int(cost.max(axis=1, initial=0).sum()) // step):
-        raise SolverError(
-            f"HiGHS is exact only for weights up to {LARGEST_WEIGHT:,} and costs up to "
-            f"{LARGEST_COST:,}, after common factors; use smaller ones, or another solver"
-        )
+    _check_precision(heaviest, int(cost.max(axis=1, initial=0).sum()) // step)
     for unfolded in plain.unfold():
         _add_flows(program, unfolded, holds)
     for first, second in plain.orders:
@@ -84,6 +83,59 @@ def search_cells(spec: Spec) -> Iterator[Result[Ints]]:
         found = restored(spec, Result(solution, method=METHOD))
         proved = None if found.cost is None else min(offset + step * int(bound), found.cost)
         yield replace(found, bound=proved)
+
+
+def search_formula(formula: Formula) -> Iterator[Result[Bools]]:
+    """For one with no soft clause, whose objective has each variable once.
+
+    A column stands for the literal of its variable that has a cost, so that none is negative.
+    """
+    objective, program = formula.objective_or_zero().with_positive_weights(), Program()
+    step = math.gcd(*objective.weights.tolist()) or 1
+    blocks = [b.as_linear() if isinstance(b, Clauses) else b for b in formula.blocks]
+    linear = [block for block in blocks if isinstance(block, LinearRows)]
+    heaviest = max((_heaviest(block) for block in linear), default=0)
+    _check_precision(heaviest, int(objective.weights.sum()) // step)
+    cost, sign = np.zeros(formula.variables + 1), np.ones(formula.variables + 1, np.int64)
+    cost[np.abs(objective.literals)] = objective.weights // step
+    sign[np.abs(objective.literals)] = np.sign(objective.literals)
+    program.add_columns(len(cost), cost, 1)
+    for block in linear:
+        variable = np.abs(block.literals)
+        _add_rows(program, block, variable, np.sign(block.literals) * sign[variable])
+
+    for values, bound in program.solve():
+        if values is None:
+            yield Result(is_infeasible=True, method=METHOD)
+        elif not broken_rows(formula, is_true := (values > 0.5) == (sign > 0)):
+            found = cost_of(formula, is_true)
+            proved = None if found is None else min(objective.offset + step * int(bound), found)
+            yield Result(is_true, found, proved, method=METHOD)
+
+
+def _heaviest(rows: LinearRows) -> int:
+    """The most that one variable weighs in one row."""
+    key = owners(rows.offsets) << 32 | np.abs(rows.literals)
+    order = np.argsort(key, kind="stable")
+    offsets = np.append(np.flatnonzero(run_starts(key[order])), len(key))
+    return int(group_sums(np.abs(rows.weights)[order], offsets).max(initial=0))
+
+
+def _check_precision(heaviest: int, most_cost: int) -> None:
+    if not is_within_precision(heaviest, most_cost):
+        raise SolverError(
+            f"HiGHS is exact only for weights up to {LARGEST_WEIGHT:,} and costs up to "
+            f"{LARGEST_COST:,}, after common factors; use smaller ones, or another solver"
+        )
+
+
+def _add_rows(program: Program, rows: LinearRows, column: Ints, sign: Ints) -> None:
+    """Each term is on its `column` where the `sign` is 1, and else on 1 minus that."""
+    weights = rows.weights.astype(np.int64)
+    reach = group_sums(np.abs(weights), rows.offsets) + 1
+    low = np.clip(rows.bound, -reach, reach) - group_sums(weights * (sign < 0), rows.offsets)
+    added = program.add_rows(len(rows), low, np.where(rows.is_equality, low, np.inf))
+    program.enter(added[owners(rows.offsets)], column, weights * sign)
 
 
 def _add_sums(program: Program, spec: Spec, holds: Ints) -> int:
@@ -120,6 +172,5 @@ def _add_order(program: Program, first: Ints, second: Ints) -> None:
     template = encode_order(first >= 0, second >= 0)
     ties = program.add_columns(template.auxiliaries, most=1)
     column = np.concatenate([first[first >= 0], second[second >= 0], ties])
-    literals, offsets = template.clauses.literals, template.clauses.offsets
-    rows = program.add_rows(len(offsets) - 1, 1 - group_sums(literals < 0, offsets), np.inf)
-    program.enter(rows[owners(offsets)], column[np.abs(literals) - 1], np.sign(literals))
+    rows = template.clauses.as_linear()
+    _add_rows(program, rows, column[np.abs(rows.literals) - 1], np.sign(rows.literals))

@@ -27,7 +27,7 @@ def by_cores(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
     from pysat.formula import WCNF
 
     solver = solver if has_budget(solver) else FALLBACK_SOLVER
-    objective = _objective(formula)
+    objective = formula.objective_or_zero().with_positive_weights()
     wcnf = WCNF()
     wcnf.hard = [[1, -1], *formula.clauses()]
     wcnf.nv = max(formula.variables, *(abs(literal) for row in wcnf.hard for literal in row))
@@ -63,7 +63,8 @@ def by_cores(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
 
 def from_above(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
     """Any solution first. Then better ones: near the best, and now and then anywhere."""
-    oracle, objective = Oracle(formula, solver), _objective(formula)
+    oracle = Oracle(formula, solver)
+    objective = formula.objective_or_zero().with_positive_weights()
     oracle.prefer((-objective.literals).tolist())
     report = Result[Bools](method=f"pysat:{solver}")
     if not oracle.solve([]):
@@ -101,11 +102,6 @@ def from_above(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
                 max(stretch / GROWTH, 1) if answer is None else min(stretch * GROWTH, len(cells))
             )
     yield replace(report, bound=cost, conflicts=oracle.conflicts)
-
-
-def _objective(formula: Formula) -> Objective:
-    nothing = np.zeros(0, np.int64)
-    return (formula.objective or Objective(nothing, nothing)).with_positive_weights()
 
 
 def _cost_limit(oracle: Oracle, objective: Objective, first: int) -> Callable[[int], list[int]]:

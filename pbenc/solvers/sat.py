@@ -68,8 +68,7 @@ def descend(formula: Formula, solver: str, most_cost: int) -> Iterator[Result[Bo
     when `most_cost` is already near the optimum.
     """
     oracle, method = Oracle(formula, solver), f"pysat:{solver}"
-    nothing = np.zeros(0, np.int64)
-    objective = (formula.objective or Objective(nothing, nothing)).with_positive_weights()
+    objective = formula.objective_or_zero().with_positive_weights()
     costs = _CostLimits(objective, oracle)
     while most_cost >= objective.offset:
         oracle.add([[cap] for cap in costs.at_most((most_cost - objective.offset) // costs.step)])

@@ -36,6 +36,17 @@ class Objective:
         offset = self.offset + int(self.weights[negative].sum())
         return Objective(literals, np.abs(self.weights), offset)
 
+    def merged(self) -> "Objective":
+        """With each variable at most once, in the order in which they came, and no weight of 0."""
+        variables, first, place = np.unique(np.abs(self.literals), True, True)
+        if len(variables) == len(self.literals) and (self.weights != 0).all():
+            return self
+        weights = np.zeros(len(variables), self.weights.dtype)
+        np.add.at(weights, place, self.weights * np.sign(self.literals))
+        kept = np.argsort(first)[weights[np.argsort(first)] != 0]
+        offset = self.offset + int(self.weights[self.literals < 0].sum())
+        return Objective(variables[kept], weights[kept], offset)
+
 
 @dataclass(eq=False)
 class Formula:
@@ -58,6 +69,9 @@ class Formula:
     @property
     def literals(self) -> int:
         return sum(len(block.literals) for block in self.blocks)
+
+    def objective_or_zero(self) -> Objective:
+        return self.objective or Objective(np.zeros(0, np.int32), np.zeros(0, np.int64))
 
     def clauses(self) -> list[list[int]]:
         """The constraints as clauses for PySAT. Weighted rows bring in further variables."""
@@ -141,10 +155,19 @@ def relaxed(formula: Formula) -> Formula:
     return plain
 
 
+def simplified(formula: Formula) -> Formula:
+    """As `relaxed`, with each variable at most once in the objective."""
+    plain = relaxed(formula)
+    plain.objective = plain.objective and plain.objective.merged()
+    return plain
+
+
 def plan_rows(rows: list[AtLeast], size: int = 0) -> list[Plan]:
     """For a formula with `size` other literals: the encoders that suit, or else the smallest."""
     if any(row.is_too_heavy for row in rows):
-        raise InputError("a row whose weights sum to more than 2^62 cannot become clauses; use OPB")
+        raise InputError(
+            "a row whose weights sum to more than 2^62 cannot become clauses; use a PB solver"
+        )
     plans = [row.plan() for row in rows]
     if size + sum(plan.literals for plan in plans) > current_limits()["literals"]:
         plans = [row.plan(smallest=True) for row in rows]

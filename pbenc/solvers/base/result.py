@@ -54,6 +54,11 @@ class Result(Generic[Found]):
         fields: dict[str, Any] = vars(self) | {"solution": solution}
         return Result(**fields)
 
+    def times(self, sign: int) -> "Result[Found]":
+        """With -1, for whoever asked for a maximum."""
+        cost, bound = (None if n is None else sign * n for n in (self.cost, self.bound))
+        return replace(self, cost=cost, bound=bound)
+
     def merged(self, news: "Result[Found]") -> "Result[Found]":
         """The best of two minimising searches of one problem. A contradiction is an error."""
         best = self if news.conflicts is None else replace(self, conflicts=news.conflicts)
