@@ -18,7 +18,8 @@ from pbenc import PbencError, load_problem
 from pbenc.cli.display import run_progress
 from pbenc.domains import domain_sets
 from pbenc.experiments.contradictions import contradictions
-from pbenc.experiments.grid import Grid, Record, Settings
+from pbenc.experiments.grid import Grid, Settings
+from pbenc.experiments.records import Record
 from pbenc.experiments.runner import run_grid
 from pbenc.experiments.summary import better_strengths, samples
 from pbenc.experiments.tables import Cell, Table

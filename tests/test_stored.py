@@ -1,5 +1,6 @@
 """What a release wrote still opens. Add a folder for each new format version; change none."""
 
+import csv
 import shutil
 
 import pytest
@@ -20,11 +21,25 @@ def test_models(ending):
     assert (decoded["names"], decoded["uncovered"]) == (["Ana", "Ben", "Chloe"], 0)
 
 
-def test_a_log_reports_and_resumes(tmp_path):
-    folder = shutil.copytree(STORED / "runs", tmp_path / "runs")
-    assert "day.toml,pysat nfa tight" in pbenc("report", folder, "--format", "csv").stdout
-    pbenc("experiment", STORED / "day.toml", "-o", folder, "--encoding", "nfa", "--shuffles", 0)
-    assert (folder / "runs.jsonl").read_bytes() == (STORED / "runs" / "runs.jsonl").read_bytes()
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_a_log_reports(version, tmp_path):
+    report = pbenc("report", STORED.parent / version / "runs", "--format", "csv", "-o", tmp_path)
+    assert "day.toml,pysat nfa tight," in report.stdout
+
+
+def test_a_log_resumes_and_keeps_earlier_clauses_apart(tmp_path):
+    def resumed(version):
+        stored = STORED.parent / version / "runs"
+        folder = shutil.copytree(stored, tmp_path / version)
+        pbenc("experiment", STORED / "day.toml", "-o", folder, "--encoding", "nfa", "--shuffles", 0)
+        before, after = ((place / "runs.jsonl").read_bytes() for place in (stored, folder))
+        assert after.startswith(before)
+        return after.count(b"\n") - before.count(b"\n")
+
+    assert (resumed("v1"), resumed("v2")) == (2, 0)
+    rows = csv.DictReader(pbenc("report", tmp_path / "v1", "--format", "csv").stdout.splitlines())
+    counts = {row["model"]: row["runs"] for row in rows}
+    assert counts == {"pysat nfa tight": "1", "pysat nfa tight v1": "1"}
 
 
 def test_a_later_version_is_refused_by_name(write):

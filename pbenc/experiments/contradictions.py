@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from pbenc.experiments.grid import Record
+from pbenc.experiments.records import Record
 
 
 def contradictions(records: Iterable[Record]) -> list[str]:

@@ -16,7 +16,7 @@ from threading import Event
 
 from pbenc import __version__
 from pbenc.errors import SolverError
-from pbenc.experiments.grid import Record
+from pbenc.experiments.records import Record
 from pbenc.solvers.programs import kill_group
 
 # A run stops itself at its time limit. This is for starting up, and for one that cannot stop.

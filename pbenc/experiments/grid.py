@@ -5,19 +5,14 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from itertools import product
-from typing import Any
 
+from pbenc.experiments.records import AXES, TIGHT_CLAUSES, Record, has_tight_clauses
 from pbenc.experiments.shuffling import Switches
 from pbenc.rostering.problem import Problem
 from pbenc.solvers.backends import Backend
 from pbenc.spec.constraints import Strength
 from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation
-
-Record = dict[str, Any]
-
-# With `setup`, these fields tell one run from every other.
-AXES = "instance", "encoding", "strength", "formulation", "solver", "ordering"
 
 
 @dataclass(frozen=True)
@@ -59,7 +54,8 @@ class Grid:
         for ordering, instance, model in product(range(self.shuffles + 1), setups, distinct):
             if ordering == 0 or _reads_a_formula(model[-1]):
                 axes = dict(zip(AXES, (instance, *model, ordering), strict=True))
-                yield {**axes, "setup": setups[instance]}
+                clauses = TIGHT_CLAUSES if has_tight_clauses(axes) else 1
+                yield {**axes, "setup": setups[instance], "clauses": clauses}
 
     def _as_solved(
         self, encoding: Encoding, strength: Strength, formulation: Formulation, solver: str
@@ -72,10 +68,6 @@ class Grid:
         elif solver == Backend.GECODE and encoding == Encoding.NFA:
             encoding = Encoding.DFA
         return encoding, Strength.STRONG, self.formulations[0], solver
-
-
-def run_key(record: Record) -> tuple[Any, ...]:
-    return tuple(record[name] for name in (*AXES, "setup"))
 
 
 def _reads_a_formula(solver: str) -> bool:

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pbenc.errors import InputError
-from pbenc.experiments.grid import AXES, Record, run_key
+from pbenc.experiments.records import AXES, Record, run_key
 from pbenc.files import read_bytes, write_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION, SETUPS_VERSION = 2, 1
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Log:
                 stream.write(b"\n")
             else:
                 stream.truncate(end)
-            content = {"format": FORMAT_VERSION, "setups": self._setups() | dict(setups)}
+            content = {"format": SETUPS_VERSION, "setups": self._setups() | dict(setups)}
             write_text(self.folder / "setups.json", json.dumps(content, indent=1) + "\n")
             yield append
 
@@ -81,7 +81,7 @@ class Log:
     def _parse(self, line: bytes, number: int) -> Record:
         place = f"{self.path}, line {number}"
         record = json.loads(line) if _is_whole(line) else {}
-        if record.get("format", FORMAT_VERSION) != FORMAT_VERSION:
+        if record.get("format", 1) not in range(1, FORMAT_VERSION + 1):
             raise InputError(f"{place}: format version {record['format']} needs a newer pbenc")
         if not record.keys() >= {*AXES, "setup", "status", "cost", "bound"}:
             raise InputError(f"{place}: this is not a run; delete the line to go on")

@@ -17,7 +17,7 @@ import numpy as np
 
 from encoders.arrays import Ints
 from pbenc.errors import PbencError
-from pbenc.experiments.grid import Record
+from pbenc.experiments.records import Record
 from pbenc.experiments.shuffling import Switches, shuffle_formula
 from pbenc.limiting import limits
 from pbenc.rostering.checking import certify

@@ -6,8 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from pbenc.experiments.execute import on_cluster, on_processes
-from pbenc.experiments.grid import AXES, Grid, Record, run_key
+from pbenc.experiments.grid import Grid
 from pbenc.experiments.log import Log
+from pbenc.experiments.records import AXES, Record, run_key
 from pbenc.limiting import current_limits
 from pbenc.rostering.solving import with_fewest_staff
 
@@ -49,7 +50,7 @@ def run_grid(
         with closing(results):
             for job, result in results:
                 problem = problems[job["instance"]]
-                record = {key: job[key] for key in (*AXES, "seed", "setup", "settings")}
+                record = {key: job[key] for key in (*AXES, "clauses", "seed", "setup", "settings")}
                 record |= {
                     "staff": problem.staff_count,
                     "slot_minutes": problem.demand.slot_minutes,

@@ -3,11 +3,11 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from pbenc.experiments.grid import Record
+from pbenc.experiments.records import Record, clauses_of, has_tight_clauses
 from pbenc.experiments.tables import Table
 
 
@@ -48,11 +48,15 @@ class Sample:
         return -share, self.seconds or 0, math.inf if self.cost is None else self.cost
 
 
-def samples(records: Iterable[Record]) -> list[Sample]:
+def samples(records: Sequence[Record]) -> list[Sample]:
+    """Where a log has several versions of the tight clauses, the earlier ones say theirs."""
+    latest = max(map(clauses_of, records), default=1)
     groups = defaultdict(list)
     for run in records:
         formulation = "" if run["solver"] in ("gecode", "highs", "auto") else run["formulation"]
-        model = " ".join(filter(None, [run["solver"], run["encoding"], formulation]))
+        is_earlier = has_tight_clauses(run) and clauses_of(run) < latest
+        version = f"v{clauses_of(run)}" if is_earlier else ""
+        model = " ".join(filter(None, [run["solver"], run["encoding"], formulation, version]))
         groups[run["instance"], model, run["strength"]].append(run)
     return [Sample(*key, groups[key]) for key in sorted(groups, key=_natural_order)]
 

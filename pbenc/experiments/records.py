@@ -1,0 +1,26 @@
+"""One run as plain data: what tells it from others, and what it shows."""
+
+from typing import Any
+
+Record = dict[str, Any]
+
+# With `setup` and `clauses`, these fields tell one run from every other.
+AXES = "instance", "encoding", "strength", "formulation", "solver", "ordering"
+# The version of the tight clauses. Raise it whenever they change. All other runs have version 1.
+TIGHT_CLAUSES = 2
+
+
+def run_key(record: Record) -> tuple[Any, ...]:
+    return *(record[name] for name in (*AXES, "setup")), clauses_of(record)
+
+
+def clauses_of(record: Record) -> int:
+    """Logs of format 1 do not say, as there was one version."""
+    return record.get("clauses", 1)
+
+
+def has_tight_clauses(run: Record) -> bool:
+    """`auto` has them in one of its searches, whatever the formulation."""
+    if run["formulation"] is None or run["solver"] in ("gecode", "highs"):
+        return False
+    return run["formulation"] == "tight" or run["solver"] == "auto"
