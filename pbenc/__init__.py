@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pbenc.errors import LimitError as LimitError
     from pbenc.errors import PbencError as PbencError
     from pbenc.errors import SolverError as SolverError
+    from pbenc.experiments.api import run_experiment as run_experiment
     from pbenc.experiments.shuffling import shuffle as shuffle
     from pbenc.formats.dot import draw as draw
     from pbenc.formats.dot import to_dot as to_dot
@@ -43,6 +44,7 @@ _EXPORTS = {
     "automata.automaton": ["Automaton"],
     "automata.layered": ["LayeredAutomaton"],
     "errors": ["InputError", "LimitError", "PbencError", "SolverError"],
+    "experiments.api": ["run_experiment"],
     "experiments.shuffling": ["shuffle"],
     "formats.formulas": ["read_formula", "write_formula"],
     "formats.dot": ["draw", "to_dot"],

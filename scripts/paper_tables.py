@@ -19,6 +19,7 @@ from pbenc.cli.display import run_progress
 from pbenc.domains import domain_sets
 from pbenc.experiments.contradictions import contradictions
 from pbenc.experiments.grid import Grid, Settings
+from pbenc.experiments.instances import RosterInstance
 from pbenc.experiments.records import Record
 from pbenc.experiments.runner import run_grid
 from pbenc.experiments.summary import better_strengths, samples
@@ -103,11 +104,12 @@ def main() -> None:
     names = list(TABLE_2) if arguments.instances == ["all"] else arguments.instances
     problems = {name: load_problem(arguments.folder / name) for name in names or INSTANCES}
     settings = Settings(arguments.time_limit)
-    grid = Grid(problems, formulations=(Formulation.PAPER,), solvers=solvers, settings=settings)
+    instances = {name: RosterInstance(problem) for name, problem in problems.items()}
+    grid = Grid(instances, formulations=(Formulation.PAPER,), solvers=solvers, settings=settings)
     late_problems = {name: problems[name] for name in names or LATE_INSTANCES}
     late_grid = replace(
         grid,
-        instances=late_problems,
+        instances={name: instances[name] for name in late_problems},
         encodings=(Encoding.NFA,),
         strengths=(Strength.STRONG,),
         solvers=("minisat+",),

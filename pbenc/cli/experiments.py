@@ -1,10 +1,9 @@
 """The researcher's commands."""
 
-import math
 from collections import Counter
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -18,6 +17,9 @@ from pbenc.spec.constraints import Strength
 from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation
 
+if TYPE_CHECKING:
+    from pbenc.rostering.problem import Problem
+
 CONTRADICTED = 1
 _GRID = "Grid (repeat an option to span it)"
 
@@ -30,7 +32,9 @@ class Format(StrEnum):
 
 
 def experiment(
-    instances: Annotated[list[Path], Argument(help="Demand files or TOML problem files.")],
+    instances: Annotated[
+        list[Path], Argument(help="Demand, TOML problem, OPB, DIMACS or WCNF files.")
+    ],
     output: Annotated[
         Path, Option("--output", "-o", metavar="DIR", help="Runs are appended to DIR/runs.jsonl.")
     ],
@@ -71,39 +75,27 @@ def experiment(
     limit: shared.Limit = None,
 ) -> None:
     """Run a grid of models over shuffled instances. The same command resumes it."""
-    from pbenc.experiments.grid import Grid, Settings
+    from pbenc.experiments.grid import Grid, Settings, chosen_axes
+    from pbenc.experiments.instances import named_paths, read_instance
     from pbenc.experiments.runner import run_grid
     from pbenc.experiments.shuffling import Switches
-    from pbenc.solvers.backends import SolverChoice
 
-    if not 0 < time_limit < math.inf:
-        raise InputError(f"the time limit must be more than 0 seconds, not {time_limit}")
-    for name in solver or ():
-        SolverChoice.parse(name, is_local=scheduler is None)
-    paths = list(dict.fromkeys(instances))
-    uses = Counter(path.name for path in paths)
-    problems = {
-        path.name if uses[path.name] == 1 else str(path): read_problem(
-            path, rules, slot_minutes, charset, columns, sheet, staff
-        )
-        for path in paths
-    }
+    def problem_at(path: Path) -> "Problem":
+        return read_problem(path, rules, slot_minutes, charset, columns, sheet, staff)
+
     switches = Switches(constraints, literals, variables, polarity)
     settings = Settings(time_limit, memory_limit, seed, not no_symmetry, switches)
-    chosen = {
-        "encodings": encoding,
-        "strengths": strength,
-        "formulations": formulation,
-        "solvers": solver,
-    }
-    axes: dict[str, Any] = {axis: tuple(values) for axis, values in chosen.items() if values}
-    grid = Grid(problems, **axes, shuffles=shuffles, settings=settings)
+    given = (names or None for names in (encoding, strength, formulation, solver))
+    axes = chosen_axes(*given, is_local=scheduler is None)
+    named = {name: read_instance(path, problem_at) for name, path in named_paths(instances).items()}
+    grid = Grid(named, **axes, shuffles=shuffles, settings=settings)
     with run_progress() as progress:
         records = run_grid(grid, output, jobs, scheduler, progress)
     endings = Counter(record["stopped"] for record in records)
+    gave_up = f"{endings['gave up']} given up, " if endings["gave up"] else ""
     print(
         f"{len(records)} runs: {endings[None]} solved, {endings['time limit']} out of time, "
-        f"{endings['crash']} crashed. For the tables: pbenc report {output}"
+        f"{gave_up}{endings['crash']} crashed. For the tables: pbenc report {output}"
     )
     for error in sorted({record["error"] for record in records if record["error"]}):
         say(f"crash: {error}")

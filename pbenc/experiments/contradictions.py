@@ -1,9 +1,10 @@
 """Noticing runs that cannot both be right."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 
-from pbenc.experiments.records import Record
+from pbenc.experiments.records import Record, sign_of
 
 
 def contradictions(records: Iterable[Record]) -> list[str]:
@@ -13,29 +14,32 @@ def contradictions(records: Iterable[Record]) -> list[str]:
         by_instance[record["instance"], record["setup"]].append(record)
     messages = []
     for (instance, _), runs in by_instance.items():
-        found = [run for run in runs if run["cost"] is not None]
+        found = [run for run in runs if run["status"] in ("optimal", "feasible")]
         if not found:
             continue
-        cheapest, strongest = min(found, key=_cost), max(runs, key=_proved)
-        if _proved(strongest) > cheapest["cost"]:
-            is_refuted = strongest["status"] == "infeasible"
-            claim = "that there is none" if is_refuted else f"a bound of {_proved(strongest)}"
+        best, strongest = min(found, key=_cost), max(runs, key=_proved)
+        if _proved(strongest) > _cost(best):
+            cost = "" if best["cost"] is None else f" of cost {best['cost']}"
+            bound = f"a bound of {sign_of(strongest) * _proved(strongest)}"
+            claim = "that there is none" if strongest["status"] == "infeasible" else bound
             messages.append(
-                f"CONTRADICTION on {instance}: {_describe(cheapest)} found a roster of cost "
-                f"{cheapest['cost']}, but {_describe(strongest)} proved {claim}"
+                f"CONTRADICTION on {instance}: {_describe(best)} found a solution{cost}, "
+                f"but {_describe(strongest)} proved {claim}"
             )
     return messages
 
 
 def _cost(run: Record) -> int:
-    return run["cost"]
+    return sign_of(run) * (run["cost"] or 0)
 
 
 def _proved(run: Record) -> float:
     if run["status"] == "infeasible":
-        return float("inf")
-    return (run["cost"] if run["status"] == "optimal" else run["bound"]) or 0
+        return math.inf
+    bound = run["cost"] if run["status"] == "optimal" else run["bound"]
+    return -math.inf if bound is None else sign_of(run) * bound
 
 
 def _describe(run: Record) -> str:
-    return "{solver} ({encoding}, {strength}, {formulation}, ordering {ordering})".format(**run)
+    form = filter(None, (run[axis] for axis in ("encoding", "strength", "formulation")))
+    return "{} ({})".format(run["solver"], ", ".join([*form, f"ordering {run['ordering']}"]))

@@ -6,7 +6,7 @@ import platform
 import subprocess
 import sys
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from functools import cache
@@ -50,13 +50,13 @@ _BLANK = dict.fromkeys(
 )
 
 
-def execute(job: Record, cancelled: Event | None = None) -> Record:
+def execute(job: Record, instance: bytes, cancelled: Event | None = None) -> Record:
     """What one run measured. A crash or a time-out is a result like any other."""
     began = time.monotonic()
     allowed = job["settings"]["time_limit"] + GRACE_SECONDS
     # A file, since a pipe would hold only the start of a large job while the child starts up.
-    with TemporaryFile("w+") as message:
-        json.dump(job, message)
+    with TemporaryFile() as message:
+        message.writelines([json.dumps(job).encode(), b"\n", instance])
         message.seek(0)
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", _LAUNCH, str(os.getpid())],
@@ -97,13 +97,15 @@ def unmeasured(error: str | None) -> Record:
 
 
 def on_processes(
-    jobs: Sequence[Record], workers: int
+    jobs: Sequence[Record], instances: Mapping[str, bytes], workers: int
 ) -> Generator[tuple[Record, Record], None, None]:
     """Each job with its result, as it ends."""
     cancelled = Event()
     pool = ThreadPoolExecutor(workers)
     try:
-        futures = {pool.submit(execute, job, cancelled): job for job in jobs}
+        futures = {
+            pool.submit(execute, job, instances[job["instance"]], cancelled): job for job in jobs
+        }
         for future in as_completed(futures):
             yield futures[future], future.result()
     finally:
@@ -112,7 +114,7 @@ def on_processes(
 
 
 def on_cluster(
-    jobs: Sequence[Record], address: str
+    jobs: Sequence[Record], instances: Mapping[str, bytes], address: str
 ) -> Generator[tuple[Record, Record], None, None]:
     """Each job with its result, as it ends. Dask runs a lost worker's jobs again elsewhere."""
     try:
@@ -126,8 +128,10 @@ def on_cluster(
     except (OSError, ValueError) as error:
         raise SolverError(f"cannot reach the Dask scheduler at {address}: {error}") from None
     with client:
+        # As a task, unlike scattered data, an instance outlives the worker that holds it.
+        held = {name: client.submit(bytes, instance) for name, instance in instances.items()}
         futures = {
-            client.submit(execute, job, pure=False, priority=-rank): job
+            client.submit(execute, job, held[job["instance"]], pure=False, priority=-rank): job
             for rank, job in enumerate(jobs)
         }
         for future in distributed.as_completed(futures, loop=client.loop):

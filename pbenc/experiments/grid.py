@@ -2,17 +2,24 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property, partial
 from itertools import product
+from typing import Any, TypeAlias
 
+from pbenc.errors import InputError, choice
+from pbenc.experiments.instances import FormulaInstance, Instance, ModelInstance
 from pbenc.experiments.records import AXES, TIGHT_CLAUSES, Record, has_tight_clauses
 from pbenc.experiments.shuffling import Switches
-from pbenc.rostering.problem import Problem
-from pbenc.solvers.backends import Backend
+from pbenc.solvers.backends import Backend, SolverChoice
 from pbenc.spec.constraints import Strength
 from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation
+
+# Encoding, strength, formulation and solver. The first three are None where they have no meaning.
+Point: TypeAlias = tuple[str | None, str | None, str | None, str]
 
 
 @dataclass(frozen=True)
@@ -29,10 +36,16 @@ class Settings:
     switches: Switches = field(default_factory=Switches)
     late_domains: bool = False
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.time_limit, int | float) or not 0 < self.time_limit < math.inf:
+            raise InputError(f"the time limit must be more than 0 seconds, not {self.time_limit}")
+        check_count("the memory limit", self.memory_mb, least=1)
+        check_count("the seed", self.seed)
+
 
 @dataclass(frozen=True)
 class Grid:
-    instances: Mapping[str, Problem]
+    instances: Mapping[str, Instance]
     encodings: tuple[Encoding, ...] = tuple(Encoding)
     strengths: tuple[Strength, ...] = tuple(Strength)
     formulations: tuple[Formulation, ...] = (Formulation.TIGHT,)
@@ -40,35 +53,85 @@ class Grid:
     shuffles: int = 10
     settings: Settings = field(default_factory=Settings)
 
-    def setup(self, instance: str) -> str:
-        """A digest of the instance's content and the settings."""
+    def __post_init__(self) -> None:
+        check_count("shuffles", self.shuffles)
+
+    @cached_property
+    def setups(self) -> dict[str, str]:
+        """For each instance, a digest of its content and the settings."""
         settings = asdict(self.settings) | {"time_limit": float(self.settings.time_limit)}
-        content = json.dumps([self.instances[instance].to_json(), settings], sort_keys=True)
-        return hashlib.sha256(content.encode()).hexdigest()[:16]
+
+        def digest(instance: Instance) -> str:
+            content = json.dumps([instance.content(), settings], sort_keys=True)
+            return hashlib.sha256(content.encode()).hexdigest()[:16]
+
+        return {name: digest(instance) for name, instance in self.instances.items()}
 
     def runs(self) -> Iterator[Record]:
         """Ordering 0, the original, of everything first, so that a partial grid says something."""
-        setups = {instance: self.setup(instance) for instance in self.instances}
-        models = product(self.encodings, self.strengths, self.formulations, self.solvers)
-        distinct = dict.fromkeys(self._as_solved(*model) for model in models)
-        for ordering, instance, model in product(range(self.shuffles + 1), setups, distinct):
-            if ordering == 0 or _reads_a_formula(model[-1]):
-                axes = dict(zip(AXES, (instance, *model, ordering), strict=True))
-                clauses = TIGHT_CLAUSES if has_tight_clauses(axes) else 1
-                yield {**axes, "setup": setups[instance], "clauses": clauses}
+        points = {name: self._points(name) for name in self.instances}
+        for ordering, (name, instance) in product(range(self.shuffles + 1), self.instances.items()):
+            for point in points[name]:
+                if ordering == 0 or is_given_a_formula(instance, point[-1]):
+                    axes = dict(zip(AXES, (name, *point, ordering), strict=True))
+                    clauses = TIGHT_CLAUSES if has_tight_clauses(axes) else 1
+                    yield {**axes, "setup": self.setups[name], "clauses": clauses}
 
-    def _as_solved(
-        self, encoding: Encoding, strength: Strength, formulation: Formulation, solver: str
-    ) -> tuple[str, str, str, str]:
-        """Options that a solver ignores take one value, so that no run is made twice."""
-        if _reads_a_formula(solver):
-            return encoding, strength, formulation, solver
-        if solver == Backend.AUTO:
-            encoding = self.encodings[0]
-        elif solver == Backend.GECODE and encoding == Encoding.NFA:
-            encoding = Encoding.DFA
-        return encoding, Strength.STRONG, self.formulations[0], solver
+    def _points(self, name: str) -> list[Point]:
+        """Options that an instance or a solver ignores take one value, so no run is made twice."""
+        instance, encodings = self.instances[name], self.encodings
+        if isinstance(instance, FormulaInstance):
+            for solver in self.solvers:
+                SolverChoice.parse(solver, is_local=False).check_takes_formulas()
+            return [(None, None, None, solver) for solver in dict.fromkeys(self.solvers)]
+        has_sequences = not isinstance(instance, ModelInstance) or bool(instance.spec.postings)
+        if isinstance(instance, ModelInstance) and has_sequences and not instance.has_grammar:
+            encodings = tuple(encoding for encoding in encodings if encoding != Encoding.GRAMMAR)
+            if not encodings:
+                raise InputError(f"{name} has no Grammar constraint; choose nfa or dfa")
+        points: list[Point] = []
+        for point in product(encodings, self.strengths, self.formulations, self.solvers):
+            encoding, strength, formulation, solver = point
+            if not is_given_a_formula(instance, solver):
+                strength, formulation = Strength.STRONG, self.formulations[0]
+            if solver == Backend.AUTO:
+                encoding = encodings[0]
+            elif solver == Backend.GECODE and encoding == Encoding.NFA:
+                encoding = Encoding.DFA
+            if has_sequences:
+                points.append((encoding.value, strength.value, formulation.value, solver))
+            else:
+                points.append((None, None, formulation.value, solver))
+        return list(dict.fromkeys(points))
 
 
-def _reads_a_formula(solver: str) -> bool:
-    return Backend(solver.partition(":")[0]).reads_clauses
+def is_given_a_formula(instance: Instance, solver: str) -> bool:
+    return isinstance(instance, FormulaInstance) or Backend(solver.partition(":")[0]).reads_clauses
+
+
+def chosen_axes(*names: str | Iterable[str] | None, is_local: bool) -> dict[str, Any]:
+    """For a grid, from its encodings, strengths, formulations and solvers; None for a default."""
+
+    def solver(name: str) -> str:
+        SolverChoice.parse(name, is_local)
+        return name
+
+    readers: dict[str, Callable[[str], str]] = {
+        "encodings": partial(choice, Encoding),
+        "strengths": partial(choice, Strength),
+        "formulations": partial(choice, Formulation),
+        "solvers": solver,
+    }
+    axes = {
+        axis: tuple(map(read, [given] if isinstance(given, str) else given))
+        for (axis, read), given in zip(readers.items(), names, strict=True)
+        if given is not None
+    }
+    if empty := [axis for axis, values in axes.items() if not values]:
+        raise InputError(f"{empty[0]} is empty, so there is nothing to run")
+    return axes
+
+
+def check_count(name: str, value: object, least: int = 0) -> None:
+    if not isinstance(value, int) or value < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")

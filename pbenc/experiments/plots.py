@@ -40,10 +40,7 @@ def spread(samples: Sequence[Sample], path: Path) -> None:
         times = [max(time, _SHORTEST) for time in sample.times]
         colour = f"C{models.index(sample.model)}"
         axes.plot(times, [line] * len(times), "o-", color=colour, markersize=3.5, linewidth=0.7)
-    labels = [
-        _plain(f"{s.instance}, {s.model}, {s.strength} ({len(s.solved)}/{len(s.runs)})")
-        for s in samples
-    ]
+    labels = [_plain(f"{s.instance}, {s.label} ({len(s.solved)}/{len(s.runs)})") for s in samples]
     axes.set_yticks(range(len(samples)), labels, fontsize=8)
     axes.set(ylim=(len(samples), -1), xlabel="seconds, for each solved ordering")
     _log_seconds(axes, "x", is_empty=not any(sample.solved for sample in samples))

@@ -24,3 +24,14 @@ def has_tight_clauses(run: Record) -> bool:
     if run["formulation"] is None or run["solver"] in ("gecode", "highs"):
         return False
     return run["formulation"] == "tight" or run["solver"] == "auto"
+
+
+def is_solved(run: Record) -> bool:
+    """With no objective, any solution settles it."""
+    is_found = run["status"] == "feasible" and run["cost"] is None
+    return is_found or run["status"] in ("optimal", "infeasible")
+
+
+def sign_of(run: Record) -> int:
+    """Times this, a lower cost is better."""
+    return -1 if run.get("maximize") else 1

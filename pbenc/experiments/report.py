@@ -38,7 +38,7 @@ def write_report(tables: Mapping[str, Table], samples: list[Sample], folder: Pat
 
     times: dict[str, list[float]] = defaultdict(list)
     for sample in samples:
-        times[f"{sample.model}, {sample.strength}"] += sample.times
+        times[sample.label] += sample.times
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         plots.cactus(times, folder / "cactus.png")

@@ -1,5 +1,7 @@
 """Running what a grid still lacks."""
 
+import os
+import sys
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict
@@ -7,10 +9,13 @@ from pathlib import Path
 
 from pbenc.experiments.execute import on_cluster, on_processes
 from pbenc.experiments.grid import Grid
+from pbenc.experiments.instances import Instance, RosterInstance
 from pbenc.experiments.log import Log
 from pbenc.experiments.records import AXES, Record, run_key
 from pbenc.limiting import current_limits
+from pbenc.rostering.problem import Problem
 from pbenc.rostering.solving import with_fewest_staff
+from pbenc.solvers.workers.packing import packed
 
 # Shuffle k of an experiment with seed s has the seed s * SEED_STRIDE + k.
 SEED_STRIDE = 1_000_000
@@ -26,36 +31,47 @@ def run_grid(
     """Append the missing runs to the folder's log, and return all the runs of this grid."""
     log = Log(folder)
     runs = list(grid.runs())
-    with log.appending({name: grid.setup(name) for name in grid.instances}) as append:
+    with log.appending(grid.setups) as append:
         finished = {run_key(record): record for record in log.records()}
         pending = [run for run in runs if run_key(run) not in finished]
         done = len(runs) - len(pending)
         on_progress(done, len(runs))
         names = dict.fromkeys(run["instance"] for run in pending)
-        problems = {name: with_fewest_staff(grid.instances[name]) for name in names}
-        shared = {"settings": asdict(grid.settings), "limits": dict(current_limits())}
-        stored = {name: problem.to_json() for name, problem in problems.items()}
+        instances = {name: _prepared(grid.instances[name]) for name in names}
+        shared: Record = {"settings": asdict(grid.settings), "limits": dict(current_limits())}
+        # A model may have symbols and predicates from its author's own modules.
+        shared["modules"] = [os.path.abspath(place) for place in sys.path]
+        first_seed = grid.settings.seed * SEED_STRIDE
         work = [
-            {
-                **run,
-                **shared,
-                "seed": grid.settings.seed * SEED_STRIDE + run["ordering"]
-                if run["ordering"]
-                else None,
-                "problem": stored[run["instance"]],
-            }
+            {**run, **shared, "seed": first_seed + run["ordering"] if run["ordering"] else None}
             for run in pending
         ]
-        results = on_cluster(work, scheduler) if scheduler and work else on_processes(work, jobs)
+        sent = {name: packed(instance) for name, instance in instances.items()}
+        results = (
+            on_cluster(work, sent, scheduler)
+            if scheduler and work
+            else on_processes(work, sent, jobs)
+        )
         with closing(results):
             for job, result in results:
-                problem = problems[job["instance"]]
                 record = {key: job[key] for key in (*AXES, "clauses", "seed", "setup", "settings")}
-                record |= {
-                    "staff": problem.staff_count,
-                    "slot_minutes": problem.demand.slot_minutes,
-                }
-                record = finished[run_key(job)] = record | result
-                append(record)
+                record |= _facts(instances[job["instance"]]) | result
+                append(finished.setdefault(run_key(job), record))
                 on_progress(done := done + 1, len(runs))
     return [finished[run_key(run)] for run in runs]
+
+
+def _prepared(instance: Instance) -> Instance:
+    """A roster gets its staff count, and forgets its parsed rules, which each run must pay for."""
+    if not isinstance(instance, RosterInstance):
+        return instance
+    return RosterInstance(Problem.from_json(with_fewest_staff(instance.problem).to_json()))
+
+
+def _facts(instance: Instance) -> Record:
+    problem = instance.problem if isinstance(instance, RosterInstance) else None
+    return {
+        "staff": problem and problem.staff_count,
+        "slot_minutes": problem and problem.demand.slot_minutes,
+        "maximize": instance.sign < 0,
+    }

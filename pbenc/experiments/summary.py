@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from pbenc.experiments.records import Record, clauses_of, has_tight_clauses
+from pbenc.experiments.records import Record, clauses_of, has_tight_clauses, is_solved, sign_of
 from pbenc.experiments.tables import Table
 
 
@@ -21,8 +21,12 @@ class Sample:
     runs: list[Record]
 
     @property
+    def label(self) -> str:
+        return ", ".join(filter(None, [self.model, self.strength]))
+
+    @property
     def solved(self) -> list[Record]:
-        return [run for run in self.runs if run["status"] in ("optimal", "infeasible")]
+        return list(filter(is_solved, self.runs))
 
     @property
     def times(self) -> list[float]:
@@ -39,13 +43,15 @@ class Sample:
 
     @property
     def cost(self) -> int | None:
-        return min((run["cost"] for run in self.runs if run["cost"] is not None), default=None)
+        costs = (run["cost"] for run in self.runs if run["cost"] is not None)
+        return min(costs, key=lambda cost: sign_of(self.runs[0]) * cost, default=None)
 
     @property
     def rank(self) -> tuple[float, ...]:
-        """Lower is better: more runs solved, then less time, then a cheaper roster."""
+        """Lower is better: more runs solved, then less time, then a better solution."""
         share = len(self.solved) / len(self.runs)
-        return -share, self.seconds or 0, math.inf if self.cost is None else self.cost
+        cost = math.inf if self.cost is None else sign_of(self.runs[0]) * self.cost
+        return -share, self.seconds or 0, cost
 
 
 def samples(records: Sequence[Record]) -> list[Sample]:
@@ -57,7 +63,7 @@ def samples(records: Sequence[Record]) -> list[Sample]:
         is_earlier = has_tight_clauses(run) and clauses_of(run) < latest
         version = f"v{clauses_of(run)}" if is_earlier else ""
         model = " ".join(filter(None, [run["solver"], run["encoding"], formulation, version]))
-        groups[run["instance"], model, run["strength"]].append(run)
+        groups[run["instance"], model, run["strength"] or ""].append(run)
     return [Sample(*key, groups[key]) for key in sorted(groups, key=_natural_order)]
 
 
@@ -79,7 +85,7 @@ def report_tables(all_samples: list[Sample]) -> dict[str, Table]:
     ]
     return {
         "table2": Table(
-            "The better of strong and weak: cost in slots, and medians over the solved runs",
+            "The better of strong and weak: best cost, and medians over the solved runs",
             headings,
             list(map(_row, better_strengths(all_samples))),
         ),

@@ -305,5 +305,10 @@ class Model:
         return [row for item in items for row in np.atleast_2d(item)]
 
 
+def as_stated(model: Model) -> tuple[Spec, int]:
+    """The model as plain data, and -1 if its objective was negated to be minimised, else 1."""
+    return model._spec(), model._sign
+
+
 def _standing(result: Result[Ints]) -> tuple[object, ...]:
     return result.status, result.cost, result.bound

@@ -1,0 +1,107 @@
+"""An experiment in one call."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeAlias
+
+from pbenc.errors import InputError, note
+from pbenc.experiments.contradictions import contradictions
+from pbenc.experiments.grid import Grid, Settings, check_count, chosen_axes
+from pbenc.experiments.instances import (
+    FormulaInstance,
+    Instance,
+    ModelInstance,
+    RosterInstance,
+    named_paths,
+    read_instance,
+)
+from pbenc.experiments.records import Record, clauses_of, is_solved
+from pbenc.experiments.runner import run_grid
+from pbenc.experiments.shuffling import Switches
+from pbenc.files import PathLike
+from pbenc.modelling.model import Model, as_stated
+from pbenc.rostering.problem import Problem
+from pbenc.rostering.reading.problems import load_problem
+from pbenc.spec.formula import Formula
+
+Given: TypeAlias = Model | Problem | Formula | PathLike
+Names: TypeAlias = str | Iterable[str] | None
+
+_COLUMNS = (
+    *("instance", "encoding", "strength", "formulation", "solver", "ordering", "status", "solved"),
+    *("cost", "bound", "maximize", "stopped", "error", "encode_seconds", "solve_seconds"),
+    *("total_seconds", "time_limit", "conflicts", "variables", "constraints", "literals"),
+    *("seed", "setup", "clauses"),
+)
+
+
+def run_experiment(
+    instances: Given | Iterable[Given] | Mapping[str, Given],
+    folder: PathLike | None = None,
+    *,
+    encodings: Names = None,
+    strengths: Names = None,
+    formulations: Names = None,
+    solvers: Names = None,
+    shuffles: int = 10,
+    time_limit: float = 60,
+    memory_limit: int = 4096,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    constraints: bool = True,
+    literals: bool = False,
+    variables: bool = False,
+    polarity: bool = False,
+) -> list[dict[str, Any]]:
+    """Run the grid as `pbenc experiment` does, and give a flat row for each run.
+
+    With a `folder`, the runs are logged there, and the same call resumes.
+    """
+    check_count("jobs", jobs, least=1)
+    axes = chosen_axes(encodings, strengths, formulations, solvers, is_local=scheduler is None)
+    switches = Switches(*map(bool, (constraints, literals, variables, polarity)))
+    settings = Settings(time_limit, memory_limit, seed, switches=switches)
+    named = {name: _instance(given) for name, given in _named(instances).items()}
+    grid = Grid(named, **axes, shuffles=shuffles, settings=settings)
+    with TemporaryDirectory(prefix="pbenc-") if folder is None else nullcontext(folder) as place:
+        records = run_grid(grid, Path(place), jobs, scheduler)
+    errors = sorted({f"a run crashed: {record['error']}" for record in records if record["error"]})
+    for message in errors + contradictions(records):
+        note(message)
+    return list(map(_row, records))
+
+
+def _named(instances: Given | Iterable[Given] | Mapping[str, Given]) -> Mapping[str, Given]:
+    """Files by their names, and other things by their places, from 0."""
+    if isinstance(instances, Mapping):
+        named = {str(name): given for name, given in instances.items()}
+        if len(named) < len(instances):
+            raise InputError("the names of two instances print alike")
+        return named
+    is_many = isinstance(instances, Iterable) and not isinstance(instances, str)
+    given: list[Any] = list(instances) if is_many else [instances]  # type: ignore[arg-type]
+    paths = named_paths(item for item in given if isinstance(item, str | os.PathLike))
+    others = ((n, item) for n, item in enumerate(given) if not isinstance(item, str | os.PathLike))
+    return {f"instance {place}": item for place, item in others} | paths
+
+
+def _instance(given: Given) -> Instance:
+    if isinstance(given, Model):
+        return ModelInstance(*as_stated(given))
+    if isinstance(given, Problem):
+        return RosterInstance(given)
+    if isinstance(given, Formula):
+        return FormulaInstance(given)
+    if isinstance(given, str | os.PathLike):
+        return read_instance(given, load_problem)
+    raise InputError(f"an instance is a Model, a problem, a formula or a path, not {given!r}")
+
+
+def _row(record: Record) -> dict[str, Any]:
+    known = {"maximize": False} | record | {"clauses": clauses_of(record)}
+    known |= {"solved": is_solved(record), "time_limit": float(record["settings"]["time_limit"])}
+    return {column: known.get(column) for column in _COLUMNS}

@@ -1,0 +1,161 @@
+"""What an experiment runs on: a roster problem, a user's model, or anyone's formula."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields, is_dataclass, replace
+from itertools import compress
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from encoders.arrays import Ints
+from pbenc.experiments.records import Record
+from pbenc.files import PathLike
+from pbenc.formats.formulas import is_formula_file, read_formula_file
+from pbenc.grammar.graph import AndOrGraph
+from pbenc.grammar.rules import Grammar
+from pbenc.rostering.checking import certify
+from pbenc.rostering.problem import Problem
+from pbenc.rostering.statement import Options
+from pbenc.rostering.teams import Crew, roster_of
+from pbenc.spec.constraints import Cyclic, Strength, identity
+from pbenc.spec.formula import Formula
+from pbenc.spec.language import Encoding, Graph, Language, numbered
+from pbenc.spec.linear import Linear
+from pbenc.spec.model import Posting, Spec
+from pbenc.spec.tight import Formulation
+
+
+class Posed(NamedTuple):
+    """The model of one run, and a check of a solution and its cost that does not rest on it."""
+
+    spec: Spec
+    certify: Callable[[Ints, int | None], None] = lambda solution, cost: None
+
+
+@dataclass(frozen=True)
+class RosterInstance:
+    problem: Problem
+    sign = 1
+
+    def content(self) -> object:
+        return self.problem.to_json()
+
+    def posed(self, job: Record) -> Posed:
+        problem, settings = self.problem, job["settings"]
+        form = Encoding(job["encoding"]), Strength(job["strength"]), Formulation(job["formulation"])
+        whole_day = replace(problem, opening=((0, problem.demand.slots),))
+        crew = Crew.of(whole_day if settings["late_domains"] else problem)
+        staffing, spec = crew.staffing, crew.staffing.spec(Options(*form, settings["symmetry"]))
+        if settings["late_domains"]:
+            is_closed_work = ~problem.is_open[:, None] & staffing.is_work
+            cell, symbol = np.nonzero(np.tile(is_closed_work, (staffing.rows, 1)))
+            closed = Linear(cell, symbol, np.ones_like(cell)) <= 0
+            spec = replace(spec, linear=(*spec.linear, closed))
+
+        def check(solution: Ints, cost: int | None) -> None:
+            certify(problem, roster_of(problem, crew.members, staffing.words_of(solution)), cost)
+
+        return Posed(spec, check)
+
+
+@dataclass(frozen=True)
+class ModelInstance:
+    """The user's objective is `sign` times the one that is minimised."""
+
+    spec: Spec
+    sign: int
+
+    @property
+    def has_grammar(self) -> bool:
+        return any(map(_is_grammar, self.spec.postings))
+
+    def content(self) -> object:
+        """A predicate cannot be compared, so each constraint counts as the graph that it gives."""
+        spec, graphs = self.spec, dict[object, str]()
+        postings = []
+        for posting in spec.postings:
+            key = identity(posting.constraint), spec.allowed[posting.cells].tobytes()
+            if key not in graphs:
+                graphs[key] = _digest(numbered(_graph_of(posting, spec), spec.symbols))
+            postings.append((graphs[key], posting.cells))
+        rest = spec.linear, spec.orders, spec.objective, self.sign
+        return _digest((spec.allowed, postings, *rest))
+
+    def posed(self, job: Record) -> Posed:
+        """Every constraint takes the run's form; under `grammar`, a Regular takes the NFA."""
+
+        def reposted(posting: Posting) -> Posting:
+            encoding = Encoding(job["encoding"])
+            if encoding == Encoding.GRAMMAR and not _is_grammar(posting):
+                encoding = Encoding.NFA
+            return replace(posting, encoding=encoding, strength=Strength(job["strength"]))
+
+        return Posed(replace(self.spec, postings=tuple(map(reposted, self.spec.postings))))
+
+
+@dataclass(frozen=True)
+class FormulaInstance:
+    """The file's own objective is `sign` times the one that is minimised."""
+
+    formula: Formula
+    sign: int = 1
+
+    def content(self) -> object:
+        return _digest((self.formula, self.sign))
+
+
+Instance: TypeAlias = RosterInstance | ModelInstance | FormulaInstance
+
+
+def read_instance(path: PathLike, read_problem: Callable[[Path], Problem]) -> Instance:
+    if not is_formula_file(path):
+        return RosterInstance(read_problem(Path(path)))
+    file = read_formula_file(path)
+    return FormulaInstance(file.formula, file.sign)
+
+
+def named_paths(paths: Iterable[PathLike]) -> dict[str, Path]:
+    """Each under its file's name, or its whole path where two share that."""
+    distinct = list(dict.fromkeys(map(Path, paths)))
+    uses = Counter(path.name for path in distinct)
+    return {path.name if uses[path.name] == 1 else str(path): path for path in distinct}
+
+
+def _graph_of(posting: Posting, spec: Spec) -> Graph:
+    if isinstance(posting.constraint, Language):
+        return posting.constraint.graph
+    domains = [list(compress(spec.symbols, row)) for row in spec.allowed[posting.cells].tolist()]
+    return posting.constraint.unfold_quietly(len(domains), domains)
+
+
+def _is_grammar(posting: Posting) -> bool:
+    constraint = posting.constraint
+    if isinstance(constraint, Language):
+        return isinstance(constraint.graph, AndOrGraph)
+    return isinstance(
+        constraint.constraint if isinstance(constraint, Cyclic) else constraint, Grammar
+    )
+
+
+def _digest(item: object) -> str:
+    digest = hashlib.sha256()
+    for part in _parts(item):
+        digest.update(part + b";")
+    return digest.hexdigest()
+
+
+def _parts(item: Any) -> Iterator[bytes]:
+    """Of arrays, numbers and text, within tuples, lists and dataclasses; alike on every machine."""
+    if is_dataclass(item):
+        item = [type(item).__name__, *(getattr(item, field.name) for field in fields(item))]
+    if isinstance(item, np.ndarray) and item.dtype != object:
+        yield from (str(item.shape).encode(), item.astype("<i8").tobytes())
+    elif isinstance(item, tuple | list | np.ndarray):
+        yield b"[%d" % len(item)
+        for part in item:
+            yield from _parts(part)
+    else:
+        yield str(item).encode()
