@@ -53,7 +53,8 @@ def show_table(table: "Table") -> None:
 
     # In a pipe, a long name is better on one long line than folded.
     console = Console(width=None if sys.stdout.isatty() else 200)
-    console.print(Text(table.title, "bold"), table.terminal(), "")
+    console.print(Text(table.title, "bold"), table.terminal())
+    console.print(Text(f"{table.note}\n" if table.note else ""), width=min(console.width, 100))
 
 
 @contextmanager

@@ -113,9 +113,10 @@ def report(
     ] = None,
     limit: shared.Limit = None,
 ) -> None:
-    """Print the paper's Table 2, and write it as Markdown, CSV and LaTeX, with plots."""
+    """Print Table 2, PAR-2 and which model is faster; write those and plots."""
+    from pbenc.experiments.comparing import comparison_tables
     from pbenc.experiments.log import Log
-    from pbenc.experiments.report import as_latex, as_markdown, write_report
+    from pbenc.experiments.report import as_latex, as_markdown, shown, write_report
     from pbenc.experiments.summary import report_tables, samples
 
     records, others = Log(folder).current()
@@ -124,10 +125,10 @@ def report(
     if not records:
         raise InputError(f"{Log(folder).path}: there is no finished run to report")
     groups = samples(records)
-    tables = report_tables(groups)
+    tables = report_tables(groups) | comparison_tables(groups)
     try:
         if form == Format.TERMINAL:
-            for table in tables.values():
+            for table in shown(tables):
                 show_table(table)
         elif form == Format.CSV:
             print(tables["table2"].csv(), end="")

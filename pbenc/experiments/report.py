@@ -12,12 +12,18 @@ from pbenc.experiments.tables import Table
 from pbenc.files import write_text
 
 
+def shown(tables: Mapping[str, Table]) -> list[Table]:
+    """One that is empty, or has a row for every pair on every instance, is only a CSV file."""
+    long = "pairs_by_instance"
+    return [table for name, table in tables.items() if table.rows and name != long]
+
+
 def as_markdown(tables: Mapping[str, Table]) -> str:
-    return "\n".join(f"## {table.title}\n\n{table.markdown()}" for table in tables.values())
+    return "\n".join(f"## {table.title}\n\n{table.markdown()}" for table in shown(tables))
 
 
 def as_latex(tables: Mapping[str, Table]) -> str:
-    return "\n".join(table.latex() for table in tables.values())
+    return "\n".join(table.latex() for table in shown(tables))
 
 
 def write_report(tables: Mapping[str, Table], samples: list[Sample], folder: Path) -> list[str]:

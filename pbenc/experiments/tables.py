@@ -32,13 +32,15 @@ class Table:
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    note: str = ""
 
     def markdown(self) -> str:
         def line(cells: Sequence[str]) -> str:
             return "| " + " | ".join(_MARKDOWN.sub(r"\\\g<0>", cell) for cell in cells) + " |\n"
 
         rule = "|" + "|".join("--:" if is_number else "---" for is_number in self._numeric) + "|\n"
-        return line(self.headings) + rule + "".join(map(line, self._texts))
+        note = f"\n{self.note}\n" if self.note else ""
+        return line(self.headings) + rule + "".join(map(line, self._texts)) + note
 
     def csv(self) -> str:
         rows = ([round(c, 4) if isinstance(c, float) else c for c in row] for row in self.rows)
@@ -49,7 +51,8 @@ class Table:
             return " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in cells) + " \\\\\n"
 
         columns = "".join("r" if is_number else "l" for is_number in self._numeric)
-        head = f"% {self.title}\n\\begin{{tabular}}{{{columns}}}\n\\hline\n{line(self.headings)}"
+        remarks = "".join(f"% {remark}\n" for remark in (self.title, self.note) if remark)
+        head = f"{remarks}\\begin{{tabular}}{{{columns}}}\n\\hline\n{line(self.headings)}"
         return f"{head}\\hline\n{''.join(map(line, self._texts))}\\hline\n\\end{{tabular}}\n"
 
     def terminal(self) -> "rich.table.Table":
