@@ -52,8 +52,8 @@ def test_console_examples(page, folder):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     for code, _ in blocks(page, "console"):
         for command, _, shown in (step.partition("\n") for step in re.split(r"(?m)^\$ ", code)[1:]):
-            if "minisat+" in command:
-                program("minisat+")
+            for name in re.findall(r"minisat\+|clasp", command):
+                program(name)
             done = run("bash", "-c", command, cwd=folder, env=environment)
             assert done.returncode in (0, 1), done.stderr
             assert done.stdout.startswith(shown.split("...")[0])

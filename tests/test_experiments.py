@@ -88,7 +88,7 @@ def test_an_interrupted_experiment_resumes(signal_number, command, log):
 
 @pytest.mark.slow
 def test_a_job_larger_than_a_pipe_reaches_its_run(command, log):
-    command[3].write_text(SMALL_RULES + "# a long remark\n" * 10_000)
+    command[3].write_text(SMALL_RULES + "# a long remark " * 10_000)
     pbenc(*command, *ONE_MODEL, "--shuffles", 0, "--time-limit", 20)
     assert [record["status"] for record in runs(log)] == ["optimal"]
 

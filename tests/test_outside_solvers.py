@@ -49,6 +49,7 @@ def test_a_roster_and_an_experiment(name, day, tmp_path):
         ("s OPTIMUM FOUND\nv x1 x2", "breaks 1 of the formula's constraints"),
         ("s SATISFIABLE\nv -x1 -x2", "breaks 1 of the formula's constraints"),
         ("o 3\ns OPTIMUM FOUND\nv -x1 x2", "optimum as 3, but its solution costs 5"),
+        ("o 3\ns UNSATISFIABLE", "gives a cost, and then"),
         ("s OPTIMUM FOUND", "no 'v' line"),
         ("s UNSUPPORTED", "unknown verdict"),
         ("usage: solver FILE", "no 's' line.*usage: solver FILE"),

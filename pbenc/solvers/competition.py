@@ -25,7 +25,7 @@ from pbenc.spec.evaluating import broken_rows, cost_of
 from pbenc.spec.formula import Formula, relaxed, simplified
 from pbenc.spec.status import Status
 
-_ENDINGS = {"{}": ".opb", "{opb}": ".opb", "{cnf}": ".cnf", "{wcnf}": ".wcnf"}
+_ENDINGS = {"{}": ".opb", "{cnf}": ".cnf", "{wcnf}": ".wcnf"}
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,8 @@ def search(formula: Formula, command: Command, deadline: Deadline) -> Iterator[R
     answer = yield from _ask(stated, command, deadline, best)
     best = _with_answer(best, answer, formula)
     if answer.status == Status.INFEASIBLE:
+        if answer.cost is not None:
+            raise SolverError(f"{command.name} gives a cost, and then says there is no solution")
         yield replace(best, bound=None, is_infeasible=True)
     elif objective is None or floor is None or best.cost is None:
         yield best
