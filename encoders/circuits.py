@@ -64,8 +64,10 @@ class Circuit:
     def _with_shared_runs(self) -> "Circuit":
         """Gates that require the same inputs, such as one lunch, require one gate for them all."""
         edge = np.flatnonzero(self._is_required & (self.member < self.inputs))
-        edge = edge[np.lexsort((self.member[edge], self.owner[self.group[edge]]))]
         gate = self.owner[self.group[edge]]
+        longer = np.flatnonzero(np.bincount(gate)[gate] > 1)
+        order = longer[np.lexsort((self.member[edge[longer]], gate[longer]))]
+        edge, gate = edge[order], gate[order]
         is_first = run_starts(gate)
         run_of_gate, runs = number_groups(self.member[edge], gate)
         run = run_of_gate[is_first.cumsum() - 1]
