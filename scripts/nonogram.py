@@ -28,8 +28,8 @@ def read_clues(text: str) -> tuple[Clues, Clues]:
     return block("rows", "height"), block("columns", "width")
 
 
-def line_rule(runs: list[int]) -> Regular:
-    return Regular("0* " + " 0+ ".join(f"1{{{run}}}" for run in runs) + " 0*")
+def line_regex(runs: list[int]) -> str:
+    return "0* " + " 0+ ".join(f"1{{{run}}}" for run in runs) + " 0*"
 
 
 def solve(rows: Clues, columns: Clues) -> list[list[list[int]]]:
@@ -37,7 +37,7 @@ def solve(rows: Clues, columns: Clues) -> list[list[list[int]]]:
     model = Model()
     grid = model.matrix(len(rows), len(columns), symbols=[0, 1])
     for cells, runs in zip([*grid.rows, *grid.columns], rows + columns, strict=True):
-        model.add(line_rule(runs), on=cells)
+        model.add(Regular(line_regex(runs)), on=cells)
     return [solution[grid] for solution in model.solutions(limit=2)]
 
 

@@ -2,7 +2,8 @@
 
     python scripts/paper_tables.py RETAIL_FOLDER -o DIR
 
-Table 2 needs minisat+ and minizinc. Its runs are kept in DIR, so the same command resumes.
+Table 2 needs minisat+ and minizinc. It is followed by the same encodings on the tight formulation
+with PySAT. The runs are kept in DIR, so the same command resumes.
 """
 
 import argparse
@@ -17,12 +18,13 @@ from published import MODELS, TABLE_1, TABLE_2
 from pbenc import PbencError, load_problem
 from pbenc.cli.display import run_progress
 from pbenc.domains import domain_sets
+from pbenc.experiments.comparing import PAIR_HEADINGS, compare, par2, runs_by_label
 from pbenc.experiments.contradictions import contradictions
 from pbenc.experiments.grid import Grid, Settings
 from pbenc.experiments.instances import RosterInstance
-from pbenc.experiments.records import Record
+from pbenc.experiments.records import Record, is_solved
 from pbenc.experiments.runner import run_grid
-from pbenc.experiments.summary import better_strengths, samples
+from pbenc.experiments.summary import Sample, better_strengths, samples
 from pbenc.experiments.tables import Cell, Table
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.sizes import STAGES, stage_sizes
@@ -32,10 +34,20 @@ from pbenc.spec.constraints import Strength
 from pbenc.spec.language import Encoding
 from pbenc.spec.tight import Formulation
 
-# What fits about 40 minutes on 2 cores.
-INSTANCES = ["shoe_1_5", "shoe_1_6", "shoe_1_8", "shoe_2_1"]
 LATE_INSTANCES = ["shoe_1_8", "shoe_2_1"]
-TIME_LIMIT = 20.0
+TIGHT_MODELS = {f"pysat {form} tight": form for form in ("grammar", "dfa", "nfa")}
+# In each pair, the first is the one that the paper found faster.
+CLAIMS = [
+    ("minisat+ nfa paper", "minisat+ grammar paper"),
+    ("minisat+ dfa paper", "minisat+ grammar paper"),
+    ("minisat+ nfa paper", "minisat+ dfa paper"),
+    ("minisat+ nfa paper", "gecode dfa"),
+    ("minisat+ grammar paper", "gecode grammar"),
+    ("gecode dfa", "gecode grammar"),
+    ("pysat nfa tight", "pysat grammar tight"),
+    ("pysat dfa tight", "pysat grammar tight"),
+    ("pysat nfa tight", "pysat dfa tight"),
+]
 
 
 def table_1(folder: Path) -> Table:
@@ -48,19 +60,42 @@ def table_1(folder: Path) -> Table:
     return Table("Table 1", ["activities, open slots", "", *STAGES.values()], rows)
 
 
-def table_2(records: list[Record]) -> Table:
+def table_2(title: str, records: list[Record], models: dict[str, str]) -> Table:
+    """Under each row of ours is the paper's, if it has these models."""
     best = {(s.instance, s.model): s for s in better_strengths(samples(records))}
     rows: list[list[Cell]] = []
-    for instance in dict.fromkeys(instance for instance, _ in best):
-        for model, label in MODELS.items():
-            ours = best[instance, model]
-            hours, solved, seconds, backtracks = TABLE_2[instance][model]
-            row: list[Cell] = [instance, label, ours.strength, ours.cost and ours.cost / 4]
-            row += [f"{len(ours.solved)}/{len(ours.runs)}", ours.seconds, ours.conflicts]
-            rows.append([*row, hours, solved, seconds, backtracks])
-    headings = ["hours", "solved", "seconds", "conflicts"]
-    published = [f"paper: {heading}" for heading in headings]
-    return Table("Table 2", ["instance", "model", "strength", *headings, *published], rows)
+    for name in dict.fromkeys(name for name, _ in best):
+        rows.append([name.removeprefix("shoe_"), *(_entry(best[name, model]) for model in models)])
+        if models == MODELS:
+            published = (" ".join(TABLE_2[name][model]).removesuffix(" - -") for model in models)
+            rows.append(["paper", *(entry.replace(" ", ", ") for entry in published)])
+    return Table(title, ["instance", *models.values()], rows)
+
+
+def _entry(sample: Sample) -> str:
+    """Hours, runs solved, seconds and conflicts; and `w` where weak was the better."""
+    hours = "-" if sample.cost is None else f"{sample.cost / 4:.2f}"
+    if not sample.solved:
+        return f"{hours}, 0"
+    mark = "w" * (sample.strength == Strength.WEAK)
+    return f"{hours}, {len(sample.solved)}{mark}, {sample.seconds:.1f}, {sample.conflicts}"
+
+
+def totals(records: list[Record]) -> Table:
+    rows: list[list[Cell]] = []
+    for label, runs in runs_by_label(samples(records)).items():
+        solved = [list(map(is_solved, orderings.values())) for orderings in runs.values()]
+        share = f"{sum(map(sum, solved))} of {sum(map(len, solved))}"
+        rows.append([label, sum(map(any, solved)), share, par2(runs)])
+    return Table("Each strength apart", ["model", "instances", "runs solved", "PAR-2"], rows)
+
+
+def claims(records: list[Record]) -> Table:
+    best = runs_by_label(replace(s, strength="") for s in better_strengths(samples(records)))
+    rows: list[list[Cell]] = [
+        [a, b, *(ratio := compare(best[a], best[b])), ratio.verdict] for a, b in CLAIMS
+    ]
+    return Table("Is A faster than B?", PAIR_HEADINGS, rows)
 
 
 def simplifying_table(
@@ -91,7 +126,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="the folder of retail files")
     parser.add_argument("-o", "--output", type=Path, help="for the runs; without it, Table 1 alone")
     parser.add_argument("--instances", nargs="+", choices=[*TABLE_2, "all"], metavar="NAME")
-    parser.add_argument("--time-limit", type=float, default=TIME_LIMIT, help="the paper's is 3600")
+    parser.add_argument("--shuffles", type=int, default=2, help="the paper's is 10")
+    parser.add_argument("--time-limit", type=float, default=30, help="the paper's is 3600")
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
     show(table_1(arguments.folder))
@@ -101,27 +137,31 @@ def main() -> None:
     solvers = "minisat+", "gecode"
     for solver in solvers:
         SolverChoice.parse(solver)
-    names = list(TABLE_2) if arguments.instances == ["all"] else arguments.instances
-    problems = {name: load_problem(arguments.folder / name) for name in names or INSTANCES}
-    settings = Settings(arguments.time_limit)
+    names = list(TABLE_2) if arguments.instances in (None, ["all"]) else arguments.instances
+    problems = {name: load_problem(arguments.folder / name) for name in names}
     instances = {name: RosterInstance(problem) for name, problem in problems.items()}
-    grid = Grid(instances, formulations=(Formulation.PAPER,), solvers=solvers, settings=settings)
-    late_problems = {name: problems[name] for name in names or LATE_INSTANCES}
-    late_grid = replace(
-        grid,
-        instances={name: instances[name] for name in late_problems},
+    tight = Grid(instances, shuffles=arguments.shuffles, settings=Settings(arguments.time_limit))
+    paper = replace(tight, formulations=(Formulation.PAPER,), solvers=solvers)
+    late_names = [name for name in names if arguments.instances or name in LATE_INSTANCES]
+    late = replace(
+        paper,
+        instances={name: instances[name] for name in late_names},
         encodings=(Encoding.NFA,),
         strengths=(Strength.STRONG,),
         solvers=("minisat+",),
-        settings=replace(settings, late_domains=True),
+        settings=replace(paper.settings, late_domains=True),
     )
-    results = []
-    for name, runs in ("table2", grid), ("late", late_grid):
+    runs = {}
+    for name, grid in ("table2", paper), ("tight", tight), ("late", late):
         with run_progress() as progress:
-            results.append(run_grid(runs, arguments.output / name, arguments.jobs, None, progress))
-    show(table_2(results[0]))
-    show(simplifying_table(late_problems, *results))
-    if messages := contradictions(results[0]) + contradictions(results[1]):
+            runs[name] = run_grid(grid, arguments.output / name, arguments.jobs, None, progress)
+    both = runs["table2"] + runs["tight"]
+    show(table_2("Table 2", runs["table2"], MODELS))
+    show(table_2("The tight formulation, on PySAT", runs["tight"], TIGHT_MODELS))
+    show(totals(both))
+    show(claims(both))
+    show(simplifying_table({n: problems[n] for n in late_names}, runs["table2"], runs["late"]))
+    if messages := contradictions(both) + contradictions(runs["late"]):
         raise SystemExit("\n".join(messages))
 
 

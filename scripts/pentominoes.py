@@ -43,11 +43,14 @@ def tile_automaton(shape: str, tile: int, tiles: int, width: int) -> Automaton:
     return Automaton.from_regex(regex, range(1, tiles + 2))
 
 
+def row_domains(width: int, tiles: int) -> list[range]:
+    border = tiles + 1
+    return [range(1, border)] * (width - 1) + [range(border, border + 1)]
+
+
 def solve(width: int, height: int, tiles: list[Automaton]) -> list[list[int]] | None:
-    border = len(tiles) + 1
     model = Model()
-    domains = [range(1, border)] * (width - 1) + [range(border, border + 1)]
-    board = model.matrix(height, width, range(1, border + 1), domains)
+    board = model.matrix(height, width, range(1, len(tiles) + 2), row_domains(width, len(tiles)))
     for tile in tiles:
         model.add(Regular(tile), on=board.flatten())
     # Few conflicts and long propagations: Glucose suits that better than CaDiCaL.

@@ -34,20 +34,24 @@ def read_rota(text: str) -> Rota:
     return Rota(int(lines[1][0]), demand, runs, (int(work[0]), int(work[1])), forbidden)
 
 
+def patterns(rota: Rota) -> list[str]:
+    """What no stretch of days may match."""
+    found = [" ".join(sequence) for sequence in rota.forbidden]
+    runs = [(shift, f"[^{shift}]", *lengths) for shift, lengths in rota.runs.items()]
+    for inside, outside, least, most in [*runs, ("[^off]", "off", *rota.work_runs)]:
+        found.append(f"{inside}{{{most + 1}}}")
+        if least > 1:
+            found.append(f"{outside} {inside}{{1,{least - 1}}} {outside}")
+    return found
+
+
 def build(rota: Rota) -> tuple[Model, Cells]:
     days = len(next(iter(rota.demand.values())))
     model = Model()
     ring = model.sequence(rota.weeks * days, [OFF, *rota.demand])
     for shift, wanted in rota.demand.items():
         model.add(ring[day::days].count(shift) == wanted[day] for day in range(days))
-
-    patterns = [" ".join(sequence) for sequence in rota.forbidden]
-    runs = [(shift, f"[^{shift}]", *lengths) for shift, lengths in rota.runs.items()]
-    for inside, outside, least, most in [*runs, ("[^off]", "off", *rota.work_runs)]:
-        patterns.append(f"{inside}{{{most + 1}}}")
-        if least > 1:
-            patterns.append(f"{outside} {inside}{{1,{least - 1}}} {outside}")
-    model.add(map(Forbid, patterns), on=ring, cyclic=True)
+    model.add(map(Forbid, patterns(rota)), on=ring, cyclic=True)
     return model, ring
 
 

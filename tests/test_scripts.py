@@ -1,5 +1,6 @@
 """The worked examples, on their own instances and on the public ones."""
 
+import json
 import re
 import sys
 from itertools import chain, pairwise
@@ -121,3 +122,10 @@ def test_the_checkers_take_the_examples_rosters_and_no_spoilt_one(monkeypatch):
     assert (first, is_rotating_roster(rota, list(chain(*weeks)))) == ("feasible", True)
     by_day = zip(*map(sorted, zip(*weeks, strict=True)), strict=True)
     assert not is_rotating_roster(rota, list(chain(*by_day)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["nonograms/1.non", "pentominoes/02.dzn", "rotating/Example1.txt"])
+def test_our_side_of_the_regular_benchmark_has_a_checked_solution(name):
+    encoded, solved = map(json.loads, script("regulars", shared(name), "pbenc", "cadical195"))
+    assert (encoded["clauses"] > encoded["variables"] > 0, list(solved)) == (True, ["solve"])

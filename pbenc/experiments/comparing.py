@@ -18,6 +18,7 @@ RESAMPLES = 2000
 # With fewer pairs, chance alone puts them all on one side more often than 1 time in 20.
 FEWEST_PAIRS = 6
 SHORTEST_SECONDS = 1e-3
+PAIR_HEADINGS = "A", "B", "pairs", "one unsolved", "left out", "ratio", "low", "high", "verdict"
 
 # For each instance, the run of each ordering.
 Runs: TypeAlias = Mapping[str, Mapping[int, Record]]
@@ -70,13 +71,14 @@ def comparison_tables(samples: Sequence[Sample]) -> dict[str, Table]:
         for name in common:
             ratio = compare({name: models[a][name]}, models[b])
             apart.append([name, a, b, *ratio, ratio.verdict])
-    headings = ["A", "B", "pairs", "one unsolved", "left out", "ratio", "low", "high", "verdict"]
     return {
         "par2": Table(
             "PAR-2", ["model", "instances", "runs", "solved", "PAR-2"], scores, _PAR2_NOTE
         ),
-        "pairs": Table("Is A faster than B?", headings, pairs, _PAIRS_NOTE),
-        "pairs_by_instance": Table("The same, on each instance", ["instance", *headings], apart),
+        "pairs": Table("Is A faster than B?", PAIR_HEADINGS, pairs, _PAIRS_NOTE),
+        "pairs_by_instance": Table(
+            "The same, on each instance", ["instance", *PAIR_HEADINGS], apart
+        ),
     }
 
 

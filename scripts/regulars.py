@@ -1,0 +1,145 @@
+"""One puzzle as Regular constraints on DFAs, encoded by pbenc or CPMpy, on one SAT solver.
+
+    python scripts/regulars.py FILE TOOL SAT_SOLVER
+
+FILE is a nonogram (.non), pentominoes (.dzn) or a rotating roster. It prints a line of JSON when
+the clauses are made, and another when they are solved. The solution is checked.
+"""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import nonogram
+import numpy as np
+import pentominoes
+import rotating
+from pysat.solvers import Solver
+
+from encoders.arrays import Ints
+from pbenc import Automaton, Forbid, Model, Regular
+from pbenc.spec.compile import read_cells
+
+
+class Puzzle(NamedTuple):
+    """Cells hold numbers. Each of `counts` is some cells, a number, and how many hold it."""
+
+    domains: list[range]
+    words: list[tuple[Ints, Automaton]]
+    counts: list[tuple[Ints, int, int]]
+
+
+def read_nonogram(text: str) -> Puzzle:
+    rows, columns = nonogram.read_clues(text)
+    grid = np.arange(len(rows) * len(columns)).reshape(len(rows), -1)
+    automata = (Automaton.from_regex(nonogram.line_regex(runs), [0, 1]) for runs in rows + columns)
+    words = zip([*grid, *grid.T], map(Automaton.minimize, automata), strict=True)
+    return Puzzle([range(2)] * grid.size, list(words), [])
+
+
+def read_pentominoes(text: str) -> Puzzle:
+    width, height, tiles = pentominoes.read_instance(text)
+    domains = pentominoes.row_domains(width, len(tiles)) * height
+    return Puzzle(domains, [(np.arange(len(domains)), tile.minimize()) for tile in tiles], [])
+
+
+def read_rotating(text: str) -> Puzzle:
+    """CPMpy has no ring, so both get the ring followed by its own first days."""
+    rota = rotating.read_rota(text)
+    shifts, days = [rotating.OFF, *rota.demand], len(next(iter(rota.demand.values())))
+    forbid, ring = Forbid(" | ".join(rotating.patterns(rota))), np.arange(rota.weeks * days)
+    named = forbid.automaton([shifts]).minimize()
+    moves = [(source, shifts.index(str(s)), target) for source, s, target in named.transitions()]
+    ends = (np.flatnonzero(is_end).tolist() for is_end in (named.is_start, named.is_final))
+    dfa = Automaton.from_transitions(moves, *ends).minimize()
+    cells = np.resize(ring, len(ring) + (forbid.longest_match([shifts]) or 1) - 1)
+    counts = [
+        (ring[day::days], shifts.index(shift), wanted[day])
+        for shift, wanted in rota.demand.items()
+        for day in range(days)
+    ]
+    return Puzzle([range(len(shifts))] * len(ring), [(cells, dfa)], counts)
+
+
+class Deferred(Solver):  # type: ignore[misc]
+    """Keeps the clauses until it must solve, so that encoding and solving are timed apart."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, use_timer=True)
+        self.began, self.clauses = time.perf_counter(), list[list[int]]()
+
+    def add_clause(self, clause: list[int]) -> None:
+        self.clauses.append(clause)
+
+    def append_formula(self, clauses: Iterable[list[int]]) -> None:
+        self.clauses += clauses
+
+    def solve(self, assumptions: Iterable[int] = ()) -> bool:
+        seconds = time.perf_counter() - self.began
+        variables = len({abs(literal) for clause in self.clauses for literal in clause})
+        report(variables=variables, clauses=len(self.clauses), encode=seconds)
+        began = time.perf_counter()
+        self.solver.append_formula(self.clauses)
+        is_found = self.solver.solve()
+        self.seconds = time.perf_counter() - began
+        return is_found
+
+
+def with_pbenc(puzzle: Puzzle, sat: Deferred) -> list[int]:
+    model, numbers = Model(), range(max(domain.stop for domain in puzzle.domains))
+    x = model.sequence(len(puzzle.domains), numbers, puzzle.domains)
+    for cells, dfa in puzzle.words:
+        model.add(Regular(dfa), on=x[cells])
+    model.add(x[cells].count(number) == times for cells, number, times in puzzle.counts)
+    formula = model.to_formula()
+    sat.append_formula(formula.clauses())
+    sat.solve()
+    return read_cells(formula.cell_literals, np.array([0, *sat.get_model()]) > 0).tolist()
+
+
+def with_cpmpy(puzzle: Puzzle, sat: Deferred) -> list[int]:
+    import cpmpy
+
+    def variable(domain: range) -> Any:
+        return cpmpy.boolvar() if domain == range(2) else cpmpy.intvar(domain[0], domain[-1])
+
+    solver = cpmpy.SolverLookup.get("pysat")
+    solver.pysat_solver = sat
+    x = cpmpy.cpm_array(list(map(variable, puzzle.domains)))
+    for cells, dfa in puzzle.words:
+        finals = np.flatnonzero(dfa.is_final).tolist()
+        solver.add(cpmpy.Regular(x[cells], list(dfa.transitions()), 0, finals))
+    solver.add([cpmpy.Count(x[cells], number) == times for cells, number, times in puzzle.counts])
+    solver.solve()
+    return [int(cell.value()) for cell in x]
+
+
+def report(**figures: float) -> None:
+    print(json.dumps(figures), flush=True)
+
+
+READERS = {".non": read_nonogram, ".dzn": read_pentominoes}
+TOOLS: dict[str, Callable[[Puzzle, Deferred], list[int]]] = {
+    "pbenc": with_pbenc,
+    "CPMpy": with_cpmpy,
+}
+
+
+def main(path: Path, tool: str, sat_solver: str) -> None:
+    puzzle = READERS.get(path.suffix, read_rotating)(path.read_text())
+    if tool == "CPMpy":
+        import cpmpy  # noqa: F401
+    values = np.array(TOOLS[tool](puzzle, sat := Deferred(sat_solver)))
+    is_legal = all(dfa.accepts(values[cells].tolist()) for cells, dfa in puzzle.words)
+    if not is_legal or any(
+        (values[cells] == n).sum() != times for cells, n, times in puzzle.counts
+    ):
+        raise SystemExit(f"{tool} has a wrong solution for {path}")
+    report(solve=sat.seconds)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2], sys.argv[3])
