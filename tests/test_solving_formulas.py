@@ -6,6 +6,7 @@ import os
 import random
 from itertools import product
 
+import numpy as np
 import pytest
 from support import (
     ROOT,
@@ -19,6 +20,7 @@ from support import (
     verdict,
 )
 
+from pbenc import Model
 from pbenc.formats.formulas import read_formula_file
 from pbenc.solvers.backends import Effort, search_formula
 from pbenc.solvers.base.result import best_of
@@ -140,3 +142,28 @@ def test_a_formula_is_known_by_its_content(write):
 def test_refusals(options, message, write):
     path = write("f.opb", "+100000001 x1 +100000000 x2 >= 100000001;\n")
     assert message in refusal("solve", path, *options)
+
+
+@pytest.mark.parametrize("solver", ["highs", "auto"])
+def test_weights_that_mislead_highs(solver, write):
+    """By itself, HiGHS calls this infeasible."""
+    prices = [-77050, -48953, 57021, -13101, 71315, -86338, 9410, -33553, 58272, 82289]
+    extras = {49999: [0, 1, 3, 0, 0, 1, 2, 0, 0, 1], 50006: [0, 3, 4, 4, 2, 0, 1, 3, 2, 0]}
+    rows = {total: (50_000 + np.array(row)) * ([-1] * 3 + [1] * 7) for total, row in extras.items()}
+    choices = np.array(list(product((0, 1), repeat=10)))
+    is_legal = np.all([choices @ row == total for total, row in rows.items()], axis=0)
+    best = (choices @ prices)[is_legal].min()
+
+    def spelt(weights):
+        return " ".join(f"{weight:+d} x{n}" for n, weight in enumerate(weights, 1))
+
+    text = f"min: {spelt(prices)};\n" + "".join(f"{spelt(r)} = {t};\n" for t, r in rows.items())
+    answer = pbenc_json("solve", write("heavy.opb", text), "--solver", solver)
+    assert (answer["status"], answer["cost"]) == ("optimal", best)
+
+    model = Model()
+    x = model.sequence(10, [0, 1])
+    model.add(x.count(1, weights=row) == total for total, row in rows.items())
+    model.minimize(x.count(1, weights=prices))
+    result = model.solve(solver)
+    assert (result.status, result.cost) == ("optimal", best)

@@ -4,22 +4,23 @@ Where the model has rows, those that are alike share one flow.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints, group_sums, owners, run_starts
+from encoders.arrays import Bools, Floats, Ints, group_sums, owners, run_starts
 from encoders.ordering import encode_order
 from encoders.rows import Clauses, LinearRows
 from pbenc.errors import LimitError, SolverError
 from pbenc.solvers.base.mip import LARGEST_COST, LARGEST_WEIGHT, Program, is_within_precision
-from pbenc.solvers.base.result import Result
+from pbenc.solvers.base.result import Found, Result
 from pbenc.solvers.engine.bounding.prices import METHOD as LP_METHOD
 from pbenc.solvers.engine.bounding.relaxation import relax_or_refute
 from pbenc.solvers.engine.flow import METHOD, FlowModel, add_flow, is_precise, tie_counts
 from pbenc.solvers.engine.folding import network_of
-from pbenc.solvers.plain import restored
+from pbenc.solvers.plain import FormulaSearch, for_sat, on_formula, restored
 from pbenc.solvers.structure.rows import NoStructure
 from pbenc.solvers.structure.teams import find_structure
 from pbenc.solvers.structure.translation import Structure
@@ -27,6 +28,7 @@ from pbenc.spec.evaluating import broken_rows, cost_of
 from pbenc.spec.formula import Formula, check_literals
 from pbenc.spec.lowering import without_excess
 from pbenc.spec.model import Spec, Unfolded
+from pbenc.spec.tight import Formulation
 
 
 def search(spec: Spec) -> Iterator[Result[Ints]]:
@@ -65,7 +67,7 @@ def search_cells(spec: Spec) -> Iterator[Result[Ints]]:
     cells = program.add_rows(len(holds), 1, 1)
     program.enter(cells[np.nonzero(plain.allowed)[0]], holds[plain.allowed], 1)
     heaviest = _add_sums(program, plain, holds)
-    _check_precision(heaviest, int(cost.max(axis=1, initial=0).sum()) // step)
+    is_trusted = _is_trusted(heaviest, int(cost.max(axis=1, initial=0).sum()) // step)
     for unfolded in plain.unfold():
         _add_flows(program, unfolded, holds)
     for first, second in plain.orders:
@@ -73,16 +75,16 @@ def search_cells(spec: Spec) -> Iterator[Result[Ints]]:
     # HiGHS calls a program with no column optimal, whatever its rows say.
     program.add_columns(1, most=0)
 
-    for values, bound in program.solve():
-        if values is None:
-            yield Result(is_infeasible=True, method=METHOD)
-            continue
+    def read(values: Floats) -> Result[Ints]:
         solution = np.append(values, -1)[holds].argmax(axis=1) if holds.size else np.zeros(0, int)
-        if not all(constraint.holds(solution) for constraint in plain.linear):
-            continue
-        found = restored(spec, Result(solution, method=METHOD))
-        proved = None if found.cost is None else min(offset + step * int(bound), found.cost)
-        yield replace(found, bound=proved)
+        is_legal = all(constraint.holds(solution) for constraint in plain.linear)
+        return restored(spec, Result(solution)) if is_legal else Result()
+
+    def on_sat(search: FormulaSearch) -> Iterator[Result[Ints]]:
+        return on_formula(spec, for_sat(spec), Formulation.TIGHT, search)
+
+    results = _results(program, read, offset, step)
+    yield from results if is_trusted else _proved_by_sat(results, on_sat)
 
 
 def search_formula(formula: Formula) -> Iterator[Result[Bools]]:
@@ -95,7 +97,7 @@ def search_formula(formula: Formula) -> Iterator[Result[Bools]]:
     blocks = [b.as_linear() if isinstance(b, Clauses) else b for b in formula.blocks]
     linear = [block for block in blocks if isinstance(block, LinearRows)]
     heaviest = max((_heaviest(block) for block in linear), default=0)
-    _check_precision(heaviest, int(objective.weights.sum()) // step)
+    is_trusted = _is_trusted(heaviest, int(objective.weights.sum()) // step)
     cost, sign = np.zeros(formula.variables + 1), np.ones(formula.variables + 1, np.int64)
     cost[np.abs(objective.literals)] = objective.weights // step
     sign[np.abs(objective.literals)] = np.sign(objective.literals)
@@ -104,13 +106,44 @@ def search_formula(formula: Formula) -> Iterator[Result[Bools]]:
         variable = np.abs(block.literals)
         _add_rows(program, block, variable, np.sign(block.literals) * sign[variable])
 
+    def read(values: Floats) -> Result[Bools]:
+        is_true = (values > 0.5) == (sign > 0)
+        return (
+            Result()
+            if broken_rows(formula, is_true)
+            else Result(is_true, cost_of(formula, is_true))
+        )
+
+    results = _results(program, read, objective.offset, step)
+    yield from results if is_trusted else _proved_by_sat(results, lambda search: search(formula))
+
+
+def _results(
+    program: Program, read: Callable[[Floats], Result[Found]], offset: int, step: int
+) -> Iterator[Result[Found]]:
+    """`read` gives a solution with its exact cost, or none if rounding has broken it."""
     for values, bound in program.solve():
         if values is None:
             yield Result(is_infeasible=True, method=METHOD)
-        elif not broken_rows(formula, is_true := (values > 0.5) == (sign > 0)):
-            found = cost_of(formula, is_true)
-            proved = None if found is None else min(objective.offset + step * int(bound), found)
-            yield Result(is_true, found, proved, method=METHOD)
+        elif (found := read(values)).solution is not None:
+            proved = None if found.cost is None else min(offset + step * int(bound), found.cost)
+            yield replace(found, bound=proved, method=METHOD)
+
+
+def _proved_by_sat(
+    results: Iterable[Result[Found]], run: Callable[[FormulaSearch], Iterable[Result[Found]]]
+) -> Iterator[Result[Found]]:
+    """HiGHS's solutions without its proofs; then SAT looks for a better one."""
+    from pbenc.solvers import sat
+    from pbenc.solvers.oracle import DEFAULT_SOLVER
+
+    best = Result[Found]()
+    for result in results:
+        yield (best := best.merged(replace(result, bound=None, is_infeasible=False)))
+    if best.cost is not None:
+        yield from run(partial(sat.descend, solver=DEFAULT_SOLVER, most_cost=best.cost - 1))
+    elif best.solution is None:
+        yield from run(partial(sat.search, solver=DEFAULT_SOLVER))
 
 
 def _heaviest(rows: LinearRows) -> int:
@@ -121,12 +154,13 @@ def _heaviest(rows: LinearRows) -> int:
     return int(group_sums(np.abs(rows.weights)[order], offsets).max(initial=0))
 
 
-def _check_precision(heaviest: int, most_cost: int) -> None:
-    if not is_within_precision(heaviest, most_cost):
+def _is_trusted(heaviest: int, most_cost: int) -> bool:
+    if heaviest > LARGEST_WEIGHT or most_cost > LARGEST_COST:
         raise SolverError(
             f"HiGHS is exact only for weights up to {LARGEST_WEIGHT:,} and costs up to "
             f"{LARGEST_COST:,}, after common factors; use smaller ones, or another solver"
         )
+    return is_within_precision(heaviest, most_cost)
 
 
 def _add_rows(program: Program, rows: LinearRows, column: Ints, sign: Ints) -> None:

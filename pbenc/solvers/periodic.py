@@ -46,8 +46,9 @@ def search(spec: Spec) -> Iterator[Result[Ints]]:
     """Nothing, if the model turns out not to be of this kind or to be too large."""
     is_ring = any(isinstance(posting.constraint, Cyclic) for posting in spec.postings)
     sums = list(_sums(spec))
-    heaviest = max(int(np.abs(total.weight).max(initial=0)) for total in sums)
-    heaviest = max([heaviest, *(abs(weight) for total in sums for weight, _ in total.excesses)])
+    rows = [total for total in sums if total is not spec.objective]
+    heaviest = max((int(np.abs(total.weight).max(initial=0)) for total in rows), default=0)
+    heaviest = max([heaviest, *(abs(weight) for total in rows for weight, _ in total.excesses)])
     period, found = _period(spec, sums), None
     # With no repetition, a ring's circulation is still far smaller than its unfolded automaton.
     if (is_ring or period < len(spec.allowed)) and is_within_precision(

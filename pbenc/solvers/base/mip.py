@@ -16,6 +16,8 @@ from pbenc.solvers.base.streaming import streamed
 # HiGHS lets a row miss by a millionth, and a whole number by as much. With weights past the first
 # of these, the tolerance is tightened; past the others, it could hide a whole unit.
 PLAIN_WEIGHT, LARGEST_WEIGHT, LARGEST_COST = 10**4, 10**7, 10**10
+# On rows of nearly equal weights about ten times this, one proof in some hundreds is wrong.
+PROVING_WEIGHT = 1_000
 
 # Bounds during the search are rounded down by this share, well above its tolerances.
 _NOISE = 1e-5
@@ -32,8 +34,8 @@ class Incumbent(NamedTuple):
 
 
 def is_within_precision(weight: int, cost: int) -> bool:
-    """For the largest weight of any row, and the most that a solution can cost."""
-    return weight <= LARGEST_WEIGHT and cost <= LARGEST_COST
+    """Whether proofs count, for the largest weight of any row and the dearest solution's cost."""
+    return weight <= PROVING_WEIGHT and cost <= LARGEST_COST
 
 
 class Program:
@@ -86,7 +88,7 @@ class Program:
     def solve(self, most_cost: int | None = None, seconds: float = math.inf) -> Iterator[Incumbent]:
         """Branch and bound. It may leave out what costs more than `most_cost`."""
         cost = np.concatenate(self._columns, axis=1)[0]
-        is_cut = most_cost is not None and cost.max(initial=0) <= PLAIN_WEIGHT
+        is_cut = most_cost is not None and cost.max(initial=0) <= PROVING_WEIGHT
         if most_cost is not None and is_cut:
             self.enter(self.add_rows(1, -np.inf, most_cost), np.flatnonzero(cost), cost[cost != 0])
         if self._flush() > PLAIN_WEIGHT or cost.max(initial=0) > PLAIN_WEIGHT:
