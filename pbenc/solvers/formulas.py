@@ -30,9 +30,9 @@ def searches(formula: Formula, sat_solver: str | None, with_mip: bool) -> list[S
 
 
 def _by_mip(formula: Formula) -> Iterator[Result[Bools]]:
-    from pbenc.solvers import highs
+    from pbenc.solvers import zero_one
 
-    return highs.search_formula(formula)
+    return zero_one.search_formula(formula)
 
 
 def _in_own_terms(

@@ -1,31 +1,27 @@
-"""Any model or formula as a MIP on HiGHS, with a flow for each Grammar or Regular constraint.
+"""Any model as a MIP on HiGHS, with a flow for each Grammar or Regular constraint.
 
 Where the model has rows, those that are alike share one flow.
 """
 
-import math
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
-from encoders.arrays import Bools, Floats, Ints, group_sums, owners, run_starts
+from encoders.arrays import Floats, Ints
 from encoders.ordering import encode_order
-from encoders.rows import Clauses, LinearRows
-from pbenc.errors import LimitError, SolverError
-from pbenc.solvers.base.mip import LARGEST_COST, LARGEST_WEIGHT, Program, is_within_precision
-from pbenc.solvers.base.result import Found, Result
+from pbenc.errors import LimitError
+from pbenc.solvers.base.mip import Program
+from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine.bounding.prices import METHOD as LP_METHOD
 from pbenc.solvers.engine.bounding.relaxation import relax_or_refute
-from pbenc.solvers.engine.flow import METHOD, FlowModel, add_flow, is_precise, tie_counts
+from pbenc.solvers.engine.flow import FlowModel, add_flow, is_precise, tie_counts
 from pbenc.solvers.engine.folding import network_of
 from pbenc.solvers.plain import FormulaSearch, for_sat, on_formula, restored
 from pbenc.solvers.structure.rows import NoStructure
 from pbenc.solvers.structure.teams import find_structure
 from pbenc.solvers.structure.translation import Structure
-from pbenc.spec.evaluating import broken_rows, cost_of
-from pbenc.spec.formula import Formula, check_literals
+from pbenc.solvers.zero_one import add_linear_rows, checked_results, may_prove, proved_by_sat
+from pbenc.spec.formula import check_literals
 from pbenc.spec.lowering import without_excess
 from pbenc.spec.model import Spec, Unfolded
 from pbenc.spec.tight import Formulation
@@ -67,7 +63,7 @@ def search_cells(spec: Spec) -> Iterator[Result[Ints]]:
     cells = program.add_rows(len(holds), 1, 1)
     program.enter(cells[np.nonzero(plain.allowed)[0]], holds[plain.allowed], 1)
     heaviest = _add_sums(program, plain, holds)
-    is_trusted = _is_trusted(heaviest, int(cost.max(axis=1, initial=0).sum()) // step)
+    is_trusted = may_prove(heaviest, int(cost.max(axis=1, initial=0).sum()) // step)
     for unfolded in plain.unfold():
         _add_flows(program, unfolded, holds)
     for first, second in plain.orders:
@@ -83,93 +79,8 @@ def search_cells(spec: Spec) -> Iterator[Result[Ints]]:
     def on_sat(search: FormulaSearch) -> Iterator[Result[Ints]]:
         return on_formula(spec, for_sat(spec), Formulation.TIGHT, search)
 
-    results = _results(program, read, offset, step)
-    yield from results if is_trusted else _proved_by_sat(results, on_sat)
-
-
-def search_formula(formula: Formula) -> Iterator[Result[Bools]]:
-    """For one with no soft clause, whose objective has each variable once.
-
-    A column stands for the literal of its variable that has a cost, so that none is negative.
-    """
-    objective, program = formula.objective_or_zero().with_positive_weights(), Program()
-    step = math.gcd(*objective.weights.tolist()) or 1
-    blocks = [b.as_linear() if isinstance(b, Clauses) else b for b in formula.blocks]
-    linear = [block for block in blocks if isinstance(block, LinearRows)]
-    heaviest = max((_heaviest(block) for block in linear), default=0)
-    is_trusted = _is_trusted(heaviest, int(objective.weights.sum()) // step)
-    cost, sign = np.zeros(formula.variables + 1), np.ones(formula.variables + 1, np.int64)
-    cost[np.abs(objective.literals)] = objective.weights // step
-    sign[np.abs(objective.literals)] = np.sign(objective.literals)
-    program.add_columns(len(cost), cost, 1)
-    for block in linear:
-        variable = np.abs(block.literals)
-        _add_rows(program, block, variable, np.sign(block.literals) * sign[variable])
-
-    def read(values: Floats) -> Result[Bools]:
-        is_true = (values > 0.5) == (sign > 0)
-        return (
-            Result()
-            if broken_rows(formula, is_true)
-            else Result(is_true, cost_of(formula, is_true))
-        )
-
-    results = _results(program, read, objective.offset, step)
-    yield from results if is_trusted else _proved_by_sat(results, lambda search: search(formula))
-
-
-def _results(
-    program: Program, read: Callable[[Floats], Result[Found]], offset: int, step: int
-) -> Iterator[Result[Found]]:
-    """`read` gives a solution with its exact cost, or none if rounding has broken it."""
-    for values, bound in program.solve():
-        if values is None:
-            yield Result(is_infeasible=True, method=METHOD)
-        elif (found := read(values)).solution is not None:
-            proved = None if found.cost is None else min(offset + step * int(bound), found.cost)
-            yield replace(found, bound=proved, method=METHOD)
-
-
-def _proved_by_sat(
-    results: Iterable[Result[Found]], run: Callable[[FormulaSearch], Iterable[Result[Found]]]
-) -> Iterator[Result[Found]]:
-    """HiGHS's solutions without its proofs; then SAT looks for a better one."""
-    from pbenc.solvers import sat
-    from pbenc.solvers.oracle import DEFAULT_SOLVER
-
-    best = Result[Found]()
-    for result in results:
-        yield (best := best.merged(replace(result, bound=None, is_infeasible=False)))
-    if best.cost is not None:
-        yield from run(partial(sat.descend, solver=DEFAULT_SOLVER, most_cost=best.cost - 1))
-    elif best.solution is None:
-        yield from run(partial(sat.search, solver=DEFAULT_SOLVER))
-
-
-def _heaviest(rows: LinearRows) -> int:
-    """The most that one variable weighs in one row."""
-    key = owners(rows.offsets) << 32 | np.abs(rows.literals)
-    order = np.argsort(key, kind="stable")
-    offsets = np.append(np.flatnonzero(run_starts(key[order])), len(key))
-    return int(group_sums(np.abs(rows.weights)[order], offsets).max(initial=0))
-
-
-def _is_trusted(heaviest: int, most_cost: int) -> bool:
-    if heaviest > LARGEST_WEIGHT or most_cost > LARGEST_COST:
-        raise SolverError(
-            f"HiGHS is exact only for weights up to {LARGEST_WEIGHT:,} and costs up to "
-            f"{LARGEST_COST:,}, after common factors; use smaller ones, or another solver"
-        )
-    return is_within_precision(heaviest, most_cost)
-
-
-def _add_rows(program: Program, rows: LinearRows, column: Ints, sign: Ints) -> None:
-    """Each term is on its `column` where the `sign` is 1, and else on 1 minus that."""
-    weights = rows.weights.astype(np.int64)
-    reach = group_sums(np.abs(weights), rows.offsets) + 1
-    low = np.clip(rows.bound, -reach, reach) - group_sums(weights * (sign < 0), rows.offsets)
-    added = program.add_rows(len(rows), low, np.where(rows.is_equality, low, np.inf))
-    program.enter(added[owners(rows.offsets)], column, weights * sign)
+    results = checked_results(program, read, offset, step)
+    yield from results if is_trusted else proved_by_sat(results, on_sat)
 
 
 def _add_sums(program: Program, spec: Spec, holds: Ints) -> int:
@@ -207,4 +118,4 @@ def _add_order(program: Program, first: Ints, second: Ints) -> None:
     ties = program.add_columns(template.auxiliaries, most=1)
     column = np.concatenate([first[first >= 0], second[second >= 0], ties])
     rows = template.clauses.as_linear()
-    _add_rows(program, rows, column[np.abs(rows.literals) - 1], np.sign(rows.literals))
+    add_linear_rows(program, rows, column[np.abs(rows.literals) - 1], np.sign(rows.literals))

@@ -1,0 +1,103 @@
+"""A program of 0-1 columns on HiGHS, such as a formula, and how far its answers count."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from encoders.arrays import Bools, Floats, Ints, group_sums, owners, run_starts
+from encoders.rows import Clauses, LinearRows
+from pbenc.errors import SolverError
+from pbenc.solvers.base.mip import LARGEST_COST, LARGEST_WEIGHT, Program, is_within_precision
+from pbenc.solvers.base.result import Found, Result
+from pbenc.solvers.engine.flow import METHOD
+from pbenc.solvers.plain import FormulaSearch
+from pbenc.spec.evaluating import broken_rows, cost_of
+from pbenc.spec.formula import Formula
+
+
+def search_formula(formula: Formula) -> Iterator[Result[Bools]]:
+    """For one with no soft clause, whose objective has each variable once.
+
+    A column stands for the literal of its variable that has a cost, so that none is negative.
+    """
+    objective, program = formula.objective_or_zero().with_positive_weights(), Program()
+    step = math.gcd(*objective.weights.tolist()) or 1
+    blocks = [b.as_linear() if isinstance(b, Clauses) else b for b in formula.blocks]
+    linear = [block for block in blocks if isinstance(block, LinearRows)]
+    heaviest = max((_heaviest(block) for block in linear), default=0)
+    is_trusted = may_prove(heaviest, int(objective.weights.sum()) // step)
+    cost, sign = np.zeros(formula.variables + 1), np.ones(formula.variables + 1, np.int64)
+    cost[np.abs(objective.literals)] = objective.weights // step
+    sign[np.abs(objective.literals)] = np.sign(objective.literals)
+    program.add_columns(len(cost), cost, 1)
+    for block in linear:
+        variable = np.abs(block.literals)
+        add_linear_rows(program, block, variable, np.sign(block.literals) * sign[variable])
+
+    def read(values: Floats) -> Result[Bools]:
+        is_true = (values > 0.5) == (sign > 0)
+        return (
+            Result()
+            if broken_rows(formula, is_true)
+            else Result(is_true, cost_of(formula, is_true))
+        )
+
+    results = checked_results(program, read, objective.offset, step)
+    yield from results if is_trusted else proved_by_sat(results, lambda search: search(formula))
+
+
+def checked_results(
+    program: Program, read: Callable[[Floats], Result[Found]], offset: int, step: int
+) -> Iterator[Result[Found]]:
+    """`read` gives a solution with its exact cost, or none if rounding has broken it."""
+    for values, bound in program.solve():
+        if values is None:
+            yield Result(is_infeasible=True, method=METHOD)
+        elif (found := read(values)).solution is not None:
+            proved = None if found.cost is None else min(offset + step * int(bound), found.cost)
+            yield replace(found, bound=proved, method=METHOD)
+
+
+def proved_by_sat(
+    results: Iterable[Result[Found]], run: Callable[[FormulaSearch], Iterable[Result[Found]]]
+) -> Iterator[Result[Found]]:
+    """HiGHS's solutions without its proofs; then SAT looks for a better one."""
+    from pbenc.solvers import sat
+    from pbenc.solvers.oracle import DEFAULT_SOLVER
+
+    best = Result[Found]()
+    for result in results:
+        yield (best := best.merged(replace(result, bound=None, is_infeasible=False)))
+    if best.cost is not None:
+        yield from run(partial(sat.descend, solver=DEFAULT_SOLVER, most_cost=best.cost - 1))
+    elif best.solution is None:
+        yield from run(partial(sat.search, solver=DEFAULT_SOLVER))
+
+
+def _heaviest(rows: LinearRows) -> int:
+    """The most that one variable weighs in one row."""
+    key = owners(rows.offsets) << 32 | np.abs(rows.literals)
+    order = np.argsort(key, kind="stable")
+    offsets = np.append(np.flatnonzero(run_starts(key[order])), len(key))
+    return int(group_sums(np.abs(rows.weights)[order], offsets).max(initial=0))
+
+
+def may_prove(heaviest: int, most_cost: int) -> bool:
+    if heaviest > LARGEST_WEIGHT or most_cost > LARGEST_COST:
+        raise SolverError(
+            f"HiGHS is exact only for weights up to {LARGEST_WEIGHT:,} and costs up to "
+            f"{LARGEST_COST:,}, after common factors; use smaller ones, or another solver"
+        )
+    return is_within_precision(heaviest, most_cost)
+
+
+def add_linear_rows(program: Program, rows: LinearRows, column: Ints, sign: Ints) -> None:
+    """Each term is on its `column` where the `sign` is 1, and else on 1 minus that."""
+    weights = rows.weights.astype(np.int64)
+    reach = group_sums(np.abs(weights), rows.offsets) + 1
+    low = np.clip(rows.bound, -reach, reach) - group_sums(weights * (sign < 0), rows.offsets)
+    added = program.add_rows(len(rows), low, np.where(rows.is_equality, low, np.inf))
+    program.enter(added[owners(rows.offsets)], column, weights * sign)
