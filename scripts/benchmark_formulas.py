@@ -103,7 +103,7 @@ def main() -> None:
     parser.add_argument("--before", type=Path, required=True, help="another version of pbenc")
     parser.add_argument("-o", "--output", type=Path, required=True)
     parser.add_argument("--instances", nargs="+", default=list(TABLE_2), metavar="NAME")
-    parser.add_argument("--time-limit", type=float, default=60)
+    parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()
     checkouts = [given.before.resolve(), Path(__file__).resolve().parent.parent]

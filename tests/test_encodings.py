@@ -146,6 +146,7 @@ PAPER_DIGESTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("encoding", "strength"), PAPER_DIGESTS)
 def test_the_paper_formulation_never_changes(encoding, strength, tmp_path):
     options = "--formulation", "paper", "--encoding", encoding, "--strength", strength

@@ -81,7 +81,8 @@ def test_a_files_optimum_plus_its_offset_is_the_cost(tmp_path, problem, ending):
     if best is None:
         assert status == "UNSATISFIABLE"
     else:
-        assert cost + offset == (-best if problem[-1] else best)
+        # Where unit clauses keep every soft one, clasp sees no objective and prints no cost.
+        assert (cost or 0) + offset == (-best if problem[-1] else best)
 
 
 def test_constraints_go_on_rows_columns_slices_and_lists():

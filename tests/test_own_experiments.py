@@ -71,6 +71,7 @@ def test_grammars_costs_soft_sums_and_a_users_own_symbols():
     assert [(row["solver"], row["cost"]) for row in rows] == [(solver, 8) for solver in solvers]
 
 
+@pytest.mark.slow
 def test_formula_files_run_once_for_each_solver_and_ordering(write, tmp_path):
     files = [
         write("most.opb", "max: +4 a +3 b +2 c ;\n+3 a +2 b +2 c <= 4 ;\n"),

@@ -96,6 +96,7 @@ def test_every_back_end_agrees_with_brute_force(solver, write):
             assert cost(true) == min(costs - {None}) == (result.cost or 0), text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "status", "cost"),
     [

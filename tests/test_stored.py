@@ -27,6 +27,7 @@ def test_a_log_reports(version, tmp_path):
     assert "day.toml,pysat nfa tight," in report.stdout
 
 
+@pytest.mark.slow
 def test_a_log_resumes_and_keeps_earlier_clauses_apart(tmp_path):
     def resumed(version):
         stored = STORED.parent / version / "runs"
