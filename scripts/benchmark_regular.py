@@ -3,6 +3,7 @@
     python scripts/benchmark_regular.py FILE...
 
 Each FILE is one that `regulars.py` reads. Needs the `benchmark` extra, and `pypblib` for CPMpy.
+Given minutes, CPMpy takes over 12 GB on the public pentominoes.
 """
 
 import argparse

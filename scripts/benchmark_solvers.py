@@ -133,20 +133,6 @@ def more_demand(bench: Bench) -> Table:
     )
 
 
-def other_back_ends(bench: Bench) -> Table:
-    """On the tight formulation: PySAT on all of the paper's instances, MiniSat+ on some."""
-    rows: list[list[Cell]] = []
-    for solver, prefix in ("pysat", "shoe_"), ("minisat+", "shoe_1_"):
-        names = [name for name in TABLE_2 if name.startswith(prefix)]
-        runs = {name: bench.run(f"--solver {solver}", bench.folder / name) for name in names}
-        _check_answers(bench.folder / "answers.csv", runs)
-        unproved = [name for name, run in runs.items() if run["status"] != "optimal"]
-        mean = geometric_mean(map(bench.seconds, runs.values()))
-        rows.append([solver, len(runs), len(runs) - len(unproved), mean, ", ".join(unproved)])
-    headings = ["--solver", "instances", "proved", "mean seconds", "not proved"]
-    return Table("pbenc's other back ends", headings, rows)
-
-
 def named_staff(bench: Bench) -> Table:
     instances = Path(__file__).parent.parent / "instances"
     runs = {name: bench.run("pbenc", instances / name) for name in ("store.toml", "store.csv")}
@@ -173,7 +159,6 @@ def _check_answers(path: Path, runs: dict[str, Run]) -> None:
 
 def main() -> None:
     parts = {
-        "backends": other_back_ends,
         "set": whole_set,
         "demand": more_demand,
         "named": named_staff,

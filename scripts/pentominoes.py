@@ -43,6 +43,10 @@ def tile_automaton(shape: str, tile: int, tiles: int, width: int) -> Automaton:
     return Automaton.from_regex(regex, range(1, tiles + 2))
 
 
+def small() -> tuple[int, int, list[Automaton]]:
+    return 6, 5, [tile_automaton(shape, n, len(SHAPES), 6) for n, shape in enumerate(SHAPES, 1)]
+
+
 def row_domains(width: int, tiles: int) -> list[range]:
     border = tiles + 1
     return [range(1, border)] * (width - 1) + [range(border, border + 1)]
@@ -59,12 +63,7 @@ def solve(width: int, height: int, tiles: list[Automaton]) -> list[list[int]] | 
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        tiling = solve(*read_instance(Path(sys.argv[1]).read_text()))
-    else:
-        tiling = solve(
-            6, 5, [tile_automaton(s, n, len(SHAPES), 6) for n, s in enumerate(SHAPES, 1)]
-        )
+    tiling = solve(*(read_instance(Path(sys.argv[1]).read_text()) if sys.argv[1:] else small()))
     for line in tiling or ():
         print(" ".join(string.ascii_uppercase[tile - 1] for tile in line[:-1]))
     print("Solved." if tiling else "No solution.")

@@ -2,8 +2,9 @@
 
     python scripts/regulars.py FILE TOOL SAT_SOLVER
 
-FILE is a nonogram (.non), pentominoes (.dzn) or a rotating roster. It prints a line of JSON when
-the clauses are made, and another when they are solved. The solution is checked.
+FILE is a nonogram (.non), pentominoes (.dzn) or a rotating roster; or 5x5, for the small board
+of pentominoes.py. It prints a line of JSON when the clauses are made, and another when they are
+solved. The solution is checked.
 """
 
 import json
@@ -40,8 +41,7 @@ def read_nonogram(text: str) -> Puzzle:
     return Puzzle([range(2)] * grid.size, list(words), [])
 
 
-def read_pentominoes(text: str) -> Puzzle:
-    width, height, tiles = pentominoes.read_instance(text)
+def tiling(width: int, height: int, tiles: list[Automaton]) -> Puzzle:
     domains = pentominoes.row_domains(width, len(tiles)) * height
     return Puzzle(domains, [(np.arange(len(domains)), tile.minimize()) for tile in tiles], [])
 
@@ -121,7 +121,14 @@ def report(**figures: float) -> None:
     print(json.dumps(figures), flush=True)
 
 
-READERS = {".non": read_nonogram, ".dzn": read_pentominoes}
+def read_puzzle(path: Path) -> Puzzle:
+    if path.name == "5x5":
+        return tiling(*pentominoes.small())
+    if path.suffix == ".dzn":
+        return tiling(*pentominoes.read_instance(path.read_text()))
+    return (read_nonogram if path.suffix == ".non" else read_rotating)(path.read_text())
+
+
 TOOLS: dict[str, Callable[[Puzzle, Deferred], list[int]]] = {
     "pbenc": with_pbenc,
     "CPMpy": with_cpmpy,
@@ -129,7 +136,7 @@ TOOLS: dict[str, Callable[[Puzzle, Deferred], list[int]]] = {
 
 
 def main(path: Path, tool: str, sat_solver: str) -> None:
-    puzzle = READERS.get(path.suffix, read_rotating)(path.read_text())
+    puzzle = read_puzzle(path)
     if tool == "CPMpy":
         import cpmpy  # noqa: F401
     values = np.array(TOOLS[tool](puzzle, sat := Deferred(sat_solver)))
