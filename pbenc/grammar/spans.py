@@ -28,7 +28,7 @@ class Spans:
             most = size if allows.length.most is None else min(size, allows.length.most)
             least = min(allows.length.least, most + 1)
             mask = (1 << most + 1) - (1 << least)
-            return Spans(tuple(mask if start in allows.start else 0 for start in starts))
+            return Spans(tuple(mask if allows.starts_at(start) else 0 for start in starts))
         return Spans(
             tuple(
                 sum(1 << length for length in range(size - start + 1) if allows(start, length))

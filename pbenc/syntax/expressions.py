@@ -1,11 +1,12 @@
 """The right-hand sides of rules.
 
 Expressions compare by identity, and the parser makes equal ones the same object. So no walk
-over them needs recursion, however deep they nest.
+over them follows references by recursion.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import TypeAlias
 
 Predicate: TypeAlias = Callable[[int, int], bool]
@@ -25,13 +26,20 @@ class Range:
 
 @dataclass(frozen=True)
 class Window:
-    """The restriction that rules text can state: a range of starts and a range of lengths."""
+    """The restriction that rules text can state: a range of starts and a range of lengths.
+
+    With a `period`, starts count from 0 again after each.
+    """
 
     start: Range
     length: Range
+    period: int | None = None
+
+    def starts_at(self, start: int) -> bool:
+        return (start % self.period if self.period else start) in self.start
 
     def __call__(self, start: int, length: int) -> bool:
-        return start in self.start and length in self.length
+        return self.starts_at(start) and length in self.length
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,3 +95,20 @@ def matched(match: Match, index_of: Mapping[str, int], symbols: int) -> list[int
     if isinstance(match, str):
         return [index_of[match]]
     return sorted(set(range(symbols)) - {index_of[name] for name in match})
+
+
+def periodic(rules: Mapping[str, Expression], period: int) -> dict[str, Expression]:
+    """The rules, with each restriction on a start holding anew in every period."""
+
+    @cache
+    def of(expression: Expression) -> Expression:
+        match expression:
+            case Restricted(part, Window() as window):
+                return Restricted(of(part), replace(window, period=period))
+            case Concatenation() | Alternatives():
+                return replace(expression, parts=tuple(map(of, expression.parts)))
+            case Repeat() | Restricted() | Priced():
+                return replace(expression, part=of(expression.part))
+        return expression
+
+    return {name: of(expression) for name, expression in rules.items()}
