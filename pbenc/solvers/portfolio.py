@@ -81,8 +81,9 @@ def mixes_first(task: Task) -> bool:
 def mix(structure: Structure, board: Scoreboard, seed: int) -> Iterator[Stale | Result[Ints]]:
     if (task := counted(structure.task)) is not None:
         from pbenc.solvers.engine.mixing.annealing import anneal
+        from pbenc.solvers.engine.mixing.pricing import pricers_of
 
-        for result in anneal(task, board, seed):
+        for result in anneal(task.task, partial(pricers_of, task), board, seed):
             yield Stale() if result is None else structure.of_model(result)
 
 

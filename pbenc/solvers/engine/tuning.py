@@ -1,5 +1,7 @@
 """The engine's numbers, each with its reason. None of them can make an answer wrong."""
 
+from typing import NamedTuple
+
 # Rows and networks
 
 # An arc takes in a node of this many runs and tails. More would copy long arcs many times.
@@ -156,3 +158,24 @@ MIXING_NOISE = 0.03
 NEARLY_SHARP, SETTLING_SWEEPS = 0.02, 4
 # For each so many sweeps of a round, the best solution is blunted this far and sharpened again.
 REHEATING_SWEEPS, REHEATED_SHARPNESS = 120, (0.15, 0.65)
+
+
+class Manner(NamedTuple):
+    """Penalties go by this share of a small cost. Words firm up for so many times the sweeps."""
+
+    fineness: float
+    firming: float
+
+
+# A shift moves dozens of covers at once, so it needs smaller steps, and long to mend the last gaps.
+FOR_COUNTERS, FOR_SHIFTS = Manner(1, 0), Manner(0.3, 3)
+# Firming's least sweeps, its last penalty in large costs, and the equal costs that end it.
+LEAST_FIRMING, FIRMEST, STILL_SWEEPS = 12, 2, 4
+
+# Rotas
+
+# Up to the first many productions, over all rows and days, a rota is first searched as any model.
+# Up to the second, that search joins mixing after its head start.
+SMALL_ROTA, MODEST_ROTA = 20_000, 600_000
+# Mixing knows this many steps of a squared surplus at first. Each takes time, and more are rare.
+SQUARE_STEPS = 4

@@ -6,7 +6,7 @@ together, so none is left with what the others did not want, as happens at the e
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -14,19 +14,30 @@ from encoders.arrays import Ints
 from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.prices import METHOD as BOUND_METHOD
-from pbenc.solvers.engine.counted import Counted
+from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.mixing.mixture import Mixture, NoStart
-from pbenc.solvers.engine.mixing.pricing import NoWord, Pricer, Scratch
+from pbenc.solvers.engine.mixing.pricing import NoWord, WordSource
 from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.engine.task import Task
+from pbenc.solvers.engine.tuning import Manner
 
 METHOD = "mixing"
 
 
-def anneal(counted: Counted, board: Scoreboard, seed: int) -> Iterator[Result[Ints] | None]:
-    """Until the board is closed. None says that the latest rounds have brought nothing."""
+def anneal(
+    task: Task,
+    pricers: Callable[[float], Sequence[WordSource]],
+    board: Scoreboard,
+    seed: int,
+    manner: Manner = tuning.FOR_COUNTERS,
+    guesses: Sequence[Prices] = (),
+) -> Iterator[Result[Ints] | None]:
+    """Until the board is closed. None says that the latest rounds have brought nothing.
+
+    `pricers` takes a small cost. The `guesses` at prices are tried while the bound rises.
+    """
     try:
-        annealer, idle = _Annealer(counted, board, seed), 0
+        annealer, idle = _Annealer(task, pricers, board, seed, manner, guesses), 0
         sweeps = tuning.FIRST_SWEEPS[seed > 0]
         yield Result(bound=board.bound, method=BOUND_METHOD)
         yield from annealer.offer(annealer.blunt)
@@ -35,7 +46,7 @@ def anneal(counted: Counted, board: Scoreboard, seed: int) -> Iterator[Result[In
             yield from annealer.round(sweeps)
             is_idle = sweeps == tuning.MOST_SWEEPS and before == (board.cost, board.bound)
             # With no solution the bound may rise for ever, where the LP would refute at once.
-            is_idle |= board.cost > counted.task.ceiling
+            is_idle |= board.cost > task.ceiling
             idle, sweeps = idle + 1 if is_idle else 0, min(2 * sweeps, tuning.MOST_SWEEPS)
             if idle >= tuning.MIXING_PATIENCE:
                 yield None
@@ -46,20 +57,38 @@ def anneal(counted: Counted, board: Scoreboard, seed: int) -> Iterator[Result[In
 
 
 class _Annealer:
-    def __init__(self, counted: Counted, board: Scoreboard, seed: int) -> None:
-        self._task, self._board = counted.task, board
-        self._random, room = np.random.default_rng(seed), Scratch()
-        self._fine, self._coarse = _cost_range(self._task)
+    def __init__(
+        self,
+        task: Task,
+        pricers: Callable[[float], Sequence[WordSource]],
+        board: Scoreboard,
+        seed: int,
+        manner: Manner,
+        guesses: Sequence[Prices],
+    ) -> None:
+        self._task, self._board, self._random = task, board, np.random.default_rng(seed)
+        fine, self._coarse = _cost_range(task)
+        self._fine, self._firming = manner.fineness * fine, manner.firming
         # The penalties grow while sharpened words keep breaking links.
         self._firmness, self._cooled = 1.0, 0
-        teams = zip(counted.automata, counted.counters, strict=True)
-        self._pricers = [Pricer(*team, self._fine, room) for team in teams]
-        self.blunt = Mixture(self._task, self._pricers, self._random)
+        self._pricers, prices, best = pricers(self._fine), Prices.at_cost(task), -math.inf
+        for guess in guesses:
+            if (bound := self._bound(guess)) <= best:
+                break
+            prices, best = guess, bound
+            board.record(Result(bound=bound))
+        self.blunt = Mixture(prices, self._pricers, self._random)
 
     def round(self, sweeps: int) -> Iterator[Result[Ints]]:
         is_settled = self._cooled > 2 * tuning.MOST_SWEEPS
         self._cool(sweeps // 8 if is_settled else sweeps)
-        if (bound := self._bound()) > self._board.bound:
+        prices, ceiling = self.blunt.lagrangian.prices, self._task.ceiling
+        bound = self._bound(prices)
+        # Where there is no solution the prices run away, in a direction that shows it.
+        if self._board.cost > ceiling > 0 and self._cooled > sweeps:
+            costless = Prices.rounded(self._task.without_costs(), *prices.unscaled)
+            bound = ceiling + 1 if self._bound(costless) > 0 else bound
+        if bound > self._board.bound:
             yield self._board.record(Result(bound=bound, method=BOUND_METHOD))
         yield from self._sharpen(self.blunt.copy(), sweeps // 2, 0)
         for _ in range(sweeps // tuning.REHEATING_SWEEPS):
@@ -77,17 +106,24 @@ class _Annealer:
             if cost < best:
                 yield result
 
+    @property
+    def _stiffening(self) -> float:
+        """Where words firm up at the end, only that end needs the firmness."""
+        return 1 if self._firming else self._firmness
+
     def _cool(self, sweeps: int) -> None:
         """Prices move by the penalty, so it falls only as they get the time to arrive."""
         self._cooled += sweeps
-        last = max(self._fine, self._coarse * tuning.TRAVEL_SWEEPS / self._cooled) * self._firmness
+        last = (
+            max(self._fine, self._coarse * tuning.TRAVEL_SWEEPS / self._cooled) * self._stiffening
+        )
         first = min(tuning.COOLING * last, max(self._coarse, last))
         for penalty in np.geomspace(first, last, sweeps):
             self.blunt.sweep(penalty, 0)
             self.blunt.move_prices(penalty, tuning.BLUNT_PRICE_STEP)
 
-    def _bound(self) -> int:
-        prices, task = self.blunt.lagrangian.prices, self._task
+    def _bound(self, prices: Prices) -> int:
+        task = prices.task
         pairs = enumerate(zip(self._pricers, task.teams, strict=True))
         lightest = {
             number: pricer.least_weight(prices.weights[team.tariff], task.scale)
@@ -97,7 +133,7 @@ class _Annealer:
 
     def _sharpen(self, mixture: Mixture, sweeps: int, start: float) -> Iterator[Result[Ints]]:
         haste = max(tuning.UNHURRIED_SWEEPS / sweeps, 1)
-        last = self._fine * self._firmness * haste * self._between(*tuning.LAST_PENALTIES)
+        last = self._fine * self._stiffening * haste * self._between(*tuning.LAST_PENALTIES)
         penalties = np.geomspace(last * self._between(1, tuning.COOLING), last, sweeps)
         for penalty, sharpness in zip(penalties, np.linspace(start, 1, sweeps), strict=True):
             if not self._board.is_open:
@@ -106,14 +142,34 @@ class _Annealer:
             mixture.move_prices(penalty, tuning.SHARP_PRICE_STEP)
             if mixture.blur < tuning.NEARLY_SHARP:
                 yield from self.offer(mixture)
-        # Under a large penalty a row sees the links' true costs, so this ends as a plain descent.
+        firming = max(round(self._firming * sweeps), tuning.LEAST_FIRMING)
+        yield from (
+            self._firm(mixture, last, firming) if self._firming else self._settle(mixture, last)
+        )
+        if self._task.cost(mixture.words) is None:
+            harder = self._firmness * tuning.FIRMNESS_FACTORS[0]
+            self._firmness = harder if harder * self._fine < self._task.highest_price else 1
+
+    def _settle(self, mixture: Mixture, last: float) -> Iterator[Result[Ints]]:
+        """Under a large penalty a row sees the links' true costs, so this ends as a descent."""
         for penalty in np.geomspace(2 * last, 8 * max(self._coarse, last), tuning.SETTLING_SWEEPS):
             mixture.sweep(penalty, 1, tuning.MIXING_NOISE * self._fine)
             mixture.move_prices(last, tuning.SHARP_PRICE_STEP)
             yield from self.offer(mixture)
-        if self._task.cost(mixture.words) is None:
-            harder = self._firmness * tuning.FIRMNESS_FACTORS[0]
-            self._firmness = harder if harder * self._fine < self._task.highest_price else 1
+
+    def _firm(self, mixture: Mixture, first: float, sweeps: int) -> Iterator[Result[Ints]]:
+        """The penalty rises, and the prices with it, until the words keep the links and stay."""
+        costs: list[int | None] = []
+        for penalty in np.geomspace(
+            first, tuning.FIRMEST * self._firmness * max(self._coarse, first), sweeps
+        ):
+            mixture.sweep(penalty, 1, tuning.MIXING_NOISE * self._fine)
+            mixture.move_prices(penalty, tuning.PRICE_STEP)
+            yield from self.offer(mixture)
+            costs.append(self._task.cost(mixture.words))
+            is_still = costs[-tuning.STILL_SWEEPS :] == costs[-1:] * tuning.STILL_SWEEPS
+            if not self._board.is_open or (is_still and costs[-1] is not None):
+                return
 
     def _between(self, low: float, high: float) -> float:
         return math.exp(self._random.uniform(math.log(low), math.log(high)))

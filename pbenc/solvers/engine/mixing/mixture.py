@@ -1,5 +1,6 @@
 """A mixture of words for every row, with prices on the links."""
 
+from collections.abc import Sequence
 from copy import copy
 
 import numpy as np
@@ -10,8 +11,8 @@ from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.bounding.slopes import Lagrangian
 from pbenc.solvers.engine.mixing.blending import Row, blend, weigh
 from pbenc.solvers.engine.mixing.paths import Small
-from pbenc.solvers.engine.mixing.pricing import Pricer
-from pbenc.solvers.engine.task import Tariff, Task
+from pbenc.solvers.engine.mixing.pricing import WordSource
+from pbenc.solvers.engine.task import Tariff
 
 _NO_WORD = np.zeros(0, np.int32)
 
@@ -23,11 +24,14 @@ class NoStart(Exception):
 class Mixture:
     """Every word of it is legal for its row. The links need not hold."""
 
-    def __init__(self, task: Task, pricers: list[Pricer], random: np.random.Generator) -> None:
-        self._task, self._random = task, random
+    def __init__(
+        self, prices: Prices, pricers: Sequence[WordSource], random: np.random.Generator
+    ) -> None:
+        self._task = task = prices.task
+        self._random = random
         self._pricers = [pricers[team] for team in task.team_of_row]
         self._symbols = task.teams[0].tariff.cost.shape[1]
-        self.lagrangian = Lagrangian(task, Prices.at_cost(task))
+        self.lagrangian = Lagrangian(task, prices)
         self._value = np.zeros(len(task.links))
         self._weight = np.zeros(task.length * self._symbols)
         self._noise = random.normal(size=16 * len(self._weight))

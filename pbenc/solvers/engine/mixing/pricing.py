@@ -6,13 +6,14 @@ others get a toll, which keeps the table's weight a lower bound, and a beam sear
 
 from collections.abc import Sequence
 from copy import deepcopy
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from encoders.arrays import Floats, Ints, offsets_from_sizes
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.solvers.engine import tuning
+from pbenc.solvers.engine.counted import Counted
 from pbenc.solvers.engine.counters import Counter
 from pbenc.solvers.engine.mixing import paths
 from pbenc.solvers.engine.mixing.paths import NO_WAY, Small
@@ -24,6 +25,24 @@ _EXACT_BITS = 48
 
 class NoWord(Exception):
     """It is proved that no word keeps the counters."""
+
+
+class WordSource(Protocol):
+    """The words of one team."""
+
+    def light_word(self, weight: Floats) -> Small | None: ...
+    def least_weight(self, weight: Ints, scale: int) -> int: ...
+
+
+def coarsened(weight: Ints) -> tuple[Floats, int]:
+    """`weight[position, symbol]` by cell, without so many bits that floats add a word exactly."""
+    shift = max((int(np.abs(weight).max()) * len(weight)).bit_length() - _EXACT_BITS, 0)
+    return (weight.ravel() >> shift).astype(float), shift
+
+
+def pricers_of(counted: Counted, unit: float) -> list["Pricer"]:
+    room, teams = Scratch(), zip(counted.automata, counted.counters, strict=True)
+    return [Pricer(*team, unit, room) for team in teams]
 
 
 class Scratch:
@@ -89,9 +108,7 @@ class Pricer:
 
     def least_weight(self, weight: Ints, scale: int) -> int:
         """No word weighs less. The weights are `scale` times such as `light_word` has seen."""
-        heaviest = int(np.abs(weight).max()) * self._length
-        shift = max(heaviest.bit_length() - _EXACT_BITS, 0)
-        coarse, tolls, bounds = (weight.ravel() >> shift).astype(float), deepcopy(self._tolls), []
+        (coarse, shift), tolls, bounds = coarsened(weight), deepcopy(self._tolls), []
         largest_steps = self._table.counters.steps.max(axis=0).sum(dtype=float)
         highest = 2.0**_EXACT_BITS // (1 + (self._length + 1) * largest_steps)
         for _ in range(tuning.BOUND_PASSES):
