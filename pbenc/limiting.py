@@ -25,6 +25,8 @@ DEFAULTS: Mapping[str, int] = MappingProxyType(
         "file": 1_000_000_000,
         "sheet": 10_000_000,
         "slots": 2_016,
+        "days": 100,
+        "hours_table": 200_000_000,
         "activities": 100,
         "staff": 2_000,
         "demand": 2_000,
