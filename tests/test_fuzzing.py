@@ -18,9 +18,11 @@ from support import ROOT, workbook
 from pbenc import Automaton, Grammar, PbencError, limits, load_problem, read_formula, write_formula
 from pbenc.experiments.shuffling import Switches, shuffle_file
 from pbenc.formats.answers import read_answer
-from pbenc.rostering.checking import faults, gaps
+from pbenc.rostering.checking import faults
+from pbenc.rostering.covers import gaps
 from pbenc.rostering.encoding import decode
 from pbenc.rostering.reading.rosters import read_roster
+from pbenc.rostering.storing import problem_to_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
 
@@ -180,7 +182,7 @@ def test_problem_files(write, text):
     for name in "demand.csv", "day.rules":
         write(name, stored(name))
     with result_or_refusal():
-        load_problem(write("day.toml", text)).to_json()
+        problem_to_json(load_problem(write("day.toml", text)))
 
 
 @fuzzing

@@ -6,7 +6,7 @@ import pytest
 from support import outside_solver, pbenc, pbenc_json
 
 from pbenc import InputError, load_problem
-from pbenc.rostering.problem import Problem
+from pbenc.rostering.storing import problem_from_json, problem_to_json
 
 HEAD = 'demand = "demand.csv"\nrules = "day.rules"\nslot_minutes = 60\n'
 ANA = '[[staff]]\nname = "Ana"\navailable = "09:00-18:00"\n'
@@ -64,6 +64,6 @@ def test_what_the_first_release_stored_keeps_its_meaning(problem, write):
     rows += ["Ana,18:00,24:00,off", "Ben,00:00,24:00,rest"]
     roster = write("roster.csv", "\n".join(["who,from,to,what", *rows]))
     assert "is legal" in pbenc("check", path, roster).stdout
-    stored = json.loads(json.dumps(load_problem(path).to_json()))
-    assert Problem.from_json(stored).off_duty == stored.pop("off_duty") == "off"
-    assert Problem.from_json(stored).off_duty == "rest"
+    stored = json.loads(json.dumps(problem_to_json(load_problem(path))))
+    assert problem_from_json(stored).off_duty == stored.pop("off_duty") == "off"
+    assert problem_from_json(stored).off_duty == "rest"

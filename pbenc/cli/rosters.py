@@ -88,7 +88,8 @@ def check(
     limit: shared.Limit = None,
 ) -> None:
     """Say which rule or demand a roster breaks, and where."""
-    from pbenc.rostering.checking import describe_gap, faults, gaps, worked_slots
+    from pbenc.rostering.checking import faults
+    from pbenc.rostering.covers import describe_gap, gaps, worked_slots
     from pbenc.rostering.reading.rosters import read_roster
 
     problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)

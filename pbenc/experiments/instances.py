@@ -19,6 +19,7 @@ from pbenc.grammar.rules import Grammar
 from pbenc.rostering.checking import certify
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Options
+from pbenc.rostering.storing import problem_to_json
 from pbenc.rostering.teams import Crew, roster_of
 from pbenc.spec.constraints import Cyclic, Strength, identity
 from pbenc.spec.formula import Formula
@@ -41,7 +42,7 @@ class RosterInstance:
     sign = 1
 
     def content(self) -> object:
-        return self.problem.to_json()
+        return problem_to_json(self.problem)
 
     def posed(self, job: Record) -> Posed:
         problem, settings = self.problem, job["settings"]

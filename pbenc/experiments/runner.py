@@ -13,8 +13,8 @@ from pbenc.experiments.instances import Instance, RosterInstance
 from pbenc.experiments.log import Log
 from pbenc.experiments.records import AXES, Record, run_key
 from pbenc.limiting import current_limits
-from pbenc.rostering.problem import Problem
 from pbenc.rostering.solving import with_fewest_staff
+from pbenc.rostering.storing import problem_from_json, problem_to_json
 from pbenc.solvers.workers.packing import packed
 
 # Shuffle k of an experiment with seed s has the seed s * SEED_STRIDE + k.
@@ -65,7 +65,7 @@ def _prepared(instance: Instance) -> Instance:
     """A roster gets its staff count, and forgets its parsed rules, which each run must pay for."""
     if not isinstance(instance, RosterInstance):
         return instance
-    return RosterInstance(Problem.from_json(with_fewest_staff(instance.problem).to_json()))
+    return RosterInstance(problem_from_json(problem_to_json(with_fewest_staff(instance.problem))))
 
 
 def _facts(instance: Instance) -> Record:

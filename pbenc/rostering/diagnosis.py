@@ -11,31 +11,56 @@ from itertools import compress, pairwise
 import numpy as np
 
 from encoders.arrays import Bools
-from pbenc.rostering.checking import stretches
-from pbenc.rostering.clock import clock, duration
+from pbenc.grammar.rules import Grammar
+from pbenc.rostering.clock import duration
+from pbenc.rostering.covers import stretches
 from pbenc.rostering.problem import Employee, Problem
 from pbenc.solvers.engine.task import RowLanguage
+from pbenc.spec.language import numbered
 
 
 def diagnose(problem: Problem, row: Sequence[str]) -> list[tuple[int, str]]:
     """One or more faults, each with the slot at which it begins."""
-    day = _Day(problem, row)
-    if day.language.graph.is_empty:
-        return [(0, "no shift that the rules allow fits the opening hours")]
-    return day.bad_stretches() or day.bad_changes() or day.bad_length() or day.first_departure()
+    return _Day(problem, problem.grammar, row, problem.allowed(Employee("")), 0).faults()
+
+
+def diagnose_shift(
+    problem: Problem, grammar: Grammar, word: Sequence[str], first: int
+) -> list[tuple[int, str]]:
+    """As `diagnose`, for a shift of a plan, in a word that begins at the slot `first`."""
+    slots = np.arange(first, first + len(word))
+    allowed = problem.allowed(Employee(""))[slots % problem.demand.slots]
+    allowed |= np.array(problem.symbols) == problem.off_duty
+    found = _Day(problem, grammar, word, allowed, first).faults()
+    return [((first + at) % problem.demand.slots, cause) for at, cause in found]
 
 
 class _Day:
-    def __init__(self, problem: Problem, row: Sequence[str]) -> None:
-        self.problem, self.row = problem, row
+    def __init__(
+        self, problem: Problem, grammar: Grammar, row: Sequence[str], is_open: Bools, first: int
+    ) -> None:
+        self.problem, self.row, self.first = problem, row, first
         self.symbols = np.array(problem.symbols)
         self.has = np.array(row)[:, None] == self.symbols
-        allowed = (problem.allowed(Employee("")) | self.has).tolist()
+        allowed = (is_open | self.has).tolist()
         domains = [list(compress(problem.symbols, domain)) for domain in allowed]
-        self.language = RowLanguage(problem.grammar.unfold_quietly(len(domains), domains))
+        self.language = RowLanguage(
+            numbered(grammar.unfold_quietly(len(domains), domains), problem.symbols)
+        )
         self.parts = list(stretches(row))
         on_duty = [part for part in self.parts if part[0] != problem.off_duty]
         self.begin, self.end = on_duty[0][1], on_duty[-1][2]
+
+    def faults(self) -> list[tuple[int, str]]:
+        if self.language.graph.is_empty:
+            at = self.begin if self.problem.plan else 0
+            return [(at, "no shift that the rules allow fits the opening hours")]
+        return (
+            self.bad_stretches()
+            or self.bad_changes()
+            or self.bad_length()
+            or self.first_departure()
+        )
 
     def bad_stretches(self) -> list[tuple[int, str]]:
         found = []
@@ -45,7 +70,7 @@ class _Day:
             ends = range(begin + 1, len(self.row) + 1)
             lengths = [stop - begin for stop in ends if self._has_stretch(symbol, begin, stop)]
             if symbol == self.problem.off_duty:
-                cause = f"the shift has a gap until {clock(end * self.problem.demand.slot_minutes)}"
+                cause = f"the shift has a gap until {self.problem.calendar.time(self.first + end)}"
             elif lengths:
                 cause = f"{symbol} is {self._time(end - begin)}; {self._allowing(lengths)}"
             else:

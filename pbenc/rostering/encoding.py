@@ -11,10 +11,12 @@ from pbenc.formats.dialect import Dialect
 from pbenc.formats.formulas import has_objective
 from pbenc.formats.header import read_header
 from pbenc.formats.models import write_spec
-from pbenc.rostering.checking import describe_gap, faults, gaps, worked_slots
+from pbenc.rostering.checking import faults
+from pbenc.rostering.covers import describe_gap, gaps, worked_slots
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Options
+from pbenc.rostering.storing import problem_from_json, problem_to_json
 from pbenc.rostering.teams import Crew, roster_of
 from pbenc.spec.compile import read_cells
 from pbenc.spec.status import Status
@@ -25,7 +27,7 @@ def write_problem(problem: Problem, options: Options, path: PathLike, dialect: D
     crew = Crew.of(problem)
     notes = {
         "options": asdict(options) | {"staff": problem.staff_count},
-        "problem": problem.to_json(),
+        "problem": problem_to_json(problem),
         "members": crew.members,
     }
     write_spec(path, crew.staffing.spec(options), options.formulation, notes, dialect)
@@ -37,7 +39,7 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
     if "problem" not in header:
         raise InputError(f"{model_path}: this file was not written by 'pbenc encode'")
     try:
-        problem = Problem.from_json(header["problem"])
+        problem = problem_from_json(header["problem"])
         staff, symbols = problem.staff_count or 0, header["symbols"]
         cells = np.array(header.get("cells", []), np.int64)
         cells = cells.reshape(staff * problem.demand.slots, len(symbols))

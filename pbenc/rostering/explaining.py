@@ -14,7 +14,7 @@ import numpy as np
 from encoders.arrays import Ints
 from pbenc.errors import LimitError
 from pbenc.limiting import check_limit
-from pbenc.rostering.checking import stretches
+from pbenc.rostering.covers import stretches
 from pbenc.rostering.clock import clock
 from pbenc.rostering.driver import Driver
 from pbenc.rostering.problem import Problem

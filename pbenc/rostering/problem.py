@@ -1,11 +1,9 @@
 """A rostering problem: demand, rules, opening hours and staff."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import compress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +13,10 @@ from pbenc.files import PathLike
 from pbenc.grammar.rules import Grammar
 from pbenc.limiting import check_limit
 from pbenc.rostering.clock import Periods
+from pbenc.rostering.days import Calendar
 from pbenc.rostering.off_duty import by_name, off_duty_candidates
+from pbenc.rostering.terms import NO_MOST, Contract, Plan
+from pbenc.syntax.expressions import periodic
 
 DEFAULT_SLOT_MINUTES = 15
 
@@ -27,7 +28,7 @@ def shift_rules() -> str:
 
 @dataclass(frozen=True)
 class Demand:
-    """`need[slot][activity]` people. Slot 0 begins at midnight."""
+    """`need[slot][activity]` people."""
 
     activities: tuple[str, ...]
     need: tuple[tuple[int, ...], ...]
@@ -48,20 +49,23 @@ class Demand:
 
 @dataclass(frozen=True)
 class Employee:
-    """None stands for every activity, and for the whole day."""
+    """None stands for every activity, and for all times."""
 
     name: str
     activities: tuple[str, ...] | None = None
     available: Periods | None = None
     may_be_off: bool = False
+    contract: Contract = field(default_factory=Contract)
 
 
 @dataclass(frozen=True)
 class Problem:
     """`staff` is a number, a list of people, or None for the fewest that can cover the demand.
 
-    With no `opening`, work is allowed from the first to the last slot that has demand. `sources`
-    are the files that it was read from, and `reading` says how its demand was read.
+    With `is_staff_free`, None is as many as are cheapest. With no `opening`, work is allowed from
+    each day's first to its last slot that has demand. With no `plan`, it is one day from midnight
+    in which every worked slot costs the same, and may be `dated`. `sources` are the files that
+    it was read from, and `reading` says how its demand was read.
     """
 
     demand: Demand
@@ -69,6 +73,9 @@ class Problem:
     opening: Periods | None = None
     staff: int | tuple[Employee, ...] | None = None
     named_off_duty: str | None = None
+    plan: Plan | None = None
+    is_staff_free: bool = False
+    dated: str | None = field(default=None, compare=False)
     rules_origin: str = field(default="the shift rules", compare=False)
     sources: tuple[PathLike, ...] = field(default=(), compare=False)
     reading: str = field(default="", compare=False)
@@ -84,19 +91,65 @@ class Problem:
         return len(self.staff) if isinstance(self.staff, tuple) else self.staff
 
     @cached_property
+    def calendar(self) -> Calendar:
+        size, plan = (self.demand.slot_minutes, self.demand.slots), self.plan
+        if plan is None:
+            return Calendar(*size, first_day=self.dated)
+        return Calendar(*size, True, plan.start, plan.first_day, plan.is_cyclic)
+
+    @cached_property
+    def is_priced(self) -> bool:
+        """Whether the aim is wages and penalties, and not the worked slots."""
+        plan, contracts = self.plan or Plan(), [own.contract for own in self.employees(1)]
+        has_prices = plan.premiums or (plan.short_cost, plan.over_cost) != (None, None)
+        return bool(has_prices) or any(own.wage is not None or own.wishes for own in contracts)
+
+    @cached_property
+    def most(self) -> Ints:
+        """`most[slot, activity]`, or `NO_MOST`. With a price on surplus, by default the demand."""
+        plan, need = self.plan or Plan(), self.demand.table
+        most = np.full_like(need, NO_MOST) if plan.most is None else np.array(plan.most)
+        return most if plan.over_cost is None else np.where(most == NO_MOST, need, most)
+
+    @cached_property
     def grammar(self) -> Grammar:
-        activities = self.demand.activities
+        return self._parsed(self.rules, self.rules_origin)
+
+    def grammar_of(self, employee: Employee) -> Grammar:
+        rules = employee.contract.rules
+        return self.grammar if rules is None else self._own_grammars[rules]
+
+    @cached_property
+    def _own_grammars(self) -> dict[str, Grammar]:
+        owners = {own.contract.rules: own.name for own in self.employees(0)}
+        return {
+            rules: self._parsed(rules, f"the rules of {name}")
+            for rules, name in owners.items()
+            if rules is not None
+        }
+
+    def _parsed(self, rules: str, origin: str) -> Grammar:
         grammar = Grammar.parse(
-            self.rules, placeholders={"activity": activities}, origin=self.rules_origin
+            rules, placeholders={"activity": self.demand.activities}, origin=origin
         )
         if grammar.has_costs:
-            cause = "a roster costs its worked slots; costs such as @3 are for a Model"
-            raise InputError(f"{self.rules_origin}: {cause}")
-        return grammar
+            raise InputError(
+                f"{origin}: a roster's rules have no costs; those such as @3 are for a Model"
+            )
+        if self.plan is None:
+            return grammar
+        return replace(grammar, rules=periodic(grammar.rules, self.calendar.day_slots))
 
     @cached_property
     def symbols(self) -> tuple[str, ...]:
-        return tuple(map(str, self.grammar.symbols))
+        grammars = self.grammar, *self._own_grammars.values()
+        return tuple(dict.fromkeys(str(symbol) for own in grammars for symbol in own.symbols))
+
+    def by_symbol(self, table: Ints, others: int = 0) -> Ints:
+        """From a column for each activity to one for each symbol."""
+        wider = np.full((len(table), len(self.symbols)), others)
+        wider[:, [self.symbols.index(name) for name in self.demand.activities]] = table
+        return wider
 
     @cached_property
     def idle_symbols(self) -> list[str]:
@@ -104,7 +157,8 @@ class Problem:
 
     @cached_property
     def off_duty_candidates(self) -> list[str]:
-        return off_duty_candidates(self.grammar, self.idle_symbols, self.demand.slots)
+        idle = [symbol for symbol in self.idle_symbols if symbol in self.grammar.symbols]
+        return off_duty_candidates(self.grammar, idle, self.calendar.day_slots)
 
     @cached_property
     def off_duty(self) -> str | None:
@@ -115,8 +169,9 @@ class Problem:
     def is_open(self) -> Bools:
         if self.opening is not None:
             return self.within(self.opening)
-        busy = np.flatnonzero(self.demand.table.any(axis=1))
-        return self.within(((busy[0], busy[-1] + 1),) if len(busy) else ())
+        is_busy = self.demand.table.any(axis=1).reshape(-1, self.calendar.day_slots)
+        has_begun, goes_on = is_busy.cumsum(axis=1), is_busy[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return (has_begun * goes_on > 0).ravel()
 
     def within(self, periods: Periods | None) -> Bools:
         inside = np.full(self.demand.slots, periods is None)
@@ -128,7 +183,26 @@ class Problem:
         """The named staff, or else `count` numbered ones who can do anything."""
         if isinstance(self.staff, tuple):
             return self.staff
-        return tuple(Employee(f"Employee {number + 1}") for number in range(count))
+        contract = (self.plan or Plan()).contract
+        return tuple(Employee(f"Employee {n + 1}", contract=contract) for n in range(count))
+
+    def is_narrowed(self, employee: Employee, limit: str) -> bool:
+        """Whether their `activities`, or when they are `available`, rules anything out."""
+        if limit == "activities":
+            return employee.activities is not None and set(employee.activities) < set(
+                self.demand.activities
+            )
+        is_away = ~self.within(employee.available)
+        return bool((is_away & self.is_open).any() or (is_away & self._may_be_on_duty).any())
+
+    @cached_property
+    def _may_be_on_duty(self) -> Bools:
+        """A pause may lie outside the opening hours."""
+        if self.plan is not None:
+            return np.ones(self.demand.slots, bool)
+        domains = [list(compress(self.symbols, row)) for row in self.allowed(Employee("")).tolist()]
+        graph = self.grammar.unfold_quietly(len(domains), domains)
+        return graph.support() @ (np.array(graph.symbols) != self.off_duty)
 
     def allowed(self, employee: Employee) -> Bools:
         """`allowed[slot, symbol]`: opening hours, skills and availability, as domains."""
@@ -146,45 +220,3 @@ class Problem:
             for symbol in self.symbols
         ]
         return np.column_stack(columns)
-
-    def to_json(self) -> dict[str, Any]:
-        data = asdict(self)
-        del data["rules_origin"], data["sources"], data["reading"], data["named_off_duty"]
-        # Left out where it can be, so that the digests in experiment logs still match.
-        if self.off_duty != by_name(self.idle_symbols):
-            data["off_duty"] = self.off_duty
-        return data
-
-    @staticmethod
-    def from_json(data: Mapping[str, Any]) -> "Problem":
-        def frozen(value: Any) -> Any:
-            return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value
-
-        def fields(mapping: Mapping[str, Any]) -> dict[str, Any]:
-            return {key: frozen(value) for key, value in mapping.items()}
-
-        staff = data["staff"]
-        if isinstance(staff, list | tuple):
-            staff = tuple(Employee(**fields(person)) for person in staff)
-        demand = Demand(**fields(data["demand"]))
-        problem = Problem(
-            demand, data["rules"], frozen(data["opening"]), staff, rules_origin="the stored rules"
-        )
-        _check_stored(problem)
-        return replace(problem, named_off_duty=data.get("off_duty", by_name(problem.idle_symbols)))
-
-
-def _check_stored(problem: Problem) -> None:
-    """JSON can hold anything. What is not a problem raises ValueError or TypeError."""
-    demand, people = problem.demand, problem.employees(0)
-    periods = [*(problem.opening or ()), *(p for person in people for p in person.available or ())]
-    numbers = [demand.slot_minutes, problem.staff_count or 0, *chain(*demand.need, *periods)]
-    names = [problem.rules, *demand.activities, *(person.name for person in people)]
-    if not (
-        all(type(number) is int and 0 <= number < 2**31 for number in numbers)
-        and all(isinstance(name, str) for name in names)
-        and {len(row) for row in demand.need} == {len(demand.activities)}
-        and all(len(period) == 2 for period in periods)
-        and set(demand.activities) <= set(problem.symbols)
-    ):
-        raise ValueError("not a problem")

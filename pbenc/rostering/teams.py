@@ -36,9 +36,7 @@ class Crew:
         `languages` saves unfolding a kind of employee again for a problem with the same rules.
         """
         is_work = np.isin(problem.symbols, problem.demand.activities)
-        need = np.zeros((problem.demand.slots, len(problem.symbols)), np.int64)
-        columns = [problem.symbols.index(name) for name in problem.demand.activities]
-        need[:, columns] = problem.demand.table
+        need = problem.by_symbol(problem.demand.table)
         known = {} if languages is None else languages
         if not isinstance(problem.staff, tuple):
             group = Group(language_of(problem, ANYONE, known), problem.staff or 0)

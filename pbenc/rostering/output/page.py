@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 
-from pbenc.rostering.checking import stretches
+from pbenc.rostering.covers import stretches
 from pbenc.rostering.clock import clock
-from pbenc.rostering.outcome import FORMAT_VERSION, Outcome
+from pbenc.rostering.outcome import DAY_VERSION, Outcome
 from pbenc.rostering.output.view import View, summary
 from pbenc.text import printable
 
@@ -19,7 +19,7 @@ def page(outcome: Outcome) -> str:
     parts = [
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=1000">',
-        f'<meta name="generator" content="pbenc roster, format {FORMAT_VERSION}">',
+        f'<meta name="generator" content="pbenc roster, format {DAY_VERSION}">',
         f"<title>Roster</title>\n<style>\n{Path(__file__).with_name('page.css').read_text()}</style>",
         "</head>\n<body>\n<h1>Roster</h1>",
         *(f"<p>{_text(line)}</p>" for line in summary(outcome)),

@@ -7,9 +7,9 @@ from typing import BinaryIO
 
 from pbenc.errors import InputError
 from pbenc.files import PathLike, check_writable, replacing
-from pbenc.rostering.checking import stretches
+from pbenc.rostering.covers import stretches
 from pbenc.rostering.clock import clock
-from pbenc.rostering.outcome import FORMAT_VERSION, Outcome
+from pbenc.rostering.outcome import DAY_VERSION, Outcome
 from pbenc.rostering.output.page import page
 from pbenc.rostering.reading.rosters import COLUMNS
 from pbenc.text import csv_text, printable
@@ -53,7 +53,7 @@ def _write_workbook(stream: BinaryIO, outcome: Outcome) -> None:
     from openpyxl.styles import Font
 
     book = Workbook()
-    book.properties.creator, book.properties.version = "pbenc", str(FORMAT_VERSION)
+    book.properties.creator, book.properties.version = "pbenc", str(DAY_VERSION)
     sheet = book.active
     sheet.title, sheet.freeze_panes = "roster", "A2"
     for number, row in enumerate([COLUMNS, *_stretch_rows(outcome)], 1):

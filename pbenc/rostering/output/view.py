@@ -3,7 +3,7 @@
 import string
 from dataclasses import dataclass
 
-from pbenc.rostering.checking import cover_of, describe_gap, gaps
+from pbenc.rostering.covers import cover_of, describe_gap, gaps
 from pbenc.rostering.outcome import Outcome
 from pbenc.spec.status import Status
 

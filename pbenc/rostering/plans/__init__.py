@@ -1,0 +1,1 @@
+"""Problems with nights, several days, contracts or prices: stated, solved and checked."""
