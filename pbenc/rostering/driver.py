@@ -15,6 +15,7 @@ from pbenc.solvers.backends import Backend, Effort, search_spec
 from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.workers.pool import in_child, preload
+from pbenc.spec.rota import Rota
 
 Value = TypeVar("Value")
 Progress = Callable[[str, Result[Ints]], None]
@@ -22,6 +23,8 @@ Progress = Callable[[str, Result[Ints]], None]
 # If `auto` has found no roster for the fewest staff, this much at the end of a time limit goes to
 # finding one with more.
 STOPGAP_SHARE, STOPGAP_SECONDS = 0.25, 0.75
+# For a plan with no time limit given. The last fraction of a per cent of a week is seldom proved.
+USUAL_SECONDS = 60
 # Few days need more staff than this many times their peak.
 LIKELY_TURNOVER = 4
 FOR_COUNTING = "pbenc.solvers.engine.bounding.sizing", "pbenc.solvers.structure.teams"
@@ -44,6 +47,13 @@ class Driver:
 
     def until(self, deadline: Deadline) -> "Driver":
         return replace(self, effort=replace(self.effort, deadline=deadline))
+
+    def within(self, seconds: float) -> "Driver":
+        return self.until(Deadline.after(min(seconds, self.deadline.remaining)))
+
+    def sharing(self, share: float) -> "Driver":
+        """With this share of the time that is left."""
+        return self.within(share * self.deadline.remaining)
 
     def impatient(self) -> "Driver":
         """The same driver, leaving time for a stopgap where one would follow."""
@@ -79,6 +89,18 @@ class Driver:
             for result in results:
                 self.progress(stage, best := best.merged(result.map(staffing.words_of)))
                 if best.is_final or (best.solution is None and not self.patience.remaining):
+                    break
+        return best
+
+    def run_rota(self, rota: Rota, stage: str) -> Result[Ints]:
+        from pbenc.solvers.scheduling import search_rota
+
+        best, own = Result[Ints](), self.options
+        form = own.encoding, own.strength, own.formulation, own.symmetry
+        with closing(search_rota(rota, self.effort, *form)) as results:
+            for result in results:
+                self.progress(stage, best := best.merged(result))
+                if best.is_final:
                     break
         return best
 

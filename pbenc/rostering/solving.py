@@ -2,21 +2,25 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from encoders.arrays import Ints
 from pbenc.errors import InputError
-from pbenc.limiting import current_limits
+from pbenc.limiting import check_limit, current_limits
 from pbenc.rostering.checking import certify
 from pbenc.rostering.driver import FOR_COUNTING, FOR_SOLVING, Driver, ample_task
 from pbenc.rostering.outcome import Outcome
 from pbenc.rostering.problem import Problem
-from pbenc.rostering.statement import Staffing
-from pbenc.rostering.teams import Crew, roster_of
+from pbenc.rostering.statement import Group, Staffing
+from pbenc.rostering.teams import ANYONE, Crew, language_of, roster_of
 from pbenc.solvers.backends import Backend
 from pbenc.solvers.base.result import Deadline, Result
 from pbenc.spec.status import Status
 
 # The search for the least shortfall leaves some time for making its roster cheap.
 SHORTFALL_SHARE = 0.7
+# Where any number of staff will do, the fewest only give a cost to beat.
+FEWEST_SHARE = 0.4
 # With the staff count open, any time limit gives a roster, if the rules unfold within this long.
 LEAST_UNFOLDING_SECONDS = 2.0
 
@@ -29,9 +33,13 @@ def solve_problem(problem: Problem, crew: Crew, driver: Driver, allow_shortfall:
             # More staff can cover all but what no shift reaches.
             reached = staffing.groups[0].language.graph.support()
             staffing = replace(staffing, need=staffing.need * reached)
-        staff_bound, result = _with_open_staff(staffing, driver)
+        first = driver.sharing(FEWEST_SHARE) if problem.is_staff_free else driver
+        staff_bound, result = _with_open_staff(staffing, first)
         staff = staff_bound if result.solution is None else len(result.solution)
         is_settled = staff == staff_bound
+        if problem.is_staff_free and result.solution is not None:
+            result = _with_cheapest_staff(problem, staffing, result, driver)
+            staff, staff_bound, is_settled = len(result[:]), None, True
     elif allow_shortfall:
         result, is_settled = _with_shortfall(staffing, driver)
     elif _is_too_few(crew, driver):
@@ -52,7 +60,15 @@ def with_fewest_staff(problem: Problem) -> Problem:
     """The problem with its staff count settled, for writing it or comparing solvers on it."""
     if problem.staff is not None:
         return problem
-    staff, _ = Driver().with_fewest_rows(Crew.of(problem).with_networks().staffing.for_any_cover())
+    if problem.is_staff_free:
+        raise InputError("a model is for a number of staff; 'pbenc solve' finds the cheapest")
+    if problem.plan is None:
+        staffing = Crew.of(problem).with_networks().staffing
+        staff, _ = Driver().with_fewest_rows(staffing.for_any_cover())
+    else:
+        from pbenc.rostering.plans.solving import fewest_staff
+
+        staff = fewest_staff(problem)
     if staff is None:
         raise InputError("no number of staff can cover the demand; 'pbenc solve' says why")
     return replace(problem, staff=staff)
@@ -83,6 +99,22 @@ def _with_open_staff(staffing: Staffing, driver: Driver) -> tuple[int | None, Re
     return staff, replace(found, cost=cost, bound=staffing.floor, method="total demand")
 
 
+def _with_cheapest_staff(
+    problem: Problem, staffing: Staffing, fewest: Result[Ints], driver: Driver
+) -> Result[Ints]:
+    """Among as many rows as a cheaper roster could have, any of which may have the day off."""
+    weight = np.tile(1 * staffing.is_work, (staffing.slots, 1))
+    if not fewest.cost:
+        return fewest
+    shortest = int(staffing.groups[0].language.network.lightest(weight)[0][-1])
+    rows = min(fewest.cost // max(shortest, 1), int(staffing.need.sum()))
+    check_limit("staff", rows, "the cheapest roster may have up to {} staff")
+    language = language_of(problem, replace(ANYONE, may_be_off=True), {})
+    found = driver.run(replace(staffing, groups=(Group(language, rows),)), "any number of staff")
+    best = Result(fewest.solution, fewest.cost, found_by=fewest.found_by).merged(found)
+    return best.map(lambda words: words[staffing.is_work[words].any(axis=1)])
+
+
 def _is_too_few(crew: Crew, driver: Driver) -> bool:
     """Too few staff is a counting argument, which takes SAT very long and the LP no time."""
     if crew.members is not None or driver.effort.solver.backend in (Backend.AUTO, Backend.HIGHS):
@@ -93,8 +125,7 @@ def _is_too_few(crew: Crew, driver: Driver) -> bool:
 
 def _with_shortfall(staffing: Staffing, driver: Driver) -> tuple[Result[Ints], bool]:
     """The cheapest roster among those with the least shortfall, and whether that is proved."""
-    deadline = Deadline.after(SHORTFALL_SHARE * driver.deadline.remaining)
-    least = driver.until(deadline).run(staffing.for_least_shortfall(), "fewest gaps")
+    least = driver.sharing(SHORTFALL_SHARE).run(staffing.for_least_shortfall(), "fewest gaps")
     if least.solution is None:
         return replace(least, bound=None), True
     staffing = replace(staffing, max_shortfall=least.cost or 0)
