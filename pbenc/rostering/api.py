@@ -1,18 +1,23 @@
 """One call from a problem to its roster, or to the reason that it has none."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
-from pbenc.rostering.driver import Driver
-from pbenc.rostering.outcome import Outcome
+from pbenc.rostering.driver import USUAL_SECONDS, Driver
+from pbenc.rostering.explanation import Explanation, staff_lines
+from pbenc.rostering.outcome import NO_ROSTER, Outcome
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.solving import solve_problem, unfolded_crew
-from pbenc.solvers.backends import Effort
+from pbenc.solvers.backends import Backend, Effort
 from pbenc.solvers.base.result import Deadline
 from pbenc.solvers.workers.pool import keeping_workers
 from pbenc.spec.status import Status
 
 # The verdict is already known, so its explanation does not take all the time there is.
 EXPLAINING_SECONDS = 60
+
+Explainer = Callable[[Driver, Callable[[int | None], None]], Explanation]
 
 
 def solve_roster(
@@ -23,24 +28,66 @@ def solve_roster(
     jobs: int | None = None,
     allow_shortfall: bool = False,
 ) -> Outcome:
-    return solve_or_explain(problem, Driver(Effort.of(solver, time_limit, jobs)), allow_shortfall)
+    driver = Driver(Effort.of(solver, time_limit, jobs))
+    return solve_or_explain(problem, with_usual_limit(problem, driver, time_limit), allow_shortfall)
 
 
-def solve_or_explain(problem: Problem, driver: Driver, allow_shortfall: bool) -> Outcome:
+def with_usual_limit(problem: Problem, driver: Driver, time_limit: float | None) -> Driver:
+    """`auto` on a plan stops in the end, even where nobody has said when."""
+    if time_limit is None and problem.plan and driver.effort.solver.backend == Backend.AUTO:
+        return driver.within(USUAL_SECONDS)
+    return driver
+
+
+def solve_or_explain(
+    problem: Problem,
+    driver: Driver,
+    allow_shortfall: bool,
+    tell: Callable[[str], None] = lambda line: None,
+) -> Outcome:
+    """Where there is no roster, `tell` has the first lines as soon as they are known."""
+
+    def tell_staff(needed: int | None) -> None:
+        for line in staff_lines(problem, needed):
+            tell(line)
+
     with keeping_workers():
-        return _solve_or_explain(problem, driver, allow_shortfall)
+        outcome, explain = (_solve_plan if problem.plan else _solve_day)(
+            problem, driver, allow_shortfall
+        )
+        if explain is None:
+            return outcome
+        tell(NO_ROSTER)
+        deadline = Deadline.after(min(driver.deadline.remaining, EXPLAINING_SECONDS))
+        quick = Driver(Effort(deadline=deadline, jobs=driver.effort.jobs), progress=driver.progress)
+        return replace(outcome, explanation=explain(quick, tell_staff))
 
 
-def _solve_or_explain(problem: Problem, driver: Driver, allow_shortfall: bool) -> Outcome:
+def _solve_day(
+    problem: Problem, driver: Driver, allow_shortfall: bool
+) -> tuple[Outcome, Explainer | None]:
     if (crew := unfolded_crew(problem, driver)) is None:
         bound = 0 if allow_shortfall else int(problem.demand.table.sum())
-        staff = problem.staff_count
-        return Outcome(problem, Status.UNKNOWN, None, bound, staff, method="total demand")
+        return Outcome(
+            problem, Status.UNKNOWN, None, bound, problem.staff_count, method="total demand"
+        ), None
     outcome = solve_problem(problem, crew, driver, allow_shortfall)
     if outcome.status != Status.INFEASIBLE:
-        return outcome
+        return outcome, None
     from pbenc.rostering.explaining import explain
 
-    deadline = Deadline.after(min(driver.deadline.remaining, EXPLAINING_SECONDS))
-    quick = Driver(Effort(deadline=deadline, jobs=driver.effort.jobs), progress=driver.progress)
-    return replace(outcome, explanation=explain(problem, crew, quick))
+    return outcome, partial(explain, problem, crew)
+
+
+def _solve_plan(
+    problem: Problem, driver: Driver, allow_shortfall: bool
+) -> tuple[Outcome, Explainer | None]:
+    from pbenc.rostering.plans.explaining import explain_plan
+    from pbenc.rostering.plans.solving import solve_plan, stated
+
+    if (statement := stated(problem, driver)) is None:
+        return Outcome(problem, Status.UNKNOWN, staff=problem.staff_count), None
+    outcome = solve_plan(problem, statement, driver, allow_shortfall)
+    return outcome, partial(
+        explain_plan, problem, statement
+    ) if outcome.status == Status.INFEASIBLE else None

@@ -1,13 +1,13 @@
-"""Why there is no roster: a set of demands and personal limits that cannot all hold.
+"""Why a day has no roster: a set of demands and personal limits that cannot all hold.
 
 The set is minimal: drop any one slot's demand or any one limit from it, and the rest can be met.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,99 +15,30 @@ from encoders.arrays import Ints
 from pbenc.errors import LimitError
 from pbenc.limiting import check_limit
 from pbenc.rostering.covers import stretches
-from pbenc.rostering.clock import clock
 from pbenc.rostering.driver import Driver
+from pbenc.rostering.explanation import Explanation, Limit
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Group, Staffing
 from pbenc.rostering.teams import ANYONE, Crew, Languages, language_of
 from pbenc.solvers.base.shrinking import minimal_conflict
 from pbenc.spec.status import Status
 
-
-class PersonalLimit(NamedTuple):
-    """The `available` or the `activities` of the employee at this place among the staff."""
-
-    place: int
-    field: str
+# The staff count gets this share of the time.
+COUNTING_SHARE = 0.5
 
 
-@dataclass(frozen=True)
-class Explanation:
-    """`need[slot, activity]` and `limits` conflict. `staff_needed` is None if no count will do."""
-
-    problem: Problem
-    headline: str
-    need: Ints
-    limits: Sequence[PersonalLimit] = ()
-    staff_needed: int | None = None
-    is_minimal: bool = True
-
-    def lines(self) -> list[str]:
-        lines = [self.headline]
-        lines += [
-            "  {activity} needs {need} from {from} to {to}".format(**d) for d in self._demands()
-        ]
-        lines += [f"  {limit['name']} {limit['says']}" for limit in self._limits()]
-        if not self.is_minimal:
-            lines.append("Time ran out, so a smaller conflict may lie within this one.")
-        if self.staff_needed is not None:
-            more = self.staff_needed - (self.problem.staff_count or 0)
-            kind = (
-                ", free all day for any activity" if isinstance(self.problem.staff, tuple) else ""
-            )
-            lines.append(f"{self.staff_needed} staff would do: {more} more{kind}.")
-        return lines
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "text": "\n".join(self.lines()),
-            "demands": self._demands(),
-            "people": self._limits(),
-            "staff_needed": self.staff_needed,
-            "minimal": self.is_minimal,
-        }
-
-    def _time(self, slot: int) -> str:
-        return clock(slot * self.problem.demand.slot_minutes)
-
-    def _demands(self) -> list[dict[str, Any]]:
-        found = [
-            (
-                begin,
-                {"activity": name, "need": need, "from": self._time(begin), "to": self._time(end)},
-            )
-            for name, column in zip(
-                self.problem.demand.activities, self.need.T.tolist(), strict=True
-            )
-            for need, begin, end in stretches(column)
-            if need
-        ]
-        return [demand for _, demand in sorted(found, key=lambda item: item[0])]
-
-    def _limits(self) -> list[dict[str, str]]:
-        found = []
-        for place, field in sorted(self.limits):
-            person = self.problem.employees(0)[place]
-            if field == "activities":
-                says = f"can only do {', '.join(person.activities or ['nothing'])}"
-            else:
-                periods = [f"{self._time(a)}-{self._time(b)}" for a, b in person.available or ()]
-                says = f"is only available {', '.join(periods)}" if periods else "is not available"
-            found.append({"name": person.name, "limit": field, "says": says})
-        return found
-
-
-def explain(problem: Problem, crew: Crew, driver: Driver) -> Explanation:
+def explain(
+    problem: Problem, crew: Crew, driver: Driver, tell_staff: Callable[[int | None], None]
+) -> Explanation:
     """The problem must be known to have no roster."""
     columns = [problem.symbols.index(name) for name in problem.demand.activities]
     anyone = language_of(problem, ANYONE, crew.languages).graph
     conflict = _Conflict(problem, driver, crew.languages)
     need, staff_needed = 0 * crew.staffing.need, None
-    limits: list[PersonalLimit] = []
+    limits: list[Limit] = []
     if anyone.is_empty:
-        minutes = problem.demand.slot_minutes
         periods = [(a, b) for is_open, a, b in stretches(problem.is_open.tolist()) if is_open]
-        hours = ", ".join(f"{clock(a * minutes)}-{clock(b * minutes)}" for a, b in periods)
+        hours = ", ".join(problem.calendar.period(*period) for period in periods)
         headline = f"No shift that the rules allow fits the opening hours: {hours or 'none'}."
     elif any(language.graph.is_empty for language, _ in crew.staffing.groups):
         headline = "Someone who may not have the day off has no shift that the rules allow:"
@@ -121,7 +52,7 @@ def explain(problem: Problem, crew: Crew, driver: Driver) -> Explanation:
         headline = f"These cannot all hold with {problem.staff_count} staff:"
         # The verdict stands, however many staff it would take.
         with suppress(LimitError):
-            staff_needed = _staff_needed(problem, crew, driver)
+            tell_staff(staff_needed := _staff_needed(problem, crew, driver.sharing(COUNTING_SHARE)))
         need = conflict.shrink_demand(crew.staffing)
         limits = conflict.shrink_limits(need)
     return Explanation(
@@ -156,16 +87,16 @@ class _Conflict:
             )
         )
 
-    def shrink_limits(self, need: Ints) -> list[PersonalLimit]:
+    def shrink_limits(self, need: Ints) -> list[Limit]:
         people = self.problem.employees(0)
         limits = [
-            PersonalLimit(place, field)
+            Limit(place, field)
             for field in ("activities", "available")
             for place, person in enumerate(people)
-            if getattr(person, field) is not None
+            if self.problem.is_narrowed(person, field)
         ]
 
-        def is_refuted(kept: Sequence[PersonalLimit]) -> bool:
+        def is_refuted(kept: Sequence[Limit]) -> bool:
             if not self.driver.deadline.remaining:
                 self.is_minimal = False
                 return False
@@ -180,7 +111,7 @@ class _Conflict:
             )
             return self._is_refuted(replace(staffing, need=need))
 
-        return minimal_conflict(limits, is_refuted)
+        return [] if limits and is_refuted([]) else minimal_conflict(limits, is_refuted)
 
     def _is_refuted(self, staffing: Staffing) -> bool:
         status = Status.UNKNOWN

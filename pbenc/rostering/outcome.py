@@ -11,7 +11,7 @@ from pbenc.rostering.problem import Problem
 from pbenc.spec.status import Status
 
 if TYPE_CHECKING:
-    from pbenc.rostering.explaining import Explanation
+    from pbenc.rostering.explanation import Explanation
 
 # Rosters of one day are still written as version 1, which every release reads.
 DAY_VERSION, FORMAT_VERSION = 1, 2
