@@ -17,10 +17,12 @@ from pbenc.formats.formulas import is_formula_file, read_formula_file
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.rules import Grammar
 from pbenc.rostering.checking import certify
+from pbenc.rostering.plans.statement import Statement
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Options
 from pbenc.rostering.storing import problem_to_json
 from pbenc.rostering.teams import Crew, roster_of
+from pbenc.spec.by_days import lower
 from pbenc.spec.constraints import Cyclic, Strength, identity
 from pbenc.spec.formula import Formula
 from pbenc.spec.language import Encoding, Graph, Language, numbered
@@ -47,6 +49,9 @@ class RosterInstance:
     def posed(self, job: Record) -> Posed:
         problem, settings = self.problem, job["settings"]
         form = Encoding(job["encoding"]), Strength(job["strength"]), Formulation(job["formulation"])
+        if problem.plan is not None:
+            is_ordered = settings["symmetry"] and job["solver"] not in ("auto", "highs")
+            return _posed_plan(problem, Options(*form, is_ordered))
         whole_day = replace(problem, opening=((0, problem.demand.slots),))
         crew = Crew.of(whole_day if settings["late_domains"] else problem)
         staffing, spec = crew.staffing, crew.staffing.spec(Options(*form, settings["symmetry"]))
@@ -60,6 +65,17 @@ class RosterInstance:
             certify(problem, roster_of(problem, crew.members, staffing.words_of(solution)), cost)
 
         return Posed(spec, check)
+
+
+def _posed_plan(problem: Problem, options: Options) -> Posed:
+    statement = Statement.of(problem)
+    lowered = lower(statement.rota, options.encoding, options.strength, options.symmetry)
+
+    def check(solution: Ints, cost: int | None) -> None:
+        roster = roster_of(problem, statement.members, lowered.words(solution))
+        certify(problem, roster, (cost or 0) * statement.unit)
+
+    return Posed(lowered.spec, check)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,9 @@ import numpy as np
 from pbenc.errors import InputError
 from pbenc.spec.formula import Formula
 
-FORMAT_VERSION = 1
+# Only the model of a plan needs the later version.
+FORMAT_VERSION, PLAN_VERSION = 1, 2
+_KNOWN = FORMAT_VERSION, PLAN_VERSION
 
 
 def header_lines(
@@ -63,8 +65,8 @@ def read_header(lines: Iterable[bytes], origin: str) -> dict[str, Any]:
                 is_sound = _CHECKS.get(key, lambda _: True)(entries[key])
             except (ValueError, RecursionError):
                 is_sound = False
-            if not is_sound and entries.get("pbenc", FORMAT_VERSION) == FORMAT_VERSION:
+            if not is_sound and entries.get("pbenc", FORMAT_VERSION) in _KNOWN:
                 raise InputError(f"{origin}, line {number}: '{key}=' is damaged")
-    if entries.get("pbenc", FORMAT_VERSION) != FORMAT_VERSION:
+    if entries.get("pbenc", FORMAT_VERSION) not in _KNOWN:
         raise InputError(f"{origin}: format version {entries['pbenc']} needs a newer pbenc")
     return entries

@@ -1,6 +1,8 @@
 """A problem as a file for another solver, and that solver's answer as a roster."""
 
 from dataclasses import asdict
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -9,28 +11,40 @@ from pbenc.files import PathLike, open_compressed, read_text
 from pbenc.formats.answers import read_answer
 from pbenc.formats.dialect import Dialect
 from pbenc.formats.formulas import has_objective
-from pbenc.formats.header import read_header
+from pbenc.formats.header import PLAN_VERSION, read_header
 from pbenc.formats.models import write_spec
-from pbenc.rostering.checking import faults
-from pbenc.rostering.covers import describe_gap, gaps, worked_slots
+from pbenc.rostering.checking import cover_faults, faults
 from pbenc.rostering.outcome import Outcome
+from pbenc.rostering.plans.checking import objective_of
+from pbenc.rostering.plans.statement import Statement
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Options
 from pbenc.rostering.storing import problem_from_json, problem_to_json
 from pbenc.rostering.teams import Crew, roster_of
+from pbenc.spec.by_days import lower, words_of
 from pbenc.spec.compile import read_cells
 from pbenc.spec.status import Status
 
 
 def write_problem(problem: Problem, options: Options, path: PathLike, dialect: Dialect) -> None:
     """The staff count must be settled. The file holds the problem, so that it decodes alone."""
-    crew = Crew.of(problem)
-    notes = {
+    notes: dict[str, Any] = {
         "options": asdict(options) | {"staff": problem.staff_count},
         "problem": problem_to_json(problem),
-        "members": crew.members,
     }
-    write_spec(path, crew.staffing.spec(options), options.formulation, notes, dialect)
+    if problem.plan is None:
+        crew = Crew.of(problem)
+        spec, notes["members"] = crew.staffing.spec(options), crew.members
+    else:
+        statement = Statement.of(problem)
+        lowered = lower(statement.rota, options.encoding, options.strength, options.symmetry)
+        spec, notes["members"] = lowered.spec, statement.members
+        notes |= {
+            "pbenc": PLAN_VERSION,
+            "unit": str(statement.unit),
+            "places": lowered.place.tolist(),
+        }
+    write_spec(path, spec, options.formulation, notes, dialect)
 
 
 def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
@@ -42,12 +56,17 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
         problem = problem_from_json(header["problem"])
         staff, symbols = problem.staff_count or 0, header["symbols"]
         cells = np.array(header.get("cells", []), np.int64)
-        cells = cells.reshape(staff * problem.demand.slots, len(symbols))
-        members = header["members"]
-        order = np.array([problem.symbols.index(symbol) for symbol in symbols])
+        size, members = staff * problem.demand.slots, header["members"]
+        place = np.array(header["places"], np.int64) if problem.plan else np.arange(size)
+        cells = cells.reshape(len(place), len(symbols))
+        # After a plan's own symbols come those that pad its days.
+        own = symbols[: len(problem.symbols)] if problem.plan else symbols
+        order = np.array([problem.symbols.index(symbol) for symbol in own])
+        if place.ndim != 1 or place.max(initial=-1) >= size:
+            raise ValueError("a cell has no place")
         if sorted(members or range(staff)) != list(range(staff)):
             raise ValueError("the members are not the staff")
-    except (AttributeError, KeyError, TypeError, ValueError):
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
         raise InputError(
             f"{model_path}: its header is damaged, or it is not OPB or DIMACS"
         ) from None
@@ -56,17 +75,26 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
     answer = read_answer(read_text(output_path), variables, str(output_path))
     if answer.is_true is None:
         return Outcome(problem, answer.status, staff=staff, method="outside solver")
-    words = read_cells(cells, answer.is_true).reshape(staff, problem.demand.slots)
+    words, shape = read_cells(cells, answer.is_true), (staff, problem.demand.slots)
     mismatch = f"{output_path}: this is not a solution of {model_path}"
+    if problem.plan and (words >= 0).all():
+        words = words_of(words, place, shape, own.index(problem.off_duty), len(own))
     if (words < 0).any():
         raise InputError(f"{mismatch}: it is cut short, or it answers another file")
-    roster = roster_of(problem, members, order[words])
+    roster = roster_of(problem, members, order[words.reshape(shape)])
     wrong = faults(problem, problem.employees(staff), roster)
-    if wrong := wrong + [describe_gap(problem, gap) for gap in gaps(problem, roster)]:
+    if wrong := wrong + cover_faults(problem, roster):
         raise InputError(f"{mismatch}: {wrong[0]}")
-    cost = worked_slots(problem, roster)
+    cost, is_hard = (
+        objective_of(problem, roster),
+        not problem.plan or problem.plan.short_cost is None,
+    )
     # A MaxSAT solver calls any model of a plain CNF an optimum.
     is_proved = answer.status == Status.OPTIMAL and has_objective(model_path)
-    bound = cost if is_proved else int(problem.demand.table.sum())
-    status = Status.OPTIMAL if cost == bound else Status.FEASIBLE
-    return Outcome(problem, status, roster, bound, staff, method="outside solver")
+    work = int(problem.demand.table.sum()) * is_hard
+    least = cost if is_proved else Fraction(work * (not problem.is_priced))
+    status = Status.OPTIMAL if cost == least else Status.FEASIBLE
+    bound = work if problem.is_priced else int(least)
+    return Outcome(
+        problem, status, roster, bound, staff, method="outside solver", least_objective=least
+    )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pbenc.errors import InputError
 from pbenc.rostering.problem import Problem
 from pbenc.rostering.teams import ANYONE, graph_of
 
@@ -17,6 +18,8 @@ STAGES = {
 
 def stage_sizes(problem: Problem) -> dict[str, Any]:
     """For an employee who can do anything whenever the business is open."""
+    if problem.calendar.length > 1 or problem.calendar.start:
+        raise InputError("these sizes are of one day from midnight; choose it with --day")
     graph = graph_of(problem, ANYONE)
     with_epsilon = graph.to_pushdown().to_epsilon_nfa()
     nfa = with_epsilon.close()
