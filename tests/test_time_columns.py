@@ -122,9 +122,7 @@ def test_hours_with_a_gap_are_hours(demand):
     assert table.nonzero()[0].tolist() == [9, 10, 11, 12, 15, 16, 17, 18]
 
 
-@pytest.mark.parametrize(
-    "hours", [[9, 10, 11, 12, 1, 2, 3, 4], [20, 21, 22, 23, 0, 1, 2], [*range(9, 17)] * 2]
-)
+@pytest.mark.parametrize("hours", [[9, 10, 11, 12, 1, 2, 3, 4], [*range(9, 17)] * 2])
 def test_hours_that_go_round_the_dial_are_refused_as_times(hours, demand):
     with pytest.raises(InputError, match=r"comes after|also the time"):
         demand(numbers(hours, [1] * 16))

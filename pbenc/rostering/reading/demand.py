@@ -3,22 +3,24 @@
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import pairwise
 
 import numpy as np
 
 from pbenc.errors import InputError, note
 from pbenc.files import PathLike, read_bytes
-from pbenc.limiting import check_limit
-from pbenc.rostering.clock import MINUTES_PER_DAY, Periods, clock, duration
+from pbenc.rostering.clock import MINUTES_PER_DAY
 from pbenc.rostering.problem import Demand
 from pbenc.rostering.reading.amounts import decimal_marks, people, read_amount
 from pbenc.rostering.reading.charsets import decode_text
+from pbenc.rostering.reading.day_labels import Numbering, are_days, number_days
 from pbenc.rostering.reading.layout import Layout, choose, find_layout
 from pbenc.rostering.reading.retail import is_retail, read_retail
-from pbenc.rostering.reading.schedule import slots_of_rows
+from pbenc.rostering.reading.schedule import minutes_of_rows
 from pbenc.rostering.reading.sheets import Sheet, SheetRow, read_csv
+from pbenc.rostering.reading.timetable import Entry, Reading, lay_out
+from pbenc.rostering.reading.turning import upright
 from pbenc.rostering.reading.workbooks import Workbook, is_workbook
+from pbenc.text import name_key
 
 # Takes an activity's name and its place in the file; gives the name to use, or refuses it.
 Naming = Callable[[str, str], str]
@@ -29,51 +31,25 @@ _ROWS_FOR_A_TOTAL = 12
 
 @dataclass(frozen=True)
 class Source:
-    """A demand file, and what its owner has said about how to read it."""
+    """A demand file, and what its owner has said about how to read it.
+
+    A pipe can be read only once, so whoever has read it passes on its `content`.
+    """
 
     path: PathLike
     slot_minutes: int
     charset: str | None = None
     sheet: str | None = None
     columns: Sequence[str] | None = None
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A demand, and the slots that each row stood for where the file has times."""
-
-    demand: Demand
-    origin: str
-    rows: Sequence[range] = ()
-
-    @property
-    def listed(self) -> Periods:
-        """The stretches of the day that the rows cover."""
-        gaps = [(a.stop, b.start) for a, b in pairwise(self.rows) if a.stop < b.start]
-        ends = [self.rows[0].start, *sum(gaps, ()), self.rows[-1].stop] if self.rows else []
-        return tuple(zip(ends[::2], ends[1::2], strict=True))
-
-    def summary(self) -> str:
-        demand, minutes = self.demand, self.demand.slot_minutes
-        peaks = zip(demand.activities, demand.table.max(axis=0).tolist(), strict=True)
-        busy = np.flatnonzero(demand.table.any(axis=1)) * minutes
-        hours = f"{clock(busy[0])}-{clock(busy[-1] + minutes)}" if len(busy) else "no demand"
-        steps = {len(row) * minutes for row in self.rows}
-        step = f"no times, so each row is {duration(minutes)} from 00:00"
-        if steps:
-            lengths = dict.fromkeys([min(steps), max(steps)])
-            step = f"rows of {' to '.join(map(str, lengths))} minutes"
-            step += f", in slots of {minutes}" * (steps != {minutes})
-        activities = ", ".join(f"{name} (peak {peak})" for name, peak in peaks)
-        return f"read {self.origin}: {activities}; {hours}; {step}"
+    content: bytes | None = None
 
 
 def read_demand(source: Source, naming: Naming, known: Container[str]) -> Reading:
     """`known` has the names that the rules use."""
-    data, origin = read_bytes(source.path, "sheet"), str(source.path)
+    data, origin, days = source.content, str(source.path), Numbering([0], None)
+    data = read_bytes(source.path, "sheet") if data is None else data
     if is_workbook(data, origin):
-        book = Workbook(data, origin)
-        sheet = book.named(source.sheet) if source.sheet else book.likeliest("demand", "--sheet")
+        sheets, days = _sheets_of(Workbook(data, origin), source.sheet)
     elif source.sheet:
         raise InputError(f"{origin}: this is not a workbook, so it has no sheet {source.sheet!r}")
     elif is_retail(text := decode_text(data, origin, source.charset)):
@@ -82,34 +58,81 @@ def read_demand(source: Source, naming: Naming, known: Container[str]) -> Readin
         names = tuple(naming(demand.activities[place], origin) for place in kept)
         return Reading(Demand.of_table(names, demand.table[:, kept], source.slot_minutes), origin)
     else:
-        sheet = read_csv(text, origin)
-    layout = find_layout(sheet, source.columns, known)
-    return _from_sheet(sheet, layout, source.slot_minutes, naming)
+        sheets = [read_csv(text, origin)]
+    entries, first_day, spelt = list[Entry](), days.first_day, dict[str, str]()
+
+    def named(name: str, place: str) -> str:
+        if name_key(name) not in spelt:
+            spelt[name_key(name)] = naming(name, place)
+        return spelt[name_key(name)]
+
+    for day, sheet in zip(days.days, map(upright, sheets), strict=True):
+        layout = find_layout(sheet, source.columns, known)
+        if not layout.times.periods:
+            if len(sheets) > 1 or any(layout.columns.days.days):
+                raise layout.table.error(None, "a demand of several days needs a column of times")
+            return Reading(_by_slot(sheet, layout, source.slot_minutes, naming), sheet.origin)
+        entries += _entries(sheet, layout, day, source.slot_minutes, named)
+        if len(sheets) == 1:
+            own = max(
+                layout.rows.days,
+                layout.columns.days,
+                key=lambda own: (any(own.days), bool(own.first_day)),
+            )
+            origin, first_day = sheet.origin, own.first_day or first_day
+    return lay_out(entries, first_day, source.slot_minutes, origin)
 
 
-def _from_sheet(sheet: Sheet, layout: Layout, slot_minutes: int, naming: Naming) -> Reading:
-    header = layout.table.header
+def _sheets_of(book: Workbook, name: str | None) -> tuple[list[Sheet], Numbering]:
+    """One sheet, or one for each day."""
+    titles = [title for title in book.visible if are_days([title])]
+    titles = list(filter(book.has_numbers, titles))
+    if name or len(titles) < 2 or "demand" in map(name_key, book.visible):
+        return [book.named(name) if name else book.likeliest("demand", "--sheet")], Numbering(
+            [0], None
+        )
+    for title in book.titles:
+        if title not in titles and book.has_numbers(title):
+            cause = "names no day" if title in book.visible else "is hidden"
+            note(f"{book.origin}: the sheet {title!r} {cause}, so it is not read")
+    days = number_days(
+        titles, lambda n, cause: InputError(f"{book.origin}, sheet {titles[n]!r}: {cause}")
+    )
+    return list(map(book.named, titles)), days
+
+
+def _by_slot(sheet: Sheet, layout: Layout, slot_minutes: int, naming: Naming) -> Demand:
+    header, rows = layout.table.header, layout.table.rows
     names = tuple(naming(header.cell(c), sheet.place(header, c)) for c in layout.activities)
-    amounts = _amounts(sheet, layout)
-    table = np.array([[people(amount) for amount in row] for row in amounts])
-    if not layout.times.periods:
-        is_total = (2 * table[-1] == table.sum(axis=0)).all() and table[-1].sum() > 3 * table[
-            :-1
-        ].sum(axis=1).max(initial=0)
-        if is_total and len(table) >= _ROWS_FOR_A_TOTAL:
-            cause = "this row is the sum of the others; delete it, or add a column of times"
-            raise sheet.error(layout.table.rows[-1], layout.activities[0], cause)
-        if layout.table.rows[-1].number - layout.table.rows[0].number >= len(table):
-            note(f"{sheet.origin}: empty rows are left out; for a slot with no demand, write 0")
-        return Reading(Demand.of_table(names, table, slot_minutes), sheet.origin)
+    table = np.array([[people(amount) for amount in row] for row in _amounts(sheet, layout)])
+    is_large = table[-1].sum() > 3 * table[:-1].sum(axis=1).max(initial=0)
+    if (2 * table[-1] == table.sum(axis=0)).all() and is_large and len(table) >= _ROWS_FOR_A_TOTAL:
+        cause = "this row is the sum of the others; delete it, or add a column of times"
+        raise sheet.error(rows[-1], layout.activities[0], cause)
+    if rows[-1].number - rows[0].number >= len(table):
+        note(f"{sheet.origin}: empty rows are left out; for a slot with no demand, write 0")
+    return Demand.of_table(names, table, slot_minutes)
 
-    slots = MINUTES_PER_DAY // slot_minutes
-    check_limit("slots", slots, sheet.origin + ": the day has {} slots")
-    day = np.zeros((slots, len(names)), np.int64)
-    spans = slots_of_rows(sheet, layout, slot_minutes)
-    for span, need in zip(spans, table, strict=True):
-        day[span] = need
-    return Reading(Demand.of_table(names, day, slot_minutes), sheet.origin, spans)
+
+def _entries(
+    sheet: Sheet, layout: Layout, first: int, slot_minutes: int, naming: Naming
+) -> list[Entry]:
+    """Of a sheet that begins on the day `first`."""
+    table, entries = layout.table, []
+    columns = list(
+        zip(layout.activities, layout.columns.days.days, layout.columns.activities, strict=True)
+    )
+    if not any(layout.rows.activities):
+        columns = [(c, day, naming(name, table.place(c))) for c, day, name in columns]
+    amounts, times = _amounts(sheet, layout), minutes_of_rows(sheet, layout, slot_minutes)
+    for row, own, numbers, (begin, end) in zip(
+        table.rows, layout.rows.activities, amounts, times, strict=True
+    ):
+        for (column, day, name), amount in zip(columns, numbers, strict=True):
+            place, midnight = sheet.place(row, column), (first + day) * MINUTES_PER_DAY
+            activity = naming(own, sheet.place(row)) if own else name
+            entries.append(Entry(midnight + begin, midnight + end, activity, people(amount), place))
+    return entries
 
 
 def _amounts(sheet: Sheet, layout: Layout) -> list[list[Decimal]]:
@@ -137,7 +160,12 @@ def _amounts(sheet: Sheet, layout: Layout) -> list[list[Decimal]]:
     for column in layout.totals:
         note(f"{sheet.place(layout.table.header, column)}: a column of totals is left out")
     *others, last = zip(*table, strict=True)
-    if len(others) > 1 and len(set(last)) > 2 and all(2 * row[-1] == sum(row) for row in table):
+    if (
+        not any(layout.columns.days.days)
+        and len(others) > 1
+        and len(set(last)) > 2
+        and all(2 * row[-1] == sum(row) for row in table)
+    ):
         place = sheet.place(layout.table.header, layout.activities[-1])
         note(f"{place}: this column is the sum of the others, but is read as an activity")
     return table

@@ -1,12 +1,15 @@
 """Finding the table in a demand sheet: its header, its rows, and what each column is for."""
 
 import re
+from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 
 from pbenc.errors import InputError, nearest, note
 from pbenc.limiting import check_limit
 from pbenc.rostering.reading.amounts import is_dash, is_number
+from pbenc.rostering.reading.day_labels import Numbering, are_days, read_label
+from pbenc.rostering.reading.keys import Keys, column_keys, row_keys
 from pbenc.rostering.reading.sheets import Listing, Sheet, SheetRow
 from pbenc.rostering.reading.spellings import is_time, shape
 from pbenc.rostering.reading.time_columns import REMARK_HEADING, TIME_HEADING, Times, find_times
@@ -20,36 +23,71 @@ _TOTAL = re.compile(
 
 @dataclass(frozen=True)
 class Layout:
-    """What the columns of a table, by number, are for."""
+    """What the columns of a table, by number, are for. Its rows are by day and activity."""
 
     table: Listing
     times: Times
     activities: list[int]
     totals: list[int]
+    rows: Keys
+    columns: Keys
 
 
 def find_layout(sheet: Sheet, chosen: Sequence[str] | None, known: Container[str]) -> Layout:
     """`chosen` names the activities. A heading that is `known` to the rules is one too."""
-    table = Listing(sheet, *_split(sheet))
-    check_limit("slots", len(table.rows), sheet.origin + ": there are {} rows")
-    table = _without_footer(table)
+    above, header, rows = _split(sheet)
+    table = _without_footer(Listing(sheet, header, rows))
+    names = set(map(name_key, chosen or ()))
+    free = [
+        column
+        for column in table.columns
+        if table.heading(column) not in (known if chosen is None else names)
+        or (chosen is None and TIME_HEADING.fullmatch(table.heading(column)))
+    ]
+    table, keys = _grouped(table, row_keys(table, free, chosen is not None))
+    if chosen and names <= set(map(name_key, keys.activities)):
+        table, keys = _grouped(table, keys, names)
+        chosen = None
+    others = [column for column in free if column in table.columns]
     if chosen is None:
-        others = [
-            column
-            for column in table.columns
-            if table.heading(column) not in known or TIME_HEADING.fullmatch(table.heading(column))
-        ]
         times = find_times(table, others, is_chosen=False)
         activities, totals = _activities_and_totals(table, times)
     else:
         places = choose(chosen, list(map(table.name, table.columns)), sheet.place(table.header))
         activities, totals = [table.columns[place] for place in places], []
-        times = find_times(table, [c for c in table.columns if c not in activities], is_chosen=True)
-    check_limit("activities", len(activities), sheet.origin + ": there are {} activities")
-    _check_columns(table, activities)
+        times = find_times(table, others, is_chosen=True)
+    by_column = column_keys(table, above, activities, known)
+    check_limit(
+        "activities", len(set(by_column.activities)), sheet.origin + ": there are {} activities"
+    )
+    _check_columns(table, activities, by_column)
+    if any(keys.days.days) and any(by_column.days.days):
+        raise table.error(activities[0], "both the rows and the columns are days")
+    if any(keys.activities) and len(set(by_column.activities)) > 1:
+        cause = "the rows name the activities, so choose one column of demand with --column"
+        raise table.error(activities[1], cause)
     if hidden := [row for row in table.rows if row.number in sheet.hidden_rows]:
         note(f"{sheet.place(hidden[0])}: hidden rows are read like the others")
-    return Layout(table, times, activities, totals)
+    return Layout(table, times, activities, totals, keys, by_column)
+
+
+def _grouped(
+    table: Listing, keys: Keys, wanted: Container[str] | None = None
+) -> tuple[Listing, Keys]:
+    """With the rows of each day and activity together, so that their times rise."""
+    rank = {name: n for n, name in enumerate(dict.fromkeys(map(name_key, keys.activities)))}
+    groups = [
+        (day, rank[name_key(name)])
+        for day, name in zip(keys.days.days, keys.activities, strict=True)
+    ]
+    check_limit("slots", max(Counter(groups).values()), table.sheet.origin + ": there are {} rows")
+    order = sorted(range(len(groups)), key=groups.__getitem__)
+    order = [n for n in order if wanted is None or name_key(keys.activities[n]) in wanted]
+    days = Numbering([keys.days.days[n] for n in order], keys.days.first_day)
+    return (
+        replace(table, rows=[table.rows[n] for n in order], ignored=keys.columns),
+        Keys(days, [keys.activities[n] for n in order], keys.columns),
+    )
 
 
 def choose(chosen: Sequence[str], names: Sequence[str], place: str) -> list[int]:
@@ -79,14 +117,11 @@ def _activities_and_totals(table: Listing, times: Times) -> tuple[list[int], lis
     return activities, totals
 
 
-def _split(sheet: Sheet) -> tuple[SheetRow, list[SheetRow]]:
-    """The header is the row above the first that holds demand."""
+def _split(sheet: Sheet) -> tuple[SheetRow | None, SheetRow, list[SheetRow]]:
+    """The header is the row above the first that holds demand. The row above that comes first."""
     rows = [r for r in sheet.rows if not (r.cell(0).startswith("# ") and len(r.filled) == 1)]
     if not rows:
         raise InputError(f"{sheet.origin}: the file is empty")
-    for row in rows[:10]:
-        if sum(map(is_time, row.cells)) > 2:
-            raise sheet.error(row, None, "the times run across; put them down the first column")
 
     # The first row is no demand, whatever it holds: it may be a title such as "2026".
     start = next((n for n in range(1, len(rows)) if _holds_demand(rows, n)), None)
@@ -102,26 +137,35 @@ def _split(sheet: Sheet) -> tuple[SheetRow, list[SheetRow]]:
     header = rows[start - 1]
     if _holds_demand(rows, start - 1) and min(header.filled) == min(rows[start].filled):
         raise sheet.error(header, None, "expected a header that names the activities")
-    return header, rows[start:]
+    return rows[start - 2] if start > 1 else None, header, rows[start:]
 
 
 def _holds_demand(rows: list[SheetRow], place: int) -> bool:
     first, *others = filter(None, rows[place].cells)
     if is_number(first) or is_time(first):
         return True
+    has_amounts = any(is_number(cell) or is_dash(cell) for cell in others)
+    timed = {column for column, cell in enumerate(rows[place].cells) if is_time(cell)}
+    is_keyed = read_label(first) or any(
+        is_time(row.cell(c)) for row in rows[place + 1 : place + 2] for c in timed
+    )
+    if has_amounts and is_keyed:
+        return True
     # Times in any words, such as "klo 9" or "9-10", show by their being alike from row to row.
     below = [next(filter(None, row.cells)) for row in rows[place + 1 : place + 2]]
     is_labelled = len(shape(first)) > 1 or any(map(is_time, others))
     is_alike = all(shape(first) == shape(cell) for cell in below)
-    return is_labelled and is_alike and any(is_number(cell) or is_dash(cell) for cell in others)
+    return is_labelled and is_alike and has_amounts
 
 
 def _is_faulty_row(row: SheetRow, above: SheetRow, below: SheetRow) -> bool:
     if TIME_HEADING.fullmatch(name_key(row.cell(min(row.filled)))):
         return False
+    has_numbers = any(map(is_number, row.cells))
+    if not has_numbers and any(are_days(list(filter(None, own.cells[1:]))) for own in (row, above)):
+        return False
     if len(row.filled) == 1:
         return row.filled == above.filled >= below.filled and above.number + 1 == row.number
-    has_numbers = any(map(is_number, row.cells))
     return row.filled - {0} <= above.filled and (has_numbers or above.number + 1 == row.number)
 
 
@@ -146,16 +190,16 @@ def _holds_remarks(table: Listing, column: int) -> bool:
     return is_named and not (cells and all(map(is_number, cells)))
 
 
-def _check_columns(table: Listing, activities: list[int]) -> None:
+def _check_columns(table: Listing, activities: list[int], keys: Keys) -> None:
     sheet, header, rows = table.sheet, table.header, table.rows
-    seen: dict[str, int] = {}
-    for column in activities:
-        name = header.cell(column)
+    seen: dict[tuple[int, str], int] = {}
+    for column, day, name in zip(activities, keys.days.days, keys.activities, strict=True):
         if not name:
             row = next(row for row in rows if row.cell(column))
             hint = "; is a decimal comma splitting a number?" if sheet.delimiter == "," else ""
             raise sheet.error(row, column, f"this column has no name in the header{hint}")
-        if (earlier := seen.setdefault(name_key(name), column)) != column:
+        if (earlier := seen.setdefault((day, name_key(name)), column)) != column:
+            name = header.cell(column)
             raise sheet.error(header, column, f"{name!r} is also the name of column {earlier + 1}")
     for row in rows if sheet.delimiter else ():
         if len(row.cells) <= activities[-1]:

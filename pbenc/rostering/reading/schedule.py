@@ -1,56 +1,100 @@
-"""The slots that each row of a demand sheet stands for."""
+"""The minutes that each row of a demand sheet stands for."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NoReturn
 
+from pbenc.errors import note
 from pbenc.rostering.clock import MINUTES_PER_DAY, clock
 from pbenc.rostering.reading.layout import Layout
 from pbenc.rostering.reading.sheets import Sheet, SheetRow
-from pbenc.rostering.reading.spellings import Period, date_of
+from pbenc.rostering.reading.spellings import Period, offset_of
+from pbenc.text import name_key
 
 _USE_RANGES = "write each row as a range, such as 09:00-10:00"
+# A row may follow another this long after, across midnight. Later, it may be 1:00 after 12:00.
+LONGEST_STEP = 8 * 60
+# A range that begins earlier and ends before it begins may be 9-5.
+AFTERNOON = 13 * 60
 
 
-def slots_of_rows(sheet: Sheet, layout: Layout, slot_minutes: int) -> list[range]:
-    rows, column = layout.table.rows, layout.times.columns[0]
-    periods = [
+def minutes_of_rows(sheet: Sheet, layout: Layout, slot_minutes: int) -> list[tuple[int, int]]:
+    """Since the first midnight. Rows that run on past midnight are in the next morning."""
+    rows, column, keys = layout.table.rows, layout.times.columns[0], layout.rows
+    _note_offsets(sheet, rows, column)
+    written = [
         _closed_up(period or _refuse(sheet, row, layout), slot_minutes)
         for row, period in zip(rows, layout.times.periods, strict=True)
     ]
-    first_row: dict[int, SheetRow] = {}
-    for row, (begin, _) in zip(rows, periods, strict=True):
-        if date_of(row.cell(column)) != date_of(rows[0].cell(column)):
-            raise sheet.error(row, column, "the date changes; a demand file holds one day")
-        if (earlier := first_row.setdefault(begin, row)) is not row:
-            raise sheet.error(
-                row, column, f"{clock(begin)} is also the time of row {earlier.number}"
-            )
-    starts = [begin for begin, _ in periods]
-    for row, (before, begin) in zip(rows[1:], pairwise(starts), strict=True):
-        if begin < before:
-            hint = "sort the rows, and write the afternoon as 13:00 or 1:00 PM"
-            raise sheet.error(row, column, f"{clock(begin)} comes after {clock(before)}; {hint}")
-
-    for row, period in zip(rows, periods, strict=True):
+    by_key = groupby(range(len(rows)), lambda n: (keys.days.days[n], name_key(keys.activities[n])))
+    groups = [(day * MINUTES_PER_DAY, list(places)) for (day, _), places in by_key]
+    periods = [
+        (midnight + begin, end and midnight + end)
+        for midnight, places in groups
+        for begin, end in _onward(sheet, column, [(rows[n], written[n]) for n in places])
+    ]
+    # The slots of a day round the clock begin when it does.
+    is_round = any(
+        (end or begin + 1) > MINUTES_PER_DAY for begin, end in periods[: len(groups[0][1])]
+    )
+    phase = periods[0][0] % slot_minutes * is_round
+    for row, period in zip(rows, written, strict=True):
         for minutes in period:
-            if minutes is not None and minutes % slot_minutes:
+            if minutes is not None and (minutes - phase) % slot_minutes:
                 cause = f"{clock(minutes)} is not on a {slot_minutes}-minute slot"
                 raise sheet.error(row, column, f"{cause}; the slot length is set by --slot-minutes")
     step = slot_minutes
     if any(end is None for _, end in periods):
-        step = _step(sheet, layout, starts, slot_minutes)
-    if layout.times.are_ends and all(end is None for _, end in periods):
-        starts = [begin - step for begin in starts]
-        periods = [(begin, None) for begin in starts]
-    ranges = []
-    for row, (begin, end), following in zip(rows, periods, [*starts[1:], None], strict=True):
-        end = begin + step if end is None else end
-        if not 0 <= begin < end <= MINUTES_PER_DAY:
-            raise sheet.error(row, column, "the row does not lie within 00:00-24:00 of one day")
-        if following is not None and end > following:
-            raise sheet.error(row, column, f"the row overlaps the next, at {clock(following)}")
-        ranges.append(range(begin // slot_minutes, end // slot_minutes))
+        row_at = {begin: row for (begin, _), row in zip(periods, rows, strict=True)}
+        step = _step(sheet, column, dict(sorted(row_at.items())), slot_minutes)
+    back = step * (layout.times.are_ends and all(end is None for _, end in periods))
+    ranges = [(begin - back, end or begin - back + step) for begin, end in periods]
+    for midnight, places in groups:
+        for place, following in zip(places, [*places[1:], None], strict=True):
+            begin, end = ranges[place]
+            first = ranges[places[0]][0]
+            if (
+                not 0 <= begin < end <= first + MINUTES_PER_DAY
+                or first >= midnight + MINUTES_PER_DAY
+            ):
+                raise sheet.error(
+                    rows[place], column, "the row does not lie within the 24 hours of one day"
+                )
+            if following is not None and end > ranges[following][0]:
+                time = clock(ranges[following][0] % MINUTES_PER_DAY)
+                raise sheet.error(rows[place], column, f"the row overlaps the next, at {time}")
     return ranges
+
+
+def _onward(sheet: Sheet, column: int, timed: list[tuple[SheetRow, Period]]) -> list[Period]:
+    """The rows of one day and activity, in minutes since that day's midnight."""
+    first_row: dict[int, SheetRow] = {}
+    for row, (begin, _) in timed:
+        if (earlier := first_row.setdefault(begin, row)) is not row:
+            raise sheet.error(
+                row, column, f"{clock(begin)} is also the time of {sheet.line(earlier)}"
+            )
+    periods: list[Period] = []
+    for row, (begin, end) in timed:
+        if end is not None and end <= begin >= AFTERNOON:
+            end += MINUTES_PER_DAY
+        before, until = periods[-1] if periods else (0, None)
+        turn = MINUTES_PER_DAY * (begin < before)
+        if turn and not before < begin + turn <= (until or before) + LONGEST_STEP:
+            hint = "sort the rows, and write the afternoon as 13:00 or 1:00 PM"
+            raise sheet.error(
+                row, column, f"{clock(begin)} comes after {clock(before % MINUTES_PER_DAY)}; {hint}"
+            )
+        periods.append((begin + turn, end and end + turn))
+    return periods
+
+
+def _note_offsets(sheet: Sheet, rows: list[SheetRow], column: int) -> None:
+    offsets = [offset_of(row.cell(column)) for row in rows]
+    for row, (before, after) in zip(rows[1:], pairwise(offsets), strict=True):
+        if before != after:
+            cause = f"the UTC offset changes from {before or 'none'} to {after or 'none'}"
+            note(f"{sheet.place(row, column)}: {cause}, but a plan is in local clock time")
+            return
 
 
 def _refuse(sheet: Sheet, row: SheetRow, layout: Layout) -> NoReturn:
@@ -70,14 +114,14 @@ def _closed_up(period: Period, slot_minutes: int) -> Period:
     return period
 
 
-def _step(sheet: Sheet, layout: Layout, starts: list[int], slot_minutes: int) -> int:
+def _step(sheet: Sheet, column: int, row_at: dict[int, SheetRow], slot_minutes: int) -> int:
     """How long a row lasts. A longer step must be plainly a gap, and not a longer row."""
-    steps = [after - before for before, after in pairwise(starts)]
+    rows, steps = list(row_at.values()), [after - before for before, after in pairwise(row_at)]
     step = min(steps, default=slot_minutes)
     if step > slot_minutes and 60 % step:
-        row = layout.table.rows[steps.index(step) + 1]
+        row = rows[steps.index(step) + 1]
         cause = f"the rows are {step} minutes apart, so it is unclear how long each lasts"
-        raise sheet.error(row, layout.times.columns[0], f"{cause}; {_USE_RANGES}")
+        raise sheet.error(row, column, f"{cause}; {_USE_RANGES}")
     for place, longer in enumerate(steps):
         beside = steps[max(place - 1, 0) : place] + steps[place + 1 : place + 2]
         if step == slot_minutes:
@@ -86,7 +130,5 @@ def _step(sheet: Sheet, layout: Layout, starts: list[int], slot_minutes: int) ->
             is_gap = longer % step == 0 and (longer > 60 or beside == [step, step])
         if longer > step and not is_gap:
             cause = f"uneven steps: this row is {longer} minutes after the last, and others {step}"
-            raise sheet.error(
-                layout.table.rows[place + 1], layout.times.columns[0], f"{cause}; {_USE_RANGES}"
-            )
+            raise sheet.error(rows[place + 1], column, f"{cause}; {_USE_RANGES}")
     return step

@@ -42,6 +42,9 @@ class Sheet:
         place = f"{self.origin}, {'line' if self.delimiter else 'row'} {row.number}"
         return place if column is None else f"{place}, column {column + 1}"
 
+    def line(self, row: SheetRow) -> str:
+        return f"row {row.number}"
+
     def error(self, row: SheetRow, column: int | None, cause: str) -> InputError:
         if (row.number, column) in self.uncomputed:
             cause = (
@@ -53,16 +56,18 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Listing:
-    """The rows of a sheet that stand under one header."""
+    """The rows of a sheet that stand under one header, without the `ignored` columns."""
 
     sheet: Sheet
     header: SheetRow
     rows: list[SheetRow]
+    ignored: Container[int] = ()
 
     @cached_property
     def columns(self) -> list[int]:
         """Those that hold anything."""
-        return sorted(self.header.filled.union(*(row.filled for row in self.rows)))
+        filled = self.header.filled.union(*(row.filled for row in self.rows))
+        return [column for column in sorted(filled) if column not in self.ignored]
 
     def cells(self, column: int) -> list[str]:
         return [row.cell(column) for row in self.rows]

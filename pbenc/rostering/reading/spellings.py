@@ -20,9 +20,7 @@ CLOCK_STEPS = 5, 10, 15, 20, 30, 60, 120, 180, 240
 
 _DATE = re.compile(r"(?<![\d.:-])(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{2,4})[ T,]+(?=\d)")
 # Without a T or seconds before it, `-05:00` is the end of a range.
-_ZONE = re.compile(
-    r"(T\d\d:\d\d|\d:\d\d:\d\d)(:\d\d)?(?:\.\d+)? ?(?:Z|[-+]\d\d(?::?\d\d)?)(?![:\d])"
-)
+_ZONE = re.compile(r"(T\d\d:\d\d|\d:\d\d:\d\d)(:\d\d)?(?:\.\d+)? ?(Z|[-+]\d\d(?::?\d\d)?)(?![:\d])")
 _ATOM = re.compile(r"(\d+(?:[:.,hu時点时]\d+)*(?: ?[ap]\.? ?m\b\.?|h\b)?)", re.IGNORECASE)
 
 
@@ -36,6 +34,12 @@ class Clock(NamedTuple):
 def date_of(cell: str) -> str:
     found = _DATE.search(cell)
     return found[1] if found else ""
+
+
+def offset_of(cell: str) -> str:
+    """From UTC, as it is written."""
+    found = _ZONE.search(cell) if date_of(cell) else None
+    return found[3] if found else ""
 
 
 def is_time(cell: str) -> bool:

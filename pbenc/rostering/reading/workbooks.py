@@ -58,8 +58,19 @@ class Workbook:
     def version(self) -> str:
         return self._values.properties.version or ""
 
+    @property
+    def titles(self) -> list[str]:
+        return [sheet.title for sheet in self._values.worksheets]
+
+    @property
+    def visible(self) -> list[str]:
+        return [sheet.title for sheet in self._values.worksheets if sheet.sheet_state == "visible"]
+
+    def has_numbers(self, title: str) -> bool:
+        return _has_numbers(self._values[title])
+
     def named(self, name: str) -> Sheet:
-        titles = [sheet.title for sheet in self._values.worksheets]
+        titles = self.titles
         for title in titles:
             if name_key(title) == name_key(name):
                 return self._read(title)
@@ -69,16 +80,14 @@ class Workbook:
     def likeliest(self, usual_name: str, option: str = "") -> Sheet:
         """The visible sheet called `usual_name`, or else the only one with numbers."""
         way_out = f", or choose it with {option}" if option else ""
-        visible = []
+        visible = self.visible
         for sheet in self._values.worksheets:
-            if sheet.sheet_state == "visible":
-                visible.append(sheet.title)
-            elif _has_numbers(sheet):
+            if sheet.title not in visible and _has_numbers(sheet):
                 cause = f"the hidden sheet {sheet.title!r} is not read; unhide it{way_out}"
                 note(f"{self.origin}: {cause}")
         titles = (
             [title for title in visible if name_key(title) == name_key(usual_name)]
-            or [title for title in visible if _has_numbers(self._values[title])]
+            or list(filter(self.has_numbers, visible))
             or visible[:1]
         )
         if len(titles) != 1:
