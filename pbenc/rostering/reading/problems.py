@@ -1,94 +1,231 @@
 """A problem from a demand file or from a TOML problem file."""
 
-import os
 import re
-import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 from pbenc.errors import InputError, nearest, note
-from pbenc.files import PathLike, read_text
-from pbenc.rostering.clock import MINUTES_PER_DAY, Periods, clock, read_periods
-from pbenc.rostering.problem import (
-    DEFAULT_SLOT_MINUTES,
-    Demand,
-    Employee,
-    Problem,
-    shift_rules,
+from pbenc.files import PathLike, read_bytes, read_text
+from pbenc.limiting import check_limit
+from pbenc.rostering.clock import MINUTES_PER_DAY
+from pbenc.rostering.days import Calendar
+from pbenc.rostering.off_duty import by_name, off_duty_candidates
+from pbenc.rostering.problem import DEFAULT_SLOT_MINUTES, Problem, shift_rules
+from pbenc.rostering.reading import contracts
+from pbenc.rostering.reading.charsets import decode_text
+from pbenc.rostering.reading.day_labels import number_days
+from pbenc.rostering.reading.demand import Source, read_demand
+from pbenc.rostering.reading.periods import periods_of
+from pbenc.rostering.reading.problem_file import (
+    OWN_PLAN_KEYS,
+    PERSON_KEYS,
+    PLAN_KEYS,
+    PROBLEM_KEYS,
+    Table,
 )
-from pbenc.rostering.reading.demand import Reading, Source, read_demand
+from pbenc.rostering.reading.timetable import Reading, one_day_of
+from pbenc.rostering.reading.weeks import is_weeks, read_weeks
+from pbenc.rostering.terms import Plan
 from pbenc.syntax.parsing import outline
 from pbenc.text import name_key
 
-FORMAT_VERSION = 1
-
-_TEXT, _WHOLE = ((str,), "text"), ((int,), "a whole number")
-_HOURS = (str, list), 'a range such as "09:00-17:00", or a list of them'
-_PROBLEM_KEYS = {
-    "format": _WHOLE,
-    "demand": _TEXT,
-    "charset": _TEXT,
-    "sheet": _TEXT,
-    "columns": ((str, list), "a list of the columns that are activities"),
-    "rules": _TEXT,
-    "off_duty": _TEXT,
-    "slot_minutes": _WHOLE,
-    "opening_hours": _HOURS,
-    "staff": ((int, list), "a number, or a [[staff]] table for each person"),
-}
-_PERSON_KEYS = {
-    "name": _TEXT,
-    "activities": ((list,), "a list of activities"),
-    "available": _HOURS,
-    "may_be_off": ((bool,), "true or false"),
-}
+CHEAPEST = "cheapest"
 
 
 def load_problem(
     path: PathLike,
     *,
     rules: PathLike | None = None,
-    staff: int | None = None,
+    staff: int | str | None = None,
     slot_minutes: int | None = None,
     charset: str | None = None,
     columns: str | Iterable[str] | None = None,
     sheet: str | None = None,
+    day: object = None,
 ) -> Problem:
     """Read a demand file or a TOML problem file. The arguments overrule the file."""
-    file = _ProblemFile(Path(path)) if Path(path).suffix.lower() == ".toml" else None
-    data = file.data if file else {}
-    if slot_minutes is None:
-        slot_minutes = data.get("slot_minutes", DEFAULT_SLOT_MINUTES)
+    is_toml = Path(path).suffix.lower() == ".toml"
+    content = None if is_toml else read_bytes(path, "sheet")
+    if content and is_weeks(content):
+        if any(own is not None for own in (rules, staff, slot_minutes, columns, sheet, day)):
+            raise InputError(f"{path}: this format fixes the rules, staff, slots, tasks and days")
+        return read_weeks(decode_text(content, str(path), charset), str(path))
+    file = Table.read(Path(path)) if is_toml else Table(Path(path), "", {})
+    data, day = file.data, file.data.get("day") if day is None else day
+    _check_numbers(file)
     source = Source(
-        file.beside("demand") if file else path,
-        slot_minutes,
+        file.beside("demand") if is_toml else path,
+        data.get("slot_minutes", DEFAULT_SLOT_MINUTES) if slot_minutes is None else slot_minutes,
         charset or data.get("charset"),
         sheet or data.get("sheet"),
         _column_names(columns) or _column_names(data.get("columns")),
+        content,
     )
-    if file and not rules and "rules" in data:
+    if not rules and "rules" in data:
         rules = file.beside("rules")
     problem, reading = _from_demand(source, rules)
+    if "first_day" in data:
+        reading = replace(reading, first_day=_first_day(file, reading))
+    is_picked = day is not None and reading.calendar.length > 1
+    if day is not None:
+        reading = one_day_of(reading, str(day))
+    problem = replace(
+        problem, demand=reading.demand, dated=reading.first_day, reading=reading.summary()
+    )
+    people = (
+        file.tables("staff", PERSON_KEYS, "name") if isinstance(data.get("staff"), list) else None
+    )
+    if reading.calendar.is_plan or _has_plan_keys(file, people or []):
+        problem = _with_plan(problem, reading, file, source, is_picked)
+    calendar = replace(problem.calendar, skipped=reading.skipped)
+    if rules is None:
+        problem = _with_fitting_rules(problem, people or [])
     if "opening_hours" not in data:
         _note_gaps(reading)
-    if file and "off_duty" in data:
-        problem = replace(problem, named_off_duty=file.off_duty(problem))
-    elif len(candidates := problem.off_duty_candidates) > 1:
+    problem = replace(
+        _with_off_duty(problem, file), opening=periods_of(file, "opening_hours", calendar)
+    )
+    if people is None:
+        problem = _with_staff_count(problem, data.get("staff") if staff is None else staff)
+    elif staff is None:
+        problem = _with_people(problem, people, calendar)
+    else:
+        raise file.error("staff", "the staff are named here, so --staff cannot be given")
+    if problem.plan is not None:
+        _check_plan(problem, problem.plan, file)
+    return _for_one_day(problem, file) if is_picked else problem
+
+
+def _check_numbers(file: Table) -> None:
+    minutes, staff = file.data.get("slot_minutes", 1), file.data.get("staff", 0)
+    if minutes < 1 or MINUTES_PER_DAY % minutes:
+        raise file.error("slot_minutes", f"a slot of {minutes} minutes does not divide the day")
+    if isinstance(staff, int) and staff < 0:
+        raise file.error("staff", f"the staff cannot be {staff}")
+    if isinstance(staff, str) and staff != CHEAPEST:
+        raise file.error("staff", f"'staff' must be {PROBLEM_KEYS['staff'][1]}")
+
+
+def _first_day(file: Table, reading: Reading) -> str | None:
+    """For a demand that has no dates."""
+    text, own = str(file.data["first_day"]), reading.calendar
+    first = number_days([text], lambda _, cause: file.error("first_day", cause)).first_day
+    if first is None:
+        raise file.error(
+            "first_day", f"write {text!r} as a date such as 2026-03-02, or as a weekday"
+        )
+    is_alike = replace(own, first_day=first).weekday_of(0) == own.weekday_of(0)
+    if own.first_day is not None and not (is_alike and str(own.first_date) in ("None", first)):
+        raise file.error("first_day", f"the demand begins on {own.name(0)}, not on {text}")
+    return first
+
+
+def _has_plan_keys(file: Table, people: list[Table]) -> bool:
+    keyed = [(file, PLAN_KEYS), *((table, OWN_PLAN_KEYS) for table in people)]
+    return any(
+        (key in keys and value is not False) or isinstance(value, dict)
+        for table, keys in keyed
+        for key, value in table.data.items()
+    )
+
+
+def _with_plan(
+    problem: Problem, reading: Reading, file: Table, source: Source, is_picked: bool
+) -> Problem:
+    is_cyclic = file.data.get("cyclic", False) and not is_picked
+    calendar = replace(reading.calendar, is_plan=True, is_cyclic=is_cyclic)
+    if calendar.slots % calendar.day_slots:
+        raise InputError(f"{reading.origin}: a plan has whole days; add a column of times")
+    check_limit("days", calendar.length, reading.origin + ": the plan has {} days")
+
+    def read_like_demand(path: Path) -> Reading:
+        alike = replace(source, path=path, sheet=None, columns=None)
+        whole = read_demand(alike, lambda name, _: name, ())
+        if not is_picked or whole.calendar.length == 1:
+            return whole
+        return one_day_of(whole, str(reading.skipped + 1))
+
+    plan = contracts.read_plan(file, calendar, problem.demand, read_like_demand)
+    most = [file.beside("most")] if isinstance(file.data.get("most"), str) else []
+    return replace(problem, plan=plan, sources=(*problem.sources, *most))
+
+
+def _with_fitting_rules(problem: Problem, people: list[Table]) -> Problem:
+    """The built-in rules, for a demand at the very edge of a day, or beside people's own rules."""
+    if problem.plan is None and problem.demand.table[[0, -1]].any():
+        return replace(problem, rules=problem.rules.replace("rest+", "rest*"))
+    names = (_off_duty_in(table, problem) for table in people if "rules" in table.data)
+    name = next(names, None) or "rest"
+    spelt = name if name == "rest" else "'" + name.replace("'", "''") + "'"
+    return replace(problem, rules=re.sub(r"\brest\b", lambda _: spelt, problem.rules))
+
+
+def _off_duty_in(table: Table, problem: Problem) -> str | None:
+    """Of a person's own rules."""
+    grammar = contracts.own_grammar(table, problem.demand)
+    idle = [str(symbol) for symbol in grammar.symbols if symbol not in problem.demand.activities]
+    for symbol in idle:
+        if hint := nearest(symbol, problem.demand.activities, closeness=1):
+            raise table.error("rules", f"{symbol!r} in these rules is no activity{hint}")
+    candidates = off_duty_candidates(grammar, idle, problem.calendar.day_slots)
+    return problem.off_duty if problem.off_duty in candidates else by_name(candidates)
+
+
+def _with_off_duty(problem: Problem, file: Table) -> Problem:
+    if "off_duty" in file.data:
+        name, idle = file.data["off_duty"], problem.idle_symbols
+        for symbol in sorted(idle, key=lambda symbol: symbol != name):
+            if name_key(symbol) == name_key(name):
+                return replace(problem, named_off_duty=symbol)
+        hint = nearest(name, idle) or f"; choose from {', '.join(idle) or 'none'}"
+        raise file.error("off_duty", f"{name!r} is no symbol of the rules that is not work{hint}")
+    if len(candidates := problem.off_duty_candidates) > 1:
         note(
             f"{problem.rules_origin}: time off duty could be {' or '.join(map(repr, candidates))}, "
             f"and is taken to be {problem.off_duty!r}; the key off_duty of a problem file names it"
         )
-    if file is None:
-        return replace(problem, staff=staff)
-    people = data.get("staff")
-    if isinstance(people, list):
-        if staff is not None:
-            raise file.error("staff", "the staff are named here, so --staff cannot be given")
-        people = file.employees(problem.demand)
-    opening = file.periods(data, "opening_hours", problem.demand)
-    return replace(problem, opening=opening, staff=people if staff is None else staff)
+    return problem
+
+
+def _with_staff_count(problem: Problem, staff: int | str | None) -> Problem:
+    if staff == CHEAPEST:
+        return replace(problem, is_staff_free=True)
+    if isinstance(staff, str) and not re.fullmatch(r"\s*[-+]?[0-9]{1,18}\s*", staff):
+        raise InputError(f"the staff must be a number or {CHEAPEST!r}, not {staff!r}")
+    return replace(problem, staff=int(staff) if isinstance(staff, str) else staff)
+
+
+def _with_people(problem: Problem, tables: list[Table], calendar: Calendar) -> Problem:
+    usual = (problem.plan or Plan()).contract
+    people = contracts.read_people(tables, calendar, problem.demand, usual)
+    ruled = {table.beside("rules"): table for table in tables if "rules" in table.data}
+    for table in ruled.values():
+        if (own := _off_duty_in(table, problem)) != problem.off_duty:
+            cause = f"these rules call time off duty {own!r}, and the others {problem.off_duty!r}"
+            raise table.error("rules", cause)
+    return replace(problem, staff=people, sources=(*problem.sources, *ruled))
+
+
+def _check_plan(problem: Problem, plan: Plan, file: Table) -> None:
+    """Once all the contracts are known."""
+    every = [person.contract for person in problem.employees(1)]
+    if problem.off_duty is None:
+        raise InputError(f"{problem.rules_origin}: a plan needs a symbol for time off duty")
+    if plan.premiums and any(contract.wage is None for contract in every):
+        raise file.error("premium", "a premium needs a wage")
+    contracts.note_part_week(file, problem.calendar, every)
+
+
+def _for_one_day(problem: Problem, file: Table) -> Problem:
+    """Of several days, any may be off, and no one has room for a week's least hours."""
+    eased, staff, plan = contracts.without_least_hours, problem.staff, problem.plan
+    if any(own.contract != eased(own.contract) for own in problem.employees(1)):
+        note(f"{file.path}: one day is planned, so nobody has least hours")
+    if isinstance(staff, tuple):
+        staff = tuple(replace(own, may_be_off=True, contract=eased(own.contract)) for own in staff)
+    return replace(problem, staff=staff, plan=plan and replace(plan, contract=eased(plan.contract)))
 
 
 def _column_names(columns: str | Iterable[object] | None) -> list[str] | None:
@@ -97,8 +234,11 @@ def _column_names(columns: str | Iterable[object] | None) -> list[str] | None:
 
 def _note_gaps(reading: Reading) -> None:
     """Hours that are left out are not closed, as whoever left them out may have meant."""
-    times = [[clock(slot * reading.demand.slot_minutes) for slot in p] for p in reading.listed]
-    if len(times) > 1:
+    calendar = reading.calendar
+    by_day = groupby(reading.listed, lambda period: period[0] // calendar.day_slots)
+    days = (list(periods) for _, periods in by_day)
+    if periods := next((own for own in days if len(own) > 1), None):
+        times = [(calendar.time(begin), calendar.time(end, True)) for begin, end in periods]
         hours = ", ".join(f'"{begin}-{end}"' for begin, end in times)
         note(
             f"{reading.origin}: there is no row from {times[0][1]} to {times[1][0]}, but staff may "
@@ -128,106 +268,9 @@ def _from_demand(source: Source, rules: PathLike | None) -> tuple[Problem, Readi
 
     reading = read_demand(source, naming, () if has_placeholder else used)
     sources = source.path, rules or source.path
-    problem = Problem(
-        reading.demand, text, rules_origin=origin, sources=sources, reading=reading.summary()
-    )
+    problem = Problem(reading.demand, text, rules_origin=origin, sources=sources)
     if not names.is_declared:
         for symbol in problem.idle_symbols:
             if hint := nearest(symbol, reading.demand.activities, closeness=0.75):
                 note(f"{origin}: {symbol!r} is no activity, so it covers no demand{hint}")
     return problem, reading
-
-
-class _ProblemFile:
-    def __init__(self, path: Path) -> None:
-        self.path, self.text = path, read_text(path)
-        try:
-            self.data = tomllib.loads(self.text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"{path}: {error}") from None
-        if self.data.get("format", FORMAT_VERSION) != FORMAT_VERSION:
-            raise self.error("format", f"format {self.data['format']!r} needs a newer pbenc")
-        self._check(self.data, _PROBLEM_KEYS, required="demand")
-        minutes, staff = self.data.get("slot_minutes", 1), self.data.get("staff", 0)
-        if minutes < 1 or MINUTES_PER_DAY % minutes:
-            raise self.error("slot_minutes", f"a slot of {minutes} minutes does not divide the day")
-        if isinstance(staff, int) and staff < 0:
-            raise self.error("staff", f"the staff cannot be {staff}")
-
-    def error(self, key: str, cause: str, person: int | None = None) -> InputError:
-        """tomllib keeps no positions, so the key's line is searched for."""
-        tables = [found.start() for found in re.finditer(r"\[\[\s*staff\s*\]\]", self.text)]
-        start = tables[person] if person is not None and person < len(tables) else 0
-        pattern = re.compile(
-            rf"""(?:^|[{{,\[])[ \t]*["']?{re.escape(key)}["']?\s*[=\].]""", re.MULTILINE
-        )
-        found = pattern.search(self.text, start) if key else None
-        line = self.text.count("\n", 0, found.start() if found else start) + 1
-        return InputError(f"{self.path}, line {line}: {cause}")
-
-    def beside(self, key: str) -> Path:
-        path = self.path.parent / self.data[key].replace("\\", "/")
-        if not os.path.isfile(path):
-            raise self.error(key, f"there is no file {path}")
-        return path
-
-    def periods(
-        self, table: Mapping[str, Any], key: str, demand: Demand, person: int | None = None
-    ) -> Periods | None:
-        if key not in table:
-            return None
-        texts = table[key].split(",") if isinstance(table[key], str) else table[key]
-        try:
-            return read_periods(texts, demand.slot_minutes, demand.slots)
-        except InputError as error:
-            raise self.error(key, str(error), person) from None
-
-    def off_duty(self, problem: Problem) -> str:
-        name, idle = self.data["off_duty"], problem.idle_symbols
-        for symbol in sorted(idle, key=lambda symbol: symbol != name):
-            if name_key(symbol) == name_key(name):
-                return symbol
-        hint = nearest(name, idle) or f"; choose from {', '.join(idle) or 'none'}"
-        raise self.error("off_duty", f"{name!r} is no symbol of the rules that is not work{hint}")
-
-    def employees(self, demand: Demand) -> tuple[Employee, ...]:
-        activities = {name_key(name): name for name in demand.activities}
-        people: dict[str, Employee] = {}
-        for place, table in enumerate(self.data["staff"]):
-            if not isinstance(table, dict):
-                raise self.error("staff", "each person is a [[staff]] table with a name")
-            self._check(table, _PERSON_KEYS, required="name", person=place)
-            name, skills = table["name"].strip(), table.get("activities")
-            if not name_key(name) or name_key(name) in people:
-                cause = f"there are two people called {name!r}" if name else "the name is empty"
-                raise self.error("name", cause, place)
-            for skill in skills or ():
-                if name_key(str(skill)) not in activities:
-                    cause = f"there is no activity {skill!r}{nearest(skill, demand.activities)}"
-                    raise self.error("activities", cause, place)
-            if skills is not None:
-                skills = tuple(activities[name_key(str(skill))] for skill in skills)
-            available = self.periods(table, "available", demand, place)
-            people[name_key(name)] = Employee(
-                name, skills, available, table.get("may_be_off", False)
-            )
-        return tuple(people.values())
-
-    def _check(
-        self,
-        table: Mapping[str, Any],
-        keys: Mapping[str, Any],
-        required: str,
-        person: int | None = None,
-    ) -> None:
-        for key, value in table.items():
-            if key not in keys:
-                hint = nearest(key, keys) or f"; the keys are {', '.join(keys)}"
-                if key in _PROBLEM_KEYS:
-                    hint = "; it belongs above the first [[staff]]"
-                raise self.error(key, f"unknown key {key!r}{hint}", person)
-            types, description = keys[key]
-            if type(value) not in types:
-                raise self.error(key, f"{key!r} must be {description}", person)
-        if required not in table:
-            raise self.error("", f"the key {required!r} is missing", person)
