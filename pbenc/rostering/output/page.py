@@ -5,9 +5,11 @@ from html import escape
 from pathlib import Path
 
 from pbenc.rostering.covers import stretches
-from pbenc.rostering.clock import clock
-from pbenc.rostering.outcome import DAY_VERSION, Outcome
-from pbenc.rostering.output.view import View, summary
+from pbenc.rostering.days import Calendar
+from pbenc.rostering.outcome import Outcome
+from pbenc.rostering.output.view import View, summary, title
+from pbenc.rostering.output.week import Week, weeks_of
+from pbenc.rostering.plans.checking import Shift
 from pbenc.text import printable
 
 # About how many letters fit across a printed timeline.
@@ -15,75 +17,107 @@ _LETTERS_ACROSS = 140
 
 
 def page(outcome: Outcome) -> str:
-    view, minutes = View.of(outcome), outcome.problem.demand.slot_minutes
+    view, heading = View.of(outcome), _text(title(outcome))
     parts = [
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=1000">',
-        f'<meta name="generator" content="pbenc roster, format {DAY_VERSION}">',
-        f"<title>Roster</title>\n<style>\n{Path(__file__).with_name('page.css').read_text()}</style>",
-        "</head>\n<body>\n<h1>Roster</h1>",
+        f'<meta name="generator" content="pbenc roster, format {outcome.version}">',
+        f"<title>{heading}</title>\n<style>\n{Path(__file__).with_name('page.css').read_text()}</style>",
+        f"</head>\n<body>\n<h1>{heading}</h1>",
         *(f"<p>{_text(line)}</p>" for line in summary(outcome)),
-        '<h2>Timeline</h2>\n<table class="day">',
-        f'<colgroup><col class="label"><col span="{max(len(view.slots), 1)}"></colgroup>',
-        f"<thead><tr><th></th>{''.join(_hours(view, minutes))}</tr></thead>",
-        *(_person(view, name, row, minutes) for name, row in view.rows),
-        *(_activity(view, activity, minutes) for activity in view.need),
-        f'</table>\n<p class="key">{"".join(_key(view))}</p>',
     ]
+    for week in weeks_of(outcome) if outcome.problem.plan else ():
+        parts += _week(week, view)
     if view.gaps:
         parts += [
             "<h2>Uncovered</h2>\n<ul>",
             *(f"<li>{_text(gap)}</li>" for gap in view.gaps),
             "</ul>",
         ]
-    parts += ['<h2>Shifts</h2>\n<table class="shifts">']
-    parts += [_shift(view, name, row, minutes) for name, row in view.rows]
-    return "\n".join([*parts, "</table>\n</body>\n</html>\n"])
+    for day, slots in view.days.items():
+        parts += _day(view, day, slots)
+    return "\n".join([*parts, "</body>\n</html>\n"])
 
 
 def _text(text: str) -> str:
     return escape(printable(text))
 
 
-def _span(begin: int, end: int, minutes: int) -> str:
-    return f"{clock(begin * minutes)}\N{EN DASH}{clock(end * minutes)}"
+def _span(begin: int, end: int, calendar: Calendar) -> str:
+    return f"{calendar.time(begin)}\N{EN DASH}{calendar.time(end, True)}"
 
 
-def _hours(view: View, minutes: int) -> Iterator[str]:
-    for _, begin, end in stretches([slot * minutes // 60 for slot in view.slots]):
-        fits = (end - begin) * _LETTERS_ACROSS >= 5 * len(view.slots)
-        label = clock(view.slots[begin] * minutes) if fits else ""
+def _week(week: Week, view: View) -> Iterator[str]:
+    def row(name: str, cells: list[str], figures: list[str], tag: str = "td") -> str:
+        ends = "".join(f'<{tag} class="figure">{figure}</{tag}>' for figure in figures)
+        return f'<tr><th scope="row">{_text(name)}</th>{"".join(cells)}{ends}</tr>'
+
+    def cell(shift: Shift | None) -> str:
+        if shift is None:
+            return '<td class="off">off</td>'
+        bars = "".join(
+            f'<i style="flex:{end - begin};background:{view.colour.get(symbol, "none")}"></i>'
+            for symbol, begin, end in stretches(shift.word)
+        )
+        times = _span(shift.begin, shift.end, view.calendar)
+        return f'<td>{times}<span class="bar">{bars}</span></td>'
+
+    days = [f"<th>{view.calendar.name(day)}</th>" for day in week.days]
+    yield f"<h2>{week.title}</h2>" * bool(week.title) + '<table class="week">'
+    yield f"<thead>{row('', days, week.figure_names, 'th')}</thead>"
+    for line in week.lines:
+        yield row(line.name, [cell(line.shifts.get(day)) for day in week.days], week.figures(line))
+    working = [f"<td>{week.working(day)}</td>" for day in week.days]
+    yield f'<tbody class="total">{row(week.total.name, working, week.figures(week.total))}</tbody>'
+    yield f'</table>\n<p class="key">{"".join(_key(view))}</p>'
+
+
+def _day(view: View, day: int, slots: range) -> Iterator[str]:
+    rows, is_alone = view.rows_in(slots), view.calendar.length == 1
+    heading = "Timeline" if is_alone else view.calendar.name(day)
+    yield f'<section{"" if is_alone else " class=page"}>\n<h2>{heading}</h2>\n<table class="day">'
+    yield f'<colgroup><col class="label"><col span="{len(slots)}"></colgroup>'
+    yield f"<thead><tr><th></th>{''.join(_hours(view.calendar, slots))}</tr></thead>"
+    yield from (_person(view, name, row, slots) for name, row in rows)
+    yield from (_activity(view, activity, slots) for activity in view.need)
+    marks = '<span class="over">more than needed</span><span class="short">too few</span>'
+    yield f'</table>\n<p class="key">{"".join(_key(view))}{marks}</p>'
+    yield "<h2>Shifts</h2>\n" * is_alone + '<table class="shifts">'
+    yield from (_shift(view, name, row, slots) for name, row in rows)
+    yield "</table>\n</section>"
+
+
+def _hours(calendar: Calendar, slots: range) -> Iterator[str]:
+    for _, begin, end in stretches([calendar.time(slot)[:-3] for slot in slots]):
+        fits = (end - begin) * _LETTERS_ACROSS >= 5 * len(slots)
+        label = calendar.time(slots[begin]) if fits else ""
         yield f'<th class="hour" colspan="{end - begin}">{label}</th>'
 
 
-def _person(view: View, name: str, row: list[str], minutes: int) -> str:
+def _person(view: View, name: str, row: list[str], slots: range) -> str:
     cells = []
-    for symbol, begin, end in stretches(row[view.slots.start : view.slots.stop]):
+    for symbol, begin, end in stretches(row[slots.start : slots.stop]):
         width = end - begin
         if symbol not in view.colour:
-            label = "day off" if width == len(view.slots) else ""
+            label = "day off" if width == len(slots) else ""
             cells.append(f'<td class="off" colspan="{width}">{label}</td>')
             continue
-        fits = width * _LETTERS_ACROSS >= (min(len(symbol), 12) + 1) * len(view.slots)
-        title = (
-            f"{_span(view.slots.start + begin, view.slots.start + end, minutes)} {_text(symbol)}"
-        )
+        fits = width * _LETTERS_ACROSS >= (min(len(symbol), 12) + 1) * len(slots)
+        tip = f"{_span(slots.start + begin, slots.start + end, view.calendar)} {_text(symbol)}"
         cells.append(
             f'<td class="on" colspan="{width}" style="background:{view.colour[symbol]}" '
-            f'title="{title}">{_text(symbol) if fits else view.letter[symbol]}</td>'
+            f'title="{tip}">{_text(symbol) if fits else view.letter[symbol]}</td>'
         )
     return f'<tr class="person"><th scope="row">{_text(name)}</th>{"".join(cells)}</tr>'
 
 
-def _activity(view: View, activity: str, minutes: int) -> str:
+def _activity(view: View, activity: str, slots: range) -> str:
     needs, covers = "", ""
-    for slot in view.slots:
-        need, cover = view.need[activity][slot], view.cover[activity][slot]
-        hour = "hour" if slot * minutes % 60 == 0 else ""
-        needs += f'<td class="{hour}">{need}</td>'
-        covers += (
-            f'<td class="{hour}{" short" * (cover < need)}{" over" * (cover > need)}">{cover}</td>'
-        )
+    for slot in slots:
+        hour = "hour" * view.calendar.time(slot).endswith(":00")
+        needs += f'<td class="{hour}">{view.need[activity][slot]}</td>'
+        classes = f"{hour} {view.mark(activity, slot)}".strip()
+        covers += f'<td class="{classes}">{view.cover[activity][slot]}</td>'
     return (
         f'<tbody class="activity"><tr class="need"><th>{_text(activity)}<small>need</small></th>'
         f'{needs}</tr>\n<tr class="cover"><th><small>cover</small></th>{covers}</tr></tbody>'
@@ -93,15 +127,19 @@ def _activity(view: View, activity: str, minutes: int) -> str:
 def _key(view: View) -> Iterator[str]:
     for symbol, colour in view.colour.items():
         yield f'<span style="background:{colour}">{view.letter[symbol]}: {_text(symbol)}</span>'
-    yield '<span class="over">more than needed</span><span class="short">too few</span>'
 
 
-def _shift(view: View, name: str, row: list[str], minutes: int) -> str:
-    parts = [part for part in stretches(row) if part[0] in view.colour]
-    hours = sum(symbol in view.need for symbol in row) * minutes / 60
-    whole = _span(parts[0][1], parts[-1][2], minutes) if parts else "day off"
-    steps = " ".join(f"<span>{clock(at * minutes)} {_text(what)}</span>" for what, at, _ in parts)
+def _shift(view: View, name: str, row: list[str], slots: range) -> str:
+    """As much of it as lies in these slots."""
+    calendar, own = view.calendar, row[slots.start : slots.stop]
+    parts = [(s, slots[a], slots.start + b) for s, a, b in stretches(own) if s in view.colour]
+    hours = sum(symbol in view.need for symbol in own) * calendar.slot_minutes / 60
+    on_duty = stretches([symbol in view.colour for symbol in own])
+    whole = ", ".join(
+        _span(slots[a], slots.start + b, calendar) for is_on, a, b in on_duty if is_on
+    )
+    steps = " ".join(f"<span>{calendar.time(at)} {_text(what)}</span>" for what, at, _ in parts)
     return (
-        f'<tr><th scope="row">{_text(name)}</th><td class="figure">{whole}</td>'
+        f'<tr><th scope="row">{_text(name)}</th><td class="figure">{whole or "day off"}</td>'
         f'<td class="figure">{hours:g} h worked</td><td>{steps}</td></tr>'
     )

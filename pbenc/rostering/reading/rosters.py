@@ -2,21 +2,25 @@
 
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pbenc.errors import InputError, nearest
 from pbenc.files import PathLike, read_bytes
 from pbenc.limiting import check_limit
 from pbenc.rostering.clock import MINUTES_PER_DAY, clock, read_time
+from pbenc.rostering.days import Calendar
 from pbenc.rostering.off_duty import by_name
-from pbenc.rostering.outcome import FORMAT_VERSION
+from pbenc.rostering.outcome import DAY_VERSION, FORMAT_VERSION
 from pbenc.rostering.problem import Employee, Problem
 from pbenc.rostering.reading.charsets import decode_text
+from pbenc.rostering.reading.day_labels import read_label
 from pbenc.rostering.reading.sheets import Sheet, SheetRow, read_csv
 from pbenc.rostering.reading.workbooks import Workbook, is_workbook
 from pbenc.text import name_key, without_formula_guard
 
 COLUMNS = "who", "from", "to", "what"
+PLAN_COLUMNS = "who", "day", "from", "to", "what"
 
 
 @dataclass
@@ -45,6 +49,8 @@ class Roster:
 
     def _filled(self, person: Employee, day: list[str | None]) -> list[str]:
         blank = off_duty = self.problem.off_duty or ""
+        if self.problem.plan:
+            return [symbol or blank for symbol in day]
         # Release 0.1 chose this symbol by its name, for a day off and for what a sheet leaves out.
         named = by_name(self.problem.idle_symbols) or ""
         if person.may_be_off and set(day) == {named}:
@@ -53,7 +59,7 @@ class Roster:
             blank = named
         return [symbol or blank for symbol in day]
 
-    def assign(self, name: str, slots: range, what: str, place: str) -> None:
+    def assign(self, name: str, slots: Sequence[int], what: str, place: str) -> None:
         symbol = what if what in self.problem.symbols else self._symbols.get(name_key(what))
         if symbol is None:
             hint = nearest(what, self.problem.symbols)
@@ -67,7 +73,7 @@ class Roster:
         day = self.days[person]
         taken = [slot for slot in slots if day[slot] not in (None, self.problem.off_duty)]
         if taken:
-            time = clock(taken[0] * self.problem.demand.slot_minutes)
+            time = self.problem.calendar.when(taken[0])
             both = f"{day[taken[0]]} and {symbol}"
             clash = f"{self.people[person].name}, {time}: is down for both {both}"
             self.clashes.setdefault(person, []).append(clash)
@@ -87,13 +93,22 @@ def read_roster(path: PathLike, problem: Problem, charset: str | None = None) ->
     data, origin = read_bytes(path, "sheet"), str(path)
     if is_workbook(data, origin):
         book = Workbook(data, origin)
-        if re.fullmatch(r"[0-9]{1,9}", book.version) and int(book.version) > FORMAT_VERSION:
-            raise InputError(f"{origin}: format version {book.version} needs a newer pbenc")
+        if re.fullmatch(r"[0-9]{1,9}", book.version):
+            _check_version(max(int(book.version), 1), "format version", origin, problem)
         return _from_sheet(book.likeliest("roster"), problem)
     text = decode_text(data, origin, charset)
     if text.lstrip().startswith(("{", "[")):
         return _from_json(text, origin, problem)
     return _from_sheet(read_csv(text, origin), problem)
+
+
+def _check_version(version: object, word: str, origin: str, problem: Problem) -> None:
+    if version not in (DAY_VERSION, FORMAT_VERSION):
+        raise InputError(f"{origin}: {word} {version!r} needs a newer pbenc")
+    if version == FORMAT_VERSION and problem.plan is None:
+        raise InputError(
+            f"{origin}: {word} {version} is for a plan, but the problem is one plain day"
+        )
 
 
 def _from_json(text: str, origin: str, problem: Problem) -> Roster:
@@ -108,8 +123,11 @@ def _from_json(text: str, origin: str, problem: Problem) -> Roster:
             f"{origin}: a number in it is too long, or its lists nest too deep"
         ) from None
     data = data if isinstance(data, dict) else {"roster": data}
-    if data.get("format", FORMAT_VERSION) != FORMAT_VERSION:
-        raise InputError(f"{origin}: format {data['format']!r} needs a newer pbenc")
+    _check_version(data.get("format", DAY_VERSION), "format", origin, problem)
+    if data.get("start", start := problem.calendar.time(0)) != start:
+        raise InputError(
+            f"{origin}: the roster starts at {data['start']}, and the problem at {start}"
+        )
     rows, names = data.get("roster"), data.get("names")
     if not isinstance(rows, list):
         raise InputError(f"{origin}: there is no 'roster' in it, a list of symbols for each person")
@@ -137,27 +155,54 @@ def _from_sheet(sheet: Sheet, problem: Problem) -> Roster:
     else:
         raise InputError(f"{sheet.origin}: there is no header with {', '.join(COLUMNS)}")
     who, begin, end, what = map(headings.index, COLUMNS)
-    roster = Roster(problem)
+    roster, calendar = Roster(problem), problem.calendar
+    day = headings.index("day") if "day" in headings else None
+    if day is None and calendar.length > 1:
+        raise sheet.error(header, None, "a roster of several days needs a column 'day'")
     for row in rows:
         name, symbol = (without_formula_guard(row.cell(column)) for column in (who, what))
         if not name:
             raise sheet.error(row, who, "the name is missing")
-        first = _slot(sheet, row, begin, problem)
-        # Spreadsheets show the end of the day as 00:00.
-        last = _slot(sheet, row, end, problem) or MINUTES_PER_DAY // problem.demand.slot_minutes
-        if not first < last <= problem.demand.slots:
-            raise sheet.error(row, end, "a stretch must end after it starts, and within the day")
-        roster.assign(name, range(first, last), symbol, sheet.place(row))
+        first, last = (_minutes(sheet, row, column, calendar) for column in (begin, end))
+        if calendar.is_plan:
+            own = int(first < calendar.start) if day is None else _day(sheet, row, day, calendar)
+            last += MINUTES_PER_DAY * (last <= first)
+        else:
+            # Spreadsheets show the end of the day as 00:00.
+            own, last = 0, last or MINUTES_PER_DAY
+        slots = range(*(round(calendar.slot_at(own, minutes)) for minutes in (first, last)))
+        is_inside = calendar.is_cyclic or (slots.start >= 0 and slots.stop <= calendar.slots)
+        if not (0 < len(slots) <= calendar.slots and is_inside):
+            whole = "plan" if calendar.is_plan else "day"
+            raise sheet.error(
+                row, end, f"a stretch must end after it starts, and within the {whole}"
+            )
+        roster.assign(name, [slot % calendar.slots for slot in slots], symbol, sheet.place(row))
     return roster
 
 
-def _slot(sheet: Sheet, row: SheetRow, column: int, problem: Problem) -> int:
-    minutes, slot_minutes = (
-        read_time(row.cell(column), is_known_time=True),
-        problem.demand.slot_minutes,
+def _day(sheet: Sheet, row: SheetRow, column: int, calendar: Calendar) -> int:
+    """As pbenc wrote it, or as a spreadsheet has respelt it."""
+    text, every = row.cell(column).removesuffix(" 00:00:00"), range(calendar.days)
+    label = read_label(text)
+    days = (
+        [day for day in every if name_key(calendar.key(day)) == name_key(text)]
+        or calendar.named(text)
+        or [day for day in every if label and calendar.date_of(day) in set(label.dates) - {None}]
     )
-    if minutes is None:
+    if len(days) != 1:
+        span = f"{calendar.key(0)} to {calendar.key(calendar.days - 1)}"
+        raise sheet.error(
+            row, column, f"{text[:40]!r} is not one day of the plan, which has {span}"
+        )
+    return days[0]
+
+
+def _minutes(sheet: Sheet, row: SheetRow, column: int, calendar: Calendar) -> int:
+    if (minutes := read_time(row.cell(column), is_known_time=True)) is None:
         raise sheet.error(row, column, f"{row.cell(column)[:40]!r} is not a time")
-    if minutes % slot_minutes:
-        raise sheet.error(row, column, f"{clock(minutes)} is not on a {slot_minutes}-minute slot")
-    return minutes // slot_minutes
+    if (minutes - calendar.start) % calendar.slot_minutes:
+        raise sheet.error(
+            row, column, f"{clock(minutes)} is not on a {calendar.slot_minutes}-minute slot"
+        )
+    return minutes
