@@ -50,9 +50,11 @@ def test_generate_is_seeded_and_solves(tmp_path):
     assert worked == answer["cost"] == answer["bound"]
 
 
-@pytest.mark.parametrize(
-    "path", sorted([*INSTANCES.glob("*.csv"), *INSTANCES.glob("*.toml")]), ids=lambda p: p.name
-)
+# The shop's week is not proved in a minute, so it has a test of its own.
+EXAMPLES = {*INSTANCES.glob("*.csv"), *INSTANCES.glob("*.toml")} - {INSTANCES / "shop_week.toml"}
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES), ids=lambda p: p.name)
 @pytest.mark.workers
 def test_each_example_solves_and_fits_80_columns(path):
     lines = pbenc("solve", path).stdout.splitlines()

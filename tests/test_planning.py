@@ -60,7 +60,7 @@ def problem(write):
         (HEAD + "[[staff]]\nname='Ana'\n[[staff]]\nname='ana'", "line 6.*two people"),
         (HEAD + "[[staff]]\nmay_be_off=true", "line 3.*'name' is missing"),
         (HEAD + "slot_minutes = 7", "line 3.*does not divide"),
-        (HEAD + "format = 2", "line 3.*newer pbenc"),
+        (HEAD + "format = 3", "line 3.*newer pbenc"),
         (HEAD + "staff =", "Invalid value"),
         ("demand = 'absent.csv'", "line 1: there is no file"),
     ],
@@ -76,7 +76,10 @@ def test_a_saved_roster_passes_its_check(ending, problem, tmp_path):
     answer = pbenc_json("solve", problem, "-o", path := tmp_path / f"roster.{ending}")
     assert answer["names"] == NAMES
     assert set(answer["roster"][3]) == {"rest"}
-    assert f"4 staff, {answer['cost']} worked slots" in pbenc("check", problem, path).stdout
+    assert (
+        f"3 staff working, 1 off, {answer['cost']} worked slots"
+        in pbenc("check", problem, path).stdout
+    )
 
 
 def test_names_stay_text(problem, tmp_path, write):

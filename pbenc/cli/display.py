@@ -22,8 +22,24 @@ NO_ROSTER = 1
 _REFRESH_SECONDS = 0.08
 
 
-def show_outcome(outcome: "Outcome", as_json: bool, output: Path | None) -> None:
-    """The roster is printed before it is saved, so a full disk does not lose it."""
+class EarlyLines:
+    """The first lines of an answer, printed at once. Beside JSON they are notes."""
+
+    def __init__(self, as_json: bool) -> None:
+        self._as_json, self.count = as_json, 0
+
+    def tell(self, line: str) -> None:
+        if sys.stderr.isatty():
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        if self._as_json:
+            say(f"note: {line}")
+        else:
+            print(printable(line), flush=True)
+        self.count += 1
+
+
+def show_outcome(outcome: "Outcome", as_json: bool, output: Path | None, told: int = 0) -> None:
+    """After the lines that were `told`. It is printed first, so a full disk does not lose it."""
     if as_json:
         print(json.dumps(outcome.to_json()))
     else:
@@ -34,8 +50,8 @@ def show_outcome(outcome: "Outcome", as_json: bool, output: Path | None) -> None
         from pbenc.rostering.output.view import summary
 
         console = Console(width=80)
-        verdict, *details = map(printable, summary(outcome))
-        console.print(Text(verdict, "bold"), *map(Text, details), sep="\n")
+        for number, text in list(enumerate(summary(outcome)))[told:]:
+            console.print(Text(printable(text), "" if number else "bold"))
         for line in timeline(outcome) if outcome.roster else ():
             console.print(line)
     if outcome.roster is None:
@@ -78,7 +94,10 @@ def search_progress() -> Iterator[Callable[[str, "Result[Any]"], None]]:
             shown = now
 
     # No refresh thread: the solvers fork.
-    with Live(spinner, console=Console(stderr=True), transient=True, auto_refresh=False) as live:
+    console = Console(stderr=True)
+    with Live(
+        spinner, console=console, transient=True, auto_refresh=False, redirect_stdout=False
+    ) as live:
         yield update
 
 

@@ -68,6 +68,7 @@ def experiment(
     charset: shared.Charset = None,
     columns: shared.Columns = None,
     sheet: shared.SheetName = None,
+    day: shared.Day = None,
     constraints: shared.ShuffleConstraints = True,
     literals: shared.ShuffleLiterals = False,
     variables: shared.ShuffleVariables = False,
@@ -81,7 +82,7 @@ def experiment(
     from pbenc.experiments.shuffling import Switches
 
     def problem_at(path: Path) -> "Problem":
-        return read_problem(path, rules, slot_minutes, charset, columns, sheet, staff)
+        return read_problem(path, rules, slot_minutes, charset, columns, sheet, day, staff)
 
     switches = Switches(constraints, literals, variables, polarity)
     settings = Settings(time_limit, memory_limit, seed, not no_symmetry, switches)

@@ -44,13 +44,14 @@ def sizes(
     charset: shared.Charset = None,
     columns: shared.Columns = None,
     sheet: shared.SheetName = None,
+    day: shared.Day = None,
     limit: shared.Limit = None,
 ) -> None:
     """Print the size of each stage of the reformulation: a row of the paper's Table 1."""
     from pbenc.experiments.tables import Table
     from pbenc.rostering.sizes import STAGES, stage_sizes
 
-    found = stage_sizes(read_problem(instance, rules, slot_minutes, charset, columns, sheet))
+    found = stage_sizes(read_problem(instance, rules, slot_minutes, charset, columns, sheet, day))
     if as_json:
         print(json.dumps(found))
         return

@@ -16,7 +16,8 @@ def read_problem(
     charset: str | None,
     columns: list[str] | None,
     sheet: str | None,
-    staff: int | None = None,
+    day: str | None,
+    staff: int | str | None = None,
 ) -> "Problem":
     from pbenc.rostering.reading.problems import load_problem
 
@@ -28,6 +29,7 @@ def read_problem(
         charset=charset,
         columns=columns,
         sheet=sheet,
+        day=day,
     )
     say(f"note: {problem.reading}")
     return problem

@@ -30,6 +30,7 @@ def encode(
     charset: shared.Charset = None,
     columns: shared.Columns = None,
     sheet: shared.SheetName = None,
+    day: shared.Day = None,
     encoding: shared.EncodingOption = None,
     strength: shared.StrengthOption = Strength.STRONG,
     formulation: shared.FormulationOption = Formulation.TIGHT,
@@ -44,7 +45,7 @@ def encode(
     from pbenc.rostering.statement import Options
 
     model_format(output)
-    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)
+    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, day, staff)
     problem = with_fewest_staff(problem)
     options = Options(encoding, strength, formulation, not no_symmetry)
     write_problem(problem, options, output, Dialect(long_header, wcnf_2022))

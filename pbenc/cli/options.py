@@ -36,10 +36,10 @@ Rules = Annotated[
     ),
 ]
 Staff = Annotated[
-    int | None,
+    str | None,
     Option(
         metavar="N",
-        help="How many staff. By default, the fewest that can cover the demand.",
+        help="How many staff, or 'cheapest'. By default, the fewest that can cover the demand.",
         rich_help_panel=PROBLEM,
     ),
 ]
@@ -63,6 +63,15 @@ Columns = Annotated[
 SheetName = Annotated[
     str | None,
     Option(metavar="NAME", help="The workbook's sheet of demand.", rich_help_panel=PROBLEM),
+]
+Day = Annotated[
+    str | None,
+    Option(
+        "--day",
+        metavar="DAY",
+        help="One day of several: a date, weekday or number.",
+        rich_help_panel=PROBLEM,
+    ),
 ]
 EncodingOption = Annotated[
     Encoding | None,
@@ -93,7 +102,9 @@ ShufflePolarity = Annotated[
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 RosterFile = Annotated[
     Path | None,
-    Option("--output", "-o", metavar="FILE", help="Save the roster: .csv, .xlsx, .json or .html."),
+    Option(
+        "--output", "-o", metavar="FILE", help="Save the roster: .csv, .xlsx, .json, .html or .ics."
+    ),
 ]
 Limit = Annotated[
     list[str] | None,

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from pbenc.cli import options as shared
 from pbenc.cli import say
-from pbenc.cli.display import NO_ROSTER, search_progress, show_outcome
+from pbenc.cli.display import NO_ROSTER, EarlyLines, search_progress, show_outcome
 from pbenc.cli.loading import read_problem
 from pbenc.files import refuse_overwriting, write_text
 from pbenc.spec.constraints import Strength
@@ -25,7 +25,10 @@ def solve(
     ],
     output: shared.RosterFile = None,
     time_limit: Annotated[
-        float | None, Option(metavar="S", help="Stop after S seconds with the best roster found.")
+        float | None,
+        Option(
+            metavar="S", help="Stop after S seconds with the best roster found. A plan gets 60."
+        ),
     ] = None,
     allow_shortfall: Annotated[
         bool, Option("--allow-shortfall", help="With too few staff, leave the least uncovered.")
@@ -41,6 +44,7 @@ def solve(
     charset: shared.Charset = None,
     columns: shared.Columns = None,
     sheet: shared.SheetName = None,
+    day: shared.Day = None,
     encoding: shared.EncodingOption = None,
     strength: shared.StrengthOption = Strength.STRONG,
     formulation: shared.FormulationOption = Formulation.TIGHT,
@@ -49,8 +53,8 @@ def solve(
 ) -> None:
     """Find the cheapest legal roster, or say why there is none; or solve a formula."""
     from pbenc.formats.formulas import is_formula_file
-    from pbenc.rostering.api import solve_or_explain
-    from pbenc.rostering.driver import Driver
+    from pbenc.rostering.api import solve_or_explain, with_usual_limit
+    from pbenc.rostering.driver import USUAL_SECONDS, Driver
     from pbenc.rostering.statement import Options
     from pbenc.solvers.backends import Effort
 
@@ -62,15 +66,23 @@ def solve(
         refuse_other_options(context, instance, _FOR_FORMULAS)
         solve_formula(instance, effort, as_json, output)
         return
-    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)
+    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, day, staff)
     if output:
         from pbenc.rostering.output.saving import roster_format
 
         roster_format(output)
         refuse_overwriting(output, problem.sources)
+    early = EarlyLines(as_json)
     with search_progress() as progress:
-        outcome = solve_or_explain(problem, Driver(effort, options, progress), allow_shortfall)
-    show_outcome(outcome, as_json, output)
+        driver = with_usual_limit(problem, Driver(effort, options, progress), time_limit)
+        outcome = solve_or_explain(problem, driver, allow_shortfall, early.tell)
+    if (
+        time_limit is None
+        and not driver.deadline.remaining
+        and outcome.status in ("feasible", "unknown")
+    ):
+        say(f"note: a plan gets {USUAL_SECONDS} s, unless --time-limit gives it more")
+    show_outcome(outcome, as_json, output, early.count)
 
 
 def check(
@@ -85,14 +97,18 @@ def check(
     charset: shared.Charset = None,
     columns: shared.Columns = None,
     sheet: shared.SheetName = None,
+    day: shared.Day = None,
     limit: shared.Limit = None,
 ) -> None:
     """Say which rule or demand a roster breaks, and where."""
-    from pbenc.rostering.checking import faults
-    from pbenc.rostering.covers import describe_gap, gaps, worked_slots
+    from pbenc.rostering.checking import cover_faults, faults
+    from pbenc.rostering.covers import uncovered_slots, worked_slots
+    from pbenc.rostering.output.view import head_count
+    from pbenc.rostering.output.week import money
+    from pbenc.rostering.plans.checking import objective_of
     from pbenc.rostering.reading.rosters import read_roster
 
-    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, staff)
+    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, day, staff)
     read = read_roster(roster, problem, charset)
     rows = read.rows
     # A day with an overlap is no one word, so the rules can say nothing true of it.
@@ -101,12 +117,15 @@ def check(
     wrong += faults(problem, [read.people[n] for n in clear], [rows[n] for n in clear])
     if problem.staff_count not in (None, len(rows)):
         wrong.append(f"The roster has {len(rows)} staff, not {problem.staff_count}")
-    wrong += [describe_gap(problem, gap) for gap in gaps(problem, rows + read.doubles)]
+    wrong += cover_faults(problem, rows + read.doubles)
     if wrong:
         print(*map(printable, wrong), sep="\n")
         raise typer.Exit(NO_ROSTER)
-    slots = worked_slots(problem, rows)
-    print(f"The roster is legal and covers the demand: {len(rows)} staff, {slots} worked slots.")
+    short = uncovered_slots(problem, rows)
+    cover = f", and leaves {short} slots uncovered" if short else " and covers the demand"
+    figures = [head_count(problem, rows), f"{worked_slots(problem, rows)} worked slots"]
+    figures += [f"cost {money(objective_of(problem, rows))}"] * problem.is_priced
+    print(f"The roster is legal{cover}: {', '.join(figures)}.")
 
 
 def generate(
