@@ -129,3 +129,9 @@ def test_the_checkers_take_the_examples_rosters_and_no_spoilt_one(monkeypatch):
 def test_our_side_of_the_regular_benchmark_has_a_checked_solution(name):
     encoded, solved = map(json.loads, script("regulars", shared(name), "pbenc", "cadical195"))
     assert (encoded["clauses"] > encoded["variables"] > 0, list(solved)) == (True, ["solve"])
+
+
+@pytest.mark.slow
+def test_a_public_week_passes_a_check_that_is_not_ours():
+    *_, row = filter(None, script("benchmark_weeks", shared("weeks/1_7_10_1.txt"), "--cp-sat", 0))
+    assert row.split(" | ")[1:5] == ["10 x 7 x 1", "383", "383", "383"]
