@@ -141,6 +141,7 @@ def test_hours_that_are_left_out_stay_open_with_a_note(write):
 
 def test_a_roster_workbook_of_a_later_version_is_refused_by_name(tmp_path):
     book = openpyxl.load_workbook(STORED / "roster.xlsx")
-    book.properties.version = "2"
-    book.save(path := tmp_path / "roster.xlsx")
-    assert "version 2 needs a newer pbenc" in refusal("check", STORED / "day.toml", path)
+    for version, cause in (2, "is for a plan"), (3, "needs a newer pbenc"):
+        book.properties.version = str(version)
+        book.save(path := tmp_path / "roster.xlsx")
+        assert f"version {version} {cause}" in refusal("check", STORED / "day.toml", path)

@@ -77,7 +77,7 @@ def test_a_saved_roster_passes_its_check(ending, problem, tmp_path):
     assert answer["names"] == NAMES
     assert set(answer["roster"][3]) == {"rest"}
     assert (
-        f"3 staff working, 1 off, {answer['cost']} worked slots"
+        f"4 staff, {answer['cost']} worked slots, 1 of the staff off"
         in pbenc("check", problem, path).stdout
     )
 

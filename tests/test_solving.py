@@ -204,7 +204,7 @@ def test_twelve_named_staff_and_the_conflict_when_one_leaves():
 
     problem = replace(problem, staff=problem.staff[1:])
     assert solve_only(problem, "auto").status == "infeasible"
-    explanation = explain(problem, Crew.of(problem), Driver())
+    explanation = explain(problem, Crew.of(problem), Driver(), lambda needed: None)
     assert (explanation.is_minimal, explanation.staff_needed) == (True, 12)
 
     def status(table):

@@ -44,5 +44,7 @@ def test_a_log_resumes_and_keeps_earlier_clauses_apart(tmp_path):
 
 
 def test_a_later_version_is_refused_by_name(write):
-    model = write("day.opb", (STORED / "day.opb").read_text().replace("pbenc= 1", "pbenc= 2"))
-    assert "version 2 needs a newer pbenc" in refusal("decode", model, STORED / "day.opb.answer")
+    for version, cause in (2, "is for a plan"), (3, "needs a newer pbenc"):
+        text = (STORED / "day.opb").read_text().replace("pbenc= 1", f"pbenc= {version}")
+        message = refusal("decode", write("day.opb", text), STORED / "day.opb.answer")
+        assert f"version {version} {cause}" in message

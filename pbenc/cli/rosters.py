@@ -102,8 +102,7 @@ def check(
 ) -> None:
     """Say which rule or demand a roster breaks, and where."""
     from pbenc.rostering.checking import cover_faults, faults
-    from pbenc.rostering.covers import uncovered_slots, worked_slots
-    from pbenc.rostering.output.view import head_count
+    from pbenc.rostering.covers import idle_rows, uncovered_slots, worked_slots
     from pbenc.rostering.output.week import money
     from pbenc.rostering.plans.checking import objective_of
     from pbenc.rostering.reading.rosters import read_roster
@@ -123,8 +122,9 @@ def check(
         raise typer.Exit(NO_ROSTER)
     short = uncovered_slots(problem, rows)
     cover = f", and leaves {short} slots uncovered" if short else " and covers the demand"
-    figures = [head_count(problem, rows), f"{worked_slots(problem, rows)} worked slots"]
+    figures = [f"{len(rows)} staff", f"{worked_slots(problem, rows)} worked slots"]
     figures += [f"cost {money(objective_of(problem, rows))}"] * problem.is_priced
+    figures += [f"{idle} of the staff off"] if (idle := idle_rows(problem, rows)) else []
     print(f"The roster is legal{cover}: {', '.join(figures)}.")
 
 

@@ -36,6 +36,10 @@ def worked_slots(problem: Problem, rows: Rows) -> int:
     return sum(symbol in problem.demand.activities for row in rows for symbol in row)
 
 
+def idle_rows(problem: Problem, rows: Rows) -> int:
+    return sum(all(symbol == problem.off_duty for symbol in row) for row in rows)
+
+
 def cover_of(problem: Problem, rows: Rows) -> dict[str, list[int]]:
     counts = [Counter(row[slot] for row in rows) for slot in range(problem.demand.slots)]
     return {name: [count[name] for count in counts] for name in problem.demand.activities}

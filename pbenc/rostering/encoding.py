@@ -52,6 +52,8 @@ def decode(model_path: PathLike, output_path: PathLike) -> Outcome:
         header = read_header(stream, str(model_path))
     if "problem" not in header:
         raise InputError(f"{model_path}: this file was not written by 'pbenc encode'")
+    if header["pbenc"] == PLAN_VERSION and "places" not in header:
+        raise InputError(f"{model_path}: format version 2 is for a plan, but this holds none")
     try:
         problem = problem_from_json(header["problem"])
         staff, symbols = problem.staff_count or 0, header["symbols"]

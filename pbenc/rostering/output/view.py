@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pbenc.rostering.covers import Rows, cover_of, describe_gap, gaps
+from pbenc.rostering.covers import cover_of, describe_gap, gaps, idle_rows
 from pbenc.rostering.days import Calendar
 from pbenc.rostering.outcome import NO_ROSTER, Outcome
 from pbenc.rostering.output.week import money
-from pbenc.rostering.problem import Problem
 from pbenc.rostering.terms import NO_MOST
 from pbenc.spec.status import Status
 
@@ -108,7 +107,8 @@ def summary(outcome: Outcome) -> list[str]:
         if problem.is_priced
         else f"{cost} worked slots ({hours:g} h)"
     )
-    staff = head_count(problem, outcome.roster or [])
+    idle = idle_rows(problem, rows := outcome.roster or [])
+    staff = f"{len(rows) - idle} staff" + f" working, {idle} off" * bool(idle)
     if outcome.staff_bound is not None:
         is_fewest = outcome.staff == outcome.staff_bound
         staff += " (the fewest)" if is_fewest else f" (at least {outcome.staff_bound} are needed)"
@@ -118,11 +118,6 @@ def summary(outcome: Outcome) -> list[str]:
     if bound is not None and bound < objective:
         lines.append(f"The bound is {least}, a gap of {(objective - bound) / objective:.1%}.")
     return lines
-
-
-def head_count(problem: Problem, rows: Rows) -> str:
-    idle = sum(all(symbol == problem.off_duty for symbol in row) for row in rows)
-    return f"{len(rows) - idle} staff" + f" working, {idle} off" * bool(idle)
 
 
 def _letters(activities: tuple[str, ...], pauses: list[str]) -> dict[str, str]:
