@@ -69,6 +69,11 @@ def test_a_day_that_repeats(minutes, rules, write):
     assert (answer["status"], answer["staff"], answer["start"]) == ("optimal", 26, "02:00")
 
 
+def test_days_that_repeat_but_are_no_week_are_noted(plan):
+    with pytest.warns(UserWarning, match="Sun 8 Mar is followed by Fri 6 Mar"):
+        load_problem(plan("cyclic = true"))
+
+
 def test_a_list_of_shifts_is_not_a_range_of_hours(plan):
     demand, own = "time,desk\n12:00-20:00,1", '["08:00-16:00", "16:00-24:00"]'
     keys = 'opening_hours = "0:00-24:00"\n[[staff]]\nname = "Ana"\n'

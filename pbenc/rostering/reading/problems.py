@@ -138,6 +138,11 @@ def _with_plan(
     calendar = replace(reading.calendar, is_plan=True, is_cyclic=is_cyclic)
     if calendar.slots % calendar.day_slots:
         raise InputError(f"{reading.origin}: a plan has whole days; add a column of times")
+    if is_cyclic and calendar.first_day and calendar.length > 1 and calendar.length % 7:
+        ends = f"{calendar.name(calendar.length - 1)} is followed by {calendar.name(0)}"
+        note(
+            f"{file.path}: {ends}; for a week that repeats, list its closed days with a demand of 0"
+        )
     check_limit("days", calendar.length, reading.origin + ": the plan has {} days")
 
     def read_like_demand(path: Path) -> Reading:

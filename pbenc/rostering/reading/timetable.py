@@ -125,15 +125,22 @@ def with_activities(reading: Reading, names: tuple[str, ...]) -> Reading:
 
 
 def _extent(entries: list[Entry], slot_minutes: int) -> tuple[int, int]:
-    """The start and the days. If the last night runs past midnight, it starts when a day opens."""
+    """The start and the days. With nights past midnight, days begin when the earliest opens."""
     first, last = min(entry.begin for entry in entries), max(entry.end for entry in entries)
-    touched, spanned = -(-last // MINUTES_PER_DAY), -((first - last) // MINUTES_PER_DAY)
-    midnight = (touched - 1) * MINUTES_PER_DAY
-    sides = (any(e.begin <= time < e.end for e in entries) for time in (midnight - 1, midnight))
-    if spanned == touched or first >= MINUTES_PER_DAY or not all(sides):
-        return 0, touched
-    periods = {(entry.begin % MINUTES_PER_DAY, entry.end - entry.begin) for entry in entries}
-    for start, before in pairwise(range(first, last - midnight - slot_minutes - 1, -slot_minutes)):
-        if not any((before - begin) % MINUTES_PER_DAY < length for begin, length in periods):
-            return start, spanned
-    return first, spanned
+
+    def days_from(start: int) -> int:
+        return -((start - last) // MINUTES_PER_DAY)
+
+    spans = {(entry.begin, entry.end) for entry in entries}
+    ending = {end // MINUTES_PER_DAY for begin, end in spans if begin < end - end % MINUTES_PER_DAY}
+    has_night = any(begin <= day * MINUTES_PER_DAY < end for begin, end in spans for day in ending)
+    if not has_night or first >= MINUTES_PER_DAY:
+        return 0, days_from(0)
+    periods = {(begin % MINUTES_PER_DAY, end - begin) for begin, end in spans}
+    times = range(first % slot_minutes, first + 1, slot_minutes)
+    is_used = [any((t - at) % MINUTES_PER_DAY < size for at, size in periods) for t in times]
+    for time, (before, now) in zip(times[1:], pairwise(is_used), strict=True):
+        if now and not before:
+            return time, days_from(time)
+    # Round the clock, the first row sets the start if that saves a day.
+    return min((0, days_from(0)), (first, days_from(first)), key=lambda extent: extent[1])
