@@ -171,10 +171,11 @@ def test_a_dask_cluster_survives_the_loss_of_a_worker(command, log, tmp_path):
         client.wait_for_workers(2)
         arguments = [*command, *ONE_MODEL, "--shuffles", 9, "--scheduler", address]
         process = stack.enter_context(subprocess.Popen([*PBENC, *map(str, arguments)]))
+        stack.callback(process.kill)
         eventually(lambda: all(client.processing().values()))
         command[1].unlink()
         nodes[1].kill()
-        assert process.wait() == 0
+        assert process.wait(120) == 0
     assert sorted((run["ordering"], run["status"]) for run in runs(log)) == [
         (n, "optimal") for n in range(10)
     ]
