@@ -52,6 +52,7 @@ def shifts(outcome):
     ("demand", "start"),
     [("22:00-06:00,1", "22:00"), ("16:00-24:00,1", "00:00"), ("0:00-8:00,1", "00:00")],
 )
+@pytest.mark.slow
 def test_the_built_in_rules_reach_midnight(demand, start, write):
     outcome = solve_roster(load_problem(write("night.csv", "time,desk\n" + demand)))
     assert (outcome.status, outcome.staff, outcome.to_json()["start"]) == ("optimal", 2, start)
@@ -59,6 +60,7 @@ def test_the_built_in_rules_reach_midnight(demand, start, write):
 
 
 @pytest.mark.parametrize(("minutes", "rules"), [(60, "{8}"), (240, "{2}")])
+@pytest.mark.slow
 def test_a_day_that_repeats(minutes, rules, write):
     """Shifts of two periods cover 4, 8, 10, 7, 12 and 4 with 26 people, by a textbook LP."""
     times = ["2am-6am", "6am-10am", "10am-2pm", "2pm-6pm", "6pm-10pm", "10pm-2am"]
@@ -74,6 +76,7 @@ def test_days_that_repeat_but_are_no_week_are_noted(plan):
         load_problem(plan("cyclic = true"))
 
 
+@pytest.mark.slow
 def test_a_list_of_shifts_is_not_a_range_of_hours(plan):
     demand, own = "time,desk\n12:00-20:00,1", '["08:00-16:00", "16:00-24:00"]'
     keys = 'opening_hours = "0:00-24:00"\n[[staff]]\nname = "Ana"\n'
@@ -92,6 +95,7 @@ def test_wages_premiums_and_wishes(plan):
     assert shifts(outcome)["Ben"] == [("2026-03-07", "09:00", "17:00")]
 
 
+@pytest.mark.slow
 def test_a_most_from_a_file_serves_for_each_day(plan, write):
     write("most.csv", "time,Desk\n9:00-13:00,1")
     keys = 'staff = 2\nhours = [16, 16]\nmost = "most.csv"\n'
@@ -99,6 +103,7 @@ def test_a_most_from_a_file_serves_for_each_day(plan, write):
     assert solve_roster(load_problem(plan(keys + "over_cost = 3"))).objective == 8 * 3
 
 
+@pytest.mark.slow
 def test_the_cheapest_number_of_staff(plan, write):
     rules, demand = (
         "Day -> off* desk{2,} off*",
@@ -118,6 +123,7 @@ def test_the_cheapest_number_of_staff(plan, write):
         )
 
 
+@pytest.mark.slow
 def test_a_priced_shortfall_is_a_roster_where_no_staff_cover_it_all(plan):
     demand = "time,desk\n9:00-18:00,1"
     assert solve_roster(load_problem(plan("most = 1", demand))).status == "infeasible"
@@ -125,12 +131,14 @@ def test_a_priced_shortfall_is_a_roster_where_no_staff_cover_it_all(plan):
     assert (outcome.objective, outcome.staff, outcome.uncovered) == (5, 1, 1)
 
 
+@pytest.mark.slow
 def test_a_shortfall_is_as_small_as_can_be(plan):
     answer = pbenc_json("solve", plan("staff = 1\ndays_off = ['Sat']"), "--allow-shortfall")
     assert (answer["status"], answer["uncovered"]) == ("optimal", 8)
     assert [(gap["day"], gap["from"]) for gap in answer["gaps"]] == [("2026-03-07", "09:00")]
 
 
+@pytest.mark.slow
 def test_one_day_of_a_plan_has_no_least_hours(plan):
     answer = pbenc_json("solve", plan("hours = [20, 40]"), "--day", "Sun")
     assert (answer["status"], answer["days"], answer["cost"]) == ("optimal", ["2026-03-08"], 8)
@@ -144,6 +152,7 @@ def test_one_day_of_a_plan_keeps_its_number_and_its_days_off(plan):
         assert [name for name, own in found.items() if own] == [working]
 
 
+@pytest.mark.slow
 def test_the_conflict_names_the_contracts_that_matter(plan):
     ana, ben = "hours = 8\nrest_hours = 11\navailable = '0:00-24:00'", 'days_off = "Sat-Sun"'
     assert pbenc("solve", plan(ANA_AND_BEN.format(ana, ben)), expect=1).stdout.splitlines() == [
@@ -185,6 +194,7 @@ def test_a_saved_plan_reads_back(ending, ward, tmp_path):
     assert read_roster(path, ward.problem).rows == ward.roster
 
 
+@pytest.mark.slow
 def test_check_says_which_part_of_a_contract_is_broken(plan, write):
     path = plan("rest_hours = 17\ndays_in_a_row = 2\n" + ANA_AND_BEN.format("hours = 16", ""))
     rows = "Ana,06/03/2026,9:00,17:00,desk\nAna,Sat,9:00,17:00,desk\nAna,2026-03-08,9:00,16:00,desk"
@@ -202,6 +212,7 @@ def test_check_says_which_part_of_a_contract_is_broken(plan, write):
 
 
 @pytest.mark.parametrize("ending", ["opb", "wcnf"])
+@pytest.mark.slow
 def test_a_plan_goes_to_another_solver_and_back(ending, tmp_path):
     model, answer = tmp_path / f"plan.{ending}", tmp_path / "answer.txt"
     pbenc("encode", STORED / "plan.toml", "-o", model)
@@ -214,6 +225,7 @@ def test_a_plan_goes_to_another_solver_and_back(ending, tmp_path):
     assert (decoded["status"], decoded["objective"]) == ("optimal", stored["objective"])
 
 
+@pytest.mark.slow
 def test_the_stored_plan_opens(tmp_path):
     problem, stored = (
         load_problem(STORED / "plan.toml"),
@@ -374,6 +386,7 @@ def test_a_faulty_public_week_is_refused(old, new, error, message, write):
         load_problem(write("week.txt", re.sub(old, new, text, count=1)))
 
 
+@pytest.mark.slow
 def test_days_that_nothing_links_are_proved_one_by_one(write):
     hours = {"Mon": "11222111", "Tue": "11211111", "Wed": "22222221"}
     rows = (

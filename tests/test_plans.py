@@ -98,7 +98,6 @@ def lightest_words(problem, legal, is_exact, tries=6):
     return lightest
 
 
-@pytest.mark.slow
 def test_the_lightest_word_of_a_schedule(tmp_path):
     lightest = {False: 0, True: 0}
     for plan in map(plans.random_plan, range(4 * SEEDS)):
