@@ -6,7 +6,7 @@ stretch, two stretches in a row, the length of the shift, and last the day from 
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import compress, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,11 +42,8 @@ class _Day:
         self.problem, self.row, self.first = problem, row, first
         self.symbols = np.array(problem.symbols)
         self.has = np.array(row)[:, None] == self.symbols
-        allowed = (is_open | self.has).tolist()
-        domains = [list(compress(problem.symbols, domain)) for domain in allowed]
-        self.language = RowLanguage(
-            numbered(grammar.unfold_quietly(len(domains), domains), problem.symbols)
-        )
+        graph = problem.unfold(grammar, is_open | self.has)
+        self.language = RowLanguage(numbered(graph, problem.symbols))
         self.parts = list(stretches(row))
         on_duty = [part for part in self.parts if part[0] != problem.off_duty]
         self.begin, self.end = on_duty[0][1], on_duty[-1][2]

@@ -10,6 +10,7 @@ import numpy as np
 from encoders.arrays import Bools, Ints
 from pbenc.errors import InputError, nearest
 from pbenc.files import PathLike
+from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.rules import Grammar
 from pbenc.limiting import check_limit
 from pbenc.rostering.clock import Periods
@@ -145,6 +146,16 @@ class Problem:
         grammars = self.grammar, *self._own_grammars.values()
         return tuple(dict.fromkeys(str(symbol) for own in grammars for symbol in own.symbols))
 
+    @property
+    def is_work(self) -> Bools:
+        """For each symbol."""
+        return np.isin(self.symbols, self.demand.activities)
+
+    def unfold(self, grammar: Grammar, allowed: Bools) -> AndOrGraph:
+        """The words within `allowed[position, symbol]`."""
+        domains = [list(compress(self.symbols, row)) for row in allowed.tolist()]
+        return grammar.unfold_quietly(len(domains), domains)
+
     def by_symbol(self, table: Ints, others: int = 0) -> Ints:
         """From a column for each activity to one for each symbol."""
         wider = np.full((len(table), len(self.symbols)), others)
@@ -200,8 +211,7 @@ class Problem:
         """A pause may lie outside the opening hours."""
         if self.plan is not None:
             return np.ones(self.demand.slots, bool)
-        domains = [list(compress(self.symbols, row)) for row in self.allowed(Employee("")).tolist()]
-        graph = self.grammar.unfold_quietly(len(domains), domains)
+        graph = self.unfold(self.grammar, self.allowed(Employee("")))
         return graph.support() @ (np.array(graph.symbols) != self.off_duty)
 
     def allowed(self, employee: Employee) -> Bools:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
@@ -35,19 +34,18 @@ class Crew:
 
         `languages` saves unfolding a kind of employee again for a problem with the same rules.
         """
-        is_work = np.isin(problem.symbols, problem.demand.activities)
         need = problem.by_symbol(problem.demand.table)
         known = {} if languages is None else languages
         if not isinstance(problem.staff, tuple):
             group = Group(language_of(problem, ANYONE, known), problem.staff or 0)
-            return Crew(Staffing(problem.symbols, is_work, need, (group,)), None, known)
+            return Crew(Staffing(problem.symbols, problem.is_work, need, (group,)), None, known)
 
         alike: dict[RowLanguage, list[int]] = {}
         for place, person in enumerate(problem.staff):
             alike.setdefault(language_of(problem, person, known), []).append(place)
         groups = tuple(Group(language, len(places)) for language, places in alike.items())
         members = [place for places in alike.values() for place in places]
-        return Crew(Staffing(problem.symbols, is_work, need, groups), members, known)
+        return Crew(Staffing(problem.symbols, problem.is_work, need, groups), members, known)
 
     def with_networks(self) -> "Crew":
         """Built once here, they serve every statement that the engine is given."""
@@ -77,6 +75,4 @@ def graph_of(problem: Problem, employee: Employee) -> AndOrGraph:
         if problem.off_duty is None:
             raise InputError(f"{employee.name} may be off, but the rules have no symbol for that")
         grammar = grammar.or_only(problem.off_duty)
-    rows = problem.allowed(employee).tolist()
-    domains = [list(compress(problem.symbols, row)) for row in rows]
-    return grammar.unfold_quietly(len(domains), domains)
+    return problem.unfold(grammar, problem.allowed(employee))

@@ -20,7 +20,6 @@ class Tariffs:
     def __init__(self, problem: Problem) -> None:
         self._problem, plan = problem, problem.plan or Plan()
         self._hour = Fraction(problem.demand.slot_minutes, 60)
-        self._is_work = np.isin(problem.symbols, problem.demand.activities)
         self._premiums = [(exact(own.factor), exact(own.extra)) for own in plan.premiums]
         holds = [problem.within(own.periods) for own in plan.premiums]
         table = np.column_stack([np.ones(problem.demand.slots, bool), *holds])
@@ -44,7 +43,7 @@ class Tariffs:
         problem, contract = self._problem, person.contract
         rates = [int(rate * self._hour / self.unit) for rate in self._rates(contract.wage)]
         wage = np.array(rates)[self._kind_of_slot] + (not problem.is_priced)
-        cost = wage[:, None] * self._is_work
+        cost = wage[:, None] * problem.is_work
         is_on_duty = np.array(problem.symbols) != problem.off_duty
         for periods, price, is_for in contract.wishes:
             amount = (self.whole(price) or 0) * (-1 if is_for else 1)

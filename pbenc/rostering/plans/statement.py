@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
@@ -64,7 +63,7 @@ class Statement:
         rota = Rota(
             problem.symbols,
             problem.symbols.index(problem.off_duty or ""),
-            np.isin(problem.symbols, problem.demand.activities),
+            problem.is_work,
             tuple(squads),
             need,
             problem.by_symbol(most, UNLIMITED),
@@ -97,8 +96,7 @@ def _shifts(problem: Problem, person: Employee, days: Days) -> Shifts:
     def unfolded(mask: Bools, on_duty_at: int | None = None) -> AndOrGraph:
         if on_duty_at is not None:
             (mask := mask.copy())[on_duty_at] &= ~is_off
-        domains = [list(compress(problem.symbols, row)) for row in mask.tolist()]
-        graph = numbered(grammar.unfold_quietly(len(domains), domains), problem.symbols)
+        graph = numbered(problem.unfold(grammar, mask), problem.symbols)
         assert isinstance(graph, AndOrGraph)
         return graph
 
@@ -108,8 +106,7 @@ def _shifts(problem: Problem, person: Employee, days: Days) -> Shifts:
         (unfolded(allowed, length - 1), 0),
         (unfolded(from_midnight, length), length),
     )
-    is_work = np.isin(problem.symbols, problem.demand.activities)
-    return Shifts.of(graphs, is_work, int(is_off.argmax()), length)
+    return Shifts.of(graphs, problem.is_work, int(is_off.argmax()), length)
 
 
 def _schedule(problem: Problem, person: Employee, days: Days, shifts: Shifts) -> Schedule:
