@@ -1,0 +1,1 @@
+"""Loops on eight numbers at a time, compiled once and then loaded without numba."""
