@@ -68,6 +68,11 @@ class Network:
     def arc_of_run(self) -> Ints:
         return owners(self.run_offsets)
 
+    @cached_property
+    def largest_tree(self) -> int:
+        """The most arcs of any word."""
+        return -int(self.lightest_by_arc(np.full(self.arcs, -1))[0][-1])
+
     def arc_weights(self, weight: Ints) -> Ints:
         """The weight of what each arc writes, given `weight[position, symbol]`.
 
@@ -75,7 +80,7 @@ class Network:
         """
         totals = np.zeros((self.length + 1, *weight.shape[1:]), np.int64)
         weight.cumsum(axis=0, out=totals[1:])
-        symbol, begin, end, run_of = self._distinct_runs
+        symbol, begin, end, run_of = self.distinct_runs
         of_run = totals[end, symbol] - totals[begin, symbol]
         by_arc = of_run.take(run_of[0], axis=0)
         for run in run_of[1:]:
@@ -180,7 +185,7 @@ class Network:
         )
 
     @cached_property
-    def _distinct_runs(self) -> tuple[Ints, Ints, Ints, Ints]:
+    def distinct_runs(self) -> tuple[Ints, Ints, Ints, Ints]:
         """The distinct runs, and `run_of[k, arc]`: each arc's k-th, or the empty first run."""
         arc, width = self.arc_of_run, self.length + 1
         symbol, begin, end = self.runs

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Bools, Floats, Ints
+from encoders.arrays import Bools, Floats, Ints, distinct
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.solvers.engine.counters import Counter
 from pbenc.solvers.engine.folding import network_of
 from pbenc.solvers.engine.links import Links, Terms
 from pbenc.solvers.engine.network import UNREACHED, Network
-from pbenc.solvers.engine.tuning import FINEST_SCALE, PRICE_RANGE
+from pbenc.solvers.engine.tuning import FINEST_SCALE, LONG_RUNS, PRICE_RANGE
 from pbenc.spec.language import Graph, Language
 
 
@@ -150,6 +150,24 @@ class Task:
             rows[tariff.terms.link] += count
         rows[self.links.link] = 0
         return rows == 1
+
+    @cached_property
+    def counts_single_cells(self) -> bool:
+        """Whether each link counts the rows, of any team, that have one symbol at one position."""
+        first, *others = self.tariffs
+        terms, cells = first.terms, first.cell_of_term
+        return bool(
+            all(other.terms is terms and other.cost.shape == first.cost.shape for other in others)
+            and len(distinct(cells)) == len(cells) == len(distinct(terms.link)) == len(self.links)
+            and (terms.weight == 1).all()
+        )
+
+    @cached_property
+    def has_long_runs(self) -> bool:
+        """Of the symbols that matter, as a grammar of shifts gives."""
+        runs = [t.network.runs[:, t.tariff.is_counted[t.network.runs[0]]] for t in self.teams]
+        _, begin, end = np.concatenate(runs, axis=1)
+        return bool((end - begin).sum() > LONG_RUNS * len(begin))
 
     @property
     def suits_mixing(self) -> bool:

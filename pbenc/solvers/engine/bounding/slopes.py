@@ -34,7 +34,7 @@ class Lagrangian:
     def __init__(self, task: Task, prices: Prices) -> None:
         self._task, self._every = task, np.arange(len(task.links))
         self.price, self.budget_price = prices.unscaled
-        self._slopes = _Slopes.of(task, self.budget_price)
+        self._slopes = Slopes.of(task, self.budget_price)
 
     @property
     def prices(self) -> Prices:
@@ -52,10 +52,10 @@ class Lagrangian:
         if len(task.links.budget):
             step = BUDGET_STEP * share * penalty * np.sign(task.links.overspent(value))
             self.budget_price = np.clip(self.budget_price + step, 0, task.highest_price)
-            self._slopes = _Slopes.of(task, self.budget_price)
+            self._slopes = Slopes.of(task, self.budget_price)
 
 
-class _Slopes(NamedTuple):
+class Slopes(NamedTuple):
     """Each link's cost: the values `at` which it bends, its slope `before` each, and the `bend`."""
 
     at: Floats
@@ -63,7 +63,7 @@ class _Slopes(NamedTuple):
     bend: Floats
 
     @staticmethod
-    def of(task: Task, budget_price: Floats) -> "_Slopes":
+    def of(task: Task, budget_price: Floats) -> "Slopes":
         links, cost = task.links, hinge_costs(task, budget_price)
         low, high = np.flatnonzero(task.has_low), np.flatnonzero(task.has_high)
         # A hard bound is a hinge with the highest price.
@@ -76,7 +76,7 @@ class _Slopes(NamedTuple):
         table = np.zeros((2, int(rank.max(initial=0)) + 1, len(links)))
         table[:, rank, link[order]] = at[order], bend[order]
         first = -np.bincount(link, bend * (sign < 0), len(links))
-        return _Slopes(table[0], first + table[1].cumsum(axis=0) - table[1], table[1])
+        return Slopes(table[0], first + table[1].cumsum(axis=0) - table[1], table[1])
 
     def pull(self, link: Ints, price: Floats, stiffness: Floats) -> Pull:
         foot = stiffness * self.at + price + self.before
