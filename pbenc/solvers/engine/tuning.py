@@ -61,6 +61,25 @@ FEW_ROWS, RESTARTS = 12, 14
 # One attempt in this many aims above the bound, by a unit for so many rows, in case it is short.
 MODEST_EVERY, ROWS_PER_SLACK = 3, 6
 
+# Swarms. Each episode draws from these ranges.
+
+# Its first penalty, in cost units: so small that the prices rule until cells stiffen.
+SWARM_PENALTIES = 0.003, 0.015
+# How many times that a cell gains if it is amiss throughout. Hard spots so settle first.
+STIFFENING = 30.0, 400.0
+# The penalty on a difference between neighbours, as a multiple of that on a cell.
+EDGES = 2.0, 16.0
+# As `PRICE_STEP` and `TIE_BREAKING`. Against the edges' penalty they are no larger.
+SWARM_STEPS, SWARM_NOISE = (0.5, 1.2), 0.3
+# Its share of the swarm's sweeps. Long ones find the most, and short ones something soon.
+EPISODES = 0.1, 1.0
+# Sweeps in a round, and between two looks at the board; and the different noises.
+SWARM_SWEEPS, STINT, NOISE_STARTS = 1_000, 10, 1_000
+# As `DIVE_ROWS`.
+SWARM_ROWS = 36
+# Where compiling is still to be done, the plain search goes first, as that often suffices.
+COMPILING_SECONDS = 0.7
+
 # Parts
 
 # A dive stops to search at this many rows, which local search can fit exactly.

@@ -10,17 +10,20 @@ from itertools import count
 import numpy as np
 
 from encoders.arrays import Ints
-from pbenc.solvers.base.result import Result
+from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.relaxation import Relaxation
 from pbenc.solvers.engine.finding.diving import Part
 from pbenc.solvers.engine.finding.pooling import RunPool
 from pbenc.solvers.engine.finding.replanning import Replanner
+from pbenc.solvers.engine.finding.swarming.swarm import SEARCH, Swarm
 from pbenc.solvers.engine.flow import FlowModel
 from pbenc.solvers.engine.scoreboard import Scoreboard
 
 
 class Finder:
+    dive_rows, restarts = tuning.DIVE_ROWS, tuning.RESTARTS
+
     def __init__(self, root: Relaxation, board: Scoreboard, seed: int) -> None:
         self.whole, self.board, self.seed = Part.whole(root), board, seed
         self.task = root.prices.task
@@ -32,7 +35,7 @@ class Finder:
 
     def search(self) -> Iterator[Result[Ints]]:
         rows = self.task.rows
-        for restart in range(tuning.RESTARTS if rows <= tuning.FEW_ROWS else 0):
+        for restart in range(self.restarts if rows <= tuning.FEW_ROWS else 0):
             self._aim(restart)
             if replanner := self._replanner(self.whole):
                 yield from self._replan(replanner, self.whole, 2 * tuning.SWEEPS)
@@ -40,7 +43,7 @@ class Finder:
             if not self.board.is_open:
                 return
             self._aim(attempt)
-            if attempt % 2 or rows > 2 * tuning.DIVE_ROWS:
+            if attempt % 2 or rows > 2 * self.dive_rows:
                 yield from self._dive()
             else:
                 yield from self._search(self.whole, tuning.WHOLE_ROUNDS)
@@ -61,9 +64,9 @@ class Finder:
         part: Part | None = self.whole
         while part and self._is_open:
             deeper, rows = None, part.prices.task.rows
-            if rows > tuning.DIVE_ROWS:
-                most = tuning.BOLD_SHARE if rows > 3 * tuning.DIVE_ROWS else tuning.CAREFUL_SHARE
-                share = min(tuning.OVERSHOOT - tuning.DIVE_ROWS / rows, most)
+            if rows > self.dive_rows:
+                most = tuning.BOLD_SHARE if rows > 3 * self.dive_rows else tuning.CAREFUL_SHARE
+                share = min(tuning.OVERSHOOT - self.dive_rows / rows, most)
                 deeper = part.dive(share, self.target, self.random)
             if deeper is None:
                 is_settled = yield from self._search(part, tuning.DIVE_ROUNDS)
@@ -128,3 +131,24 @@ class Finder:
 
     def _found(self, part: Part, words: Ints, cost: int, method: str) -> Result[Ints]:
         return self.board.record(Result(part.completed(words), part.spent + cost, method=method))
+
+
+class SwarmFinder(Finder):
+    """A swarm searches each part. If its loop has yet to be compiled, it waits a little."""
+
+    dive_rows, restarts = tuning.SWARM_ROWS, 0
+
+    def __init__(self, root: Relaxation, board: Scoreboard, seed: int) -> None:
+        super().__init__(root, board, seed)
+        self._wait = Deadline.after(0 if SEARCH.is_ready else tuning.COMPILING_SECONDS)
+
+    def _search(self, part: Part, rounds: int) -> Generator[Result[Ints], None, bool]:
+        if self._wait.remaining:
+            return (yield from super()._search(part, 1))
+        if (task := part.prices.narrow(self.target - part.spent)) is None:
+            return True
+        swarm = Swarm(task, part.prices, sweeps := rounds * tuning.SWARM_SWEEPS, self.random)
+        while swarm.sweeps < sweeps and self._is_open:
+            for words, cost in swarm.stint(self.board.cost - part.spent):
+                yield self._found(part, words, cost, "local search")
+        return False

@@ -1,0 +1,87 @@
+"""Eight searches of one task, each in episodes that start from the prices and grow stiffer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from encoders.arrays import Ints, offsets_from_sizes
+from pbenc.solvers.engine import tuning
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.finding.swarming import layout
+from pbenc.solvers.engine.native.loading import LANES, Loop, table
+from pbenc.solvers.engine.task import Task
+
+SEARCH = Loop(f"{__package__}.loops", "search")
+
+
+def suits_swarm(task: Task) -> bool:
+    return task.counts_single_cells and not len(task.links.budget)
+
+
+class Swarm:
+    """An episode lasts up to `sweeps`. The longer it is, the more slowly it stiffens."""
+
+    def __init__(
+        self, task: Task, prices: Prices, sweeps: int, random: np.random.Generator
+    ) -> None:
+        self._longest = sweeps
+        self.task, self._random = task, random
+        number = layout.cell_numbers(task)
+        cells, graphs = layout.cells_of(task, number), layout.graphs_of(task, number)
+        self._lanes = layout.lanes_for(task, cells, graphs)
+        self._first_price = np.zeros(cells.total)
+        self._first_price[layout.cell_of_link(task, number)] = prices.unscaled[0]
+        self._first_arc = offsets_from_sizes(np.array([team.network.arcs for team in task.teams]))
+        self._has_long_runs = task.has_long_runs
+        self._manner = layout.Manner(*(table(1) for _ in layout.Manner._fields))
+        self._noise = table(cells.total + tuning.NOISE_STARTS)
+        self._noise[:] = random.standard_normal(self._noise.shape, np.float32)
+        self._plan = np.zeros((tuning.STINT * task.rows, 2), np.int32)
+        self._next = np.zeros(1, np.int32)
+        self._to_beat, self._left, self.sweeps = np.zeros(1), np.zeros(LANES), 0
+        plan = layout.Plan(len(self._plan), self._plan.ravel(), self._next, self._to_beat)
+        rows = task.team_of_row.astype(np.int32)
+        self._search = SEARCH.bound(
+            cells, graphs, self._lanes, self._manner, plan, rows, self._noise
+        )
+
+    def stint(self, cheaper_than: int) -> Iterator[tuple[Ints, int]]:
+        """A few sweeps, and the ever cheaper solutions that they meet."""
+        for lane in np.flatnonzero(self._left <= 0).tolist():
+            self._start_episode(lane)
+        rows, random = self.task.rows, self._random
+        self._plan[:, 0] = random.random((tuning.STINT, rows)).argsort().ravel()
+        self._plan[:, 1] = random.integers(tuning.NOISE_STARTS, size=len(self._plan))
+        # No lane has a solution until every row has a word.
+        self._to_beat[0] = cheaper_than - 0.5 if self.sweeps else -np.inf
+        self._next[0] = 0
+        while (lane := self._search()) >= 0:
+            # Values in floating point only hint; the task has the last word.
+            if (cost := self.task.cost(words := self._words(lane))) is not None:
+                self._to_beat[0] = min(cost - 0.5, self._to_beat[0])
+                if cost < cheaper_than:
+                    yield words, (cheaper_than := cost)
+        self._left -= tuning.STINT
+        self.sweeps += tuning.STINT
+
+    def _start_episode(self, lane: int) -> None:
+        manner, rows = self._manner, self.task.rows
+        penalty = self._within(tuning.SWARM_PENALTIES) * self.task.unit
+        self._left[lane] = sweeps = self._longest * self._within(tuning.EPISODES)
+        manner.edges[0, lane] = self._within(tuning.EDGES) * self._has_long_runs
+        step = self._within(tuning.SWARM_STEPS) if self._has_long_runs else tuning.PRICE_STEP
+        manner.step[0, lane] = step / rows
+        manner.growth[0, lane] = self._within(tuning.STIFFENING) * penalty / sweeps / rows
+        manner.noise[0, lane] = tuning.SWARM_NOISE * penalty
+        self._lanes.price[:, lane], self._lanes.stiffness[:, lane] = self._first_price, penalty
+
+    def _within(self, bounds: tuple[float, float]) -> float:
+        return float(np.exp(self._random.uniform(*np.log(bounds))))
+
+    def _words(self, lane: int) -> Ints:
+        task, words = self.task, []
+        trees = self._lanes.trees.reshape(task.rows, LANES, -1)[:, lane]
+        for team, tree in zip(task.team_of_row.tolist(), trees, strict=True):
+            arcs = tree[1 : 1 + tree[0]] - self._first_arc[team]
+            words.append(task.teams[team].network.word(arcs.tolist()))
+        return task.stacked(words)
