@@ -85,23 +85,28 @@ class Program:
             return np.array(solution.col_value), np.array(solution.row_dual)
         return None
 
-    def solve(self, most_cost: int | None = None, seconds: float = math.inf) -> Iterator[Incumbent]:
-        """Branch and bound. It may leave out what costs more than `most_cost`."""
+    def solve(
+        self, most_cost: int | None = None, seconds: float = math.inf, whole: Ints | None = None
+    ) -> Iterator[Incumbent]:
+        """Branch and bound. It may leave out what costs more than `most_cost`.
+
+        Where only some columns need be `whole`, those that cost must be among them.
+        """
         cost = np.concatenate(self._columns, axis=1)[0]
         is_cut = most_cost is not None and cost.max(initial=0) <= PROVING_WEIGHT
         if most_cost is not None and is_cut:
             self.enter(self.add_rows(1, -np.inf, most_cost), np.flatnonzero(cost), cost[cost != 0])
         if self._flush() > PLAIN_WEIGHT or cost.max(initial=0) > PLAIN_WEIGHT:
             self.set(mip_feasibility_tolerance=1e-9)
-        count = self.columns
-        self.highs.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
+        whole = np.arange(self.columns) if whole is None else whole
+        self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         self.set(mip_rel_gap=0.0, mip_abs_gap=0.0, time_limit=float(seconds))
 
         def run(report: Any) -> None:
             def on_solution(event: Any) -> None:
                 bound = event.data_out.mip_dual_bound
-                whole = math.ceil(bound - _NOISE * (1 + abs(bound))) if math.isfinite(bound) else 0
-                report(Incumbent(np.array(event.data_out.mip_solution), max(whole, 0)))
+                least = math.ceil(bound - _NOISE * (1 + abs(bound))) if math.isfinite(bound) else 0
+                report(Incumbent(np.array(event.data_out.mip_solution), max(least, 0)))
 
             self.highs.cbMipImprovingSolution.subscribe(on_solution)
             self.highs.run()

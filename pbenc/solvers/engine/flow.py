@@ -70,7 +70,7 @@ class FlowModel:
     def __init__(self, task: Task, forfeit: float | None = None) -> None:
         self.task, self.program = task, Program()
         self._links = LinkRows(self.program, task, forfeit)
-        self._arcs = [add_flow(self.program, team.network, team.size) for team in task.teams]
+        self.arcs = [add_flow(self.program, team.network, team.size) for team in task.teams]
         by_tariff: dict[Tariff, list[int]] = {}
         for number, team in enumerate(task.teams):
             by_tariff.setdefault(team.tariff, []).append(number)
@@ -81,7 +81,7 @@ class FlowModel:
         networks = [self.task.teams[team].network for team in teams]
         runs = np.concatenate([network.runs for network in networks], axis=1)
         pairs = zip(teams, networks, strict=True)
-        column = np.concatenate([self._arcs[team][network.arc_of_run] for team, network in pairs])
+        column = np.concatenate([self.arcs[team][network.arc_of_run] for team, network in pairs])
         matters = tariff.is_counted[runs[0]]
         is_written = written_cells(runs[:, matters], tariff.cost.shape)
         count = np.full(tariff.cost.shape, -1)
@@ -103,7 +103,7 @@ class FlowModel:
         if (relaxed := self.program.relax()) is None:
             return None
         values, row_price = relaxed
-        return self._links.prices(row_price), [values[arcs] for arcs in self._arcs]
+        return self._links.prices(row_price), [values[arcs] for arcs in self.arcs]
 
     def solve(
         self, most_cost: int | None = None, seconds: float = math.inf
@@ -119,7 +119,7 @@ class FlowModel:
             yield Result(None if cost is None else words, cost, proved, method=METHOD)
 
     def _words(self, values: Floats) -> Ints:
-        flows = zip(self.task.teams, self._arcs, strict=True)
+        flows = zip(self.task.teams, self.arcs, strict=True)
         return self.task.stacked(
             [w for team, arcs in flows for w in team.network.words_of_flow(values[arcs], team.size)]
         )

@@ -15,6 +15,7 @@ from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.prices import METHOD, Prices
 from pbenc.solvers.engine.flow import FlowModel
 from pbenc.solvers.engine.proving.lockstep import in_lockstep
+from pbenc.solvers.engine.proving.outlines import by_outline
 from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.spec.language import Graph
 
@@ -64,6 +65,14 @@ def by_flow(prices: Prices, cost: int) -> Iterator[Result[Ints]]:
         yield Result(bound=cost + 1, method=METHOD)
     else:
         yield from FlowModel(task).solve(cost)
+
+
+def by_outline_first(prices: Prices, cost: int) -> Iterator[Result[Ints]]:
+    best = Result[Ints]()
+    for result in by_outline(task, cost) if (task := prices.narrow(cost)) else ():
+        yield (best := best.merged(result))
+    if not best.is_final and best.bound != cost + 1:
+        yield from by_flow(prices, cost)
 
 
 def narrowed_forms(prices: Prices, cost: int) -> list[Graph]:

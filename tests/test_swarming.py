@@ -1,0 +1,138 @@
+"""The compiled local search and the proof by outlines, against brute force on covers."""
+
+import os
+import sys
+from functools import cache
+from itertools import product
+from random import Random
+
+import numpy as np
+import pytest
+from support import run
+from weighted import RULES, SYMBOLS, Case
+
+from pbenc.solvers.base.result import best_of
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.bounding.relaxation import relax_or_refute
+from pbenc.solvers.engine.finding.swarming import loops, swarm
+from pbenc.solvers.engine.proving.outlines import by_outline
+from pbenc.solvers.engine.proving.provers import by_outline_first
+from pbenc.solvers.structure.teams import find_structure
+
+pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
+
+SHIFTS = [
+    ("S -> a* (b{2,3} | c{3}) a*", "a*(bbb?|ccc)a*"),
+    ("S -> a* W a W a* | a* W a*\nW -> b b | c c c?", "a*((bb|ccc?)a)?(bb|ccc?)a*"),
+]
+
+
+def cover(seed):
+    """Each sum counts one cell of every row, between bounds or at a price."""
+    draw = Random(seed)
+    rule, rows, length = draw.choice(
+        [(draw.choice(RULES), 3, 3), (SHIFTS[0], 3, 5), (SHIFTS[1], 2, 6)]
+    )
+    shape = rows, length, len(SYMBOLS)
+    size = (1, *shape[1:]) if seed % 2 else shape
+    cost = np.reshape(draw.choices(range(1, 5), k=int(np.prod(size))), size) * [seed % 5 == 0, 1, 1]
+    case = Case(rows, length, np.broadcast_to(cost, shape), [(rule, slice(None), slice(None))])
+    for position, symbol in draw.sample(list(product(range(length), (1, 2))), 4):
+        weight = np.zeros(shape, int)
+        weight[:, position, symbol] = 1
+        if draw.random() < 0.6:
+            case.hard.append((weight, draw.choice([">=", ">=", "<=", "=="]), 1))
+        for _ in range(draw.choice([0, 0, 1, 2])):
+            case.soft.append((weight, draw.randint(1, 2), draw.choice([-1, 1]), draw.randint(1, 9)))
+    case.banned = [(0, 1, "b")] * (seed % 3 == 0)
+    return case
+
+
+@cache
+def covers():
+    """Each with its seed, its LP's prices and its optimum."""
+    found = []
+    for seed in range(int(os.environ.get("MODEL_SEEDS", 40))):
+        case = cover(seed)
+        structure = find_structure(case.model()[0]._spec())
+        if structure and swarm.suits_swarm(structure.task) and (costs := case.costs()):
+            best = (min(costs.values()) - structure.offset) // structure.step
+            found.append((seed, relax_or_refute(structure.task).prices, best))
+    return found
+
+
+def test_the_covers_are_of_every_kind():
+    tasks = [prices.task for _, prices, _ in covers()]
+    assert len(tasks) > 25
+    assert {task.has_long_runs for task in tasks} == {True, False}
+    assert {len(task.tariffs) for task in tasks} == {1, 2, 3}
+    assert any(task.has_high.any() and len(task.links.link) > 2 for task in tasks)
+
+
+def test_a_swarm_finds_the_optimum_and_offers_only_gains(monkeypatch):
+    offers, words_of = [], swarm.Swarm._words
+    monkeypatch.setattr(swarm.Swarm, "_words", lambda *a: offers.append(a) or words_of(*a))
+    for seed, prices, best in covers():
+        search = swarm.Swarm(prices.task, prices, 100, np.random.default_rng(seed))
+        costs = [prices.task.ceiling + 1]
+        offers.clear()
+        for _ in range(30):
+            costs += [cost for _, cost in search.stint(costs[-1])]
+        assert (costs[-1], len(offers)) == (best, len(costs) - 1), seed
+
+
+def test_the_machine_code_does_what_numpy_does_with_its_source(monkeypatch):
+    """NumPy also checks every index."""
+
+    def states():
+        for seed, prices, _ in covers()[:8]:
+            search = swarm.Swarm(prices.task, Prices.at_cost(prices.task), 15, rng(seed))
+            costs = [cost for _ in range(2) for _, cost in search.stint(10**6)]
+            yield costs, search._lanes.trees.tolist(), search._lanes.price.tolist()
+
+    rng = np.random.default_rng
+    compiled = list(states())
+    for name, function in vars(loops).items():
+        if hasattr(function, "py_func"):
+            monkeypatch.setattr(loops, name, function.py_func)
+    monkeypatch.setattr(swarm.SEARCH, "bound", lambda *given: lambda: loops.search(*given))
+    assert list(states()) == compiled
+
+
+@pytest.mark.slow
+def test_machine_code_is_kept_and_made_anew_if_damaged(tmp_path):
+    program = """
+import sys
+import numpy as np
+from pbenc import Model, Regular
+from pbenc.solvers.engine.bounding.prices import Prices
+from pbenc.solvers.engine.finding.swarming.swarm import SEARCH, Swarm
+from pbenc.solvers.structure.teams import find_structure
+model = Model()
+x = model.matrix(2, 4, "ow")
+model.add(Regular("o* w w o*"), on=x.rows)
+model.add(column.count("w") >= 1 for column in x.columns)
+model.minimize(x.count("w"))
+task, was_ready = find_structure(model._spec()).task, SEARCH.is_ready
+search = Swarm(task, Prices.at_cost(task), 20, np.random.default_rng(0))
+print(min(cost for _ in range(3) for _, cost in search.stint(9)), was_ready, "numba" in sys.modules)
+"""
+
+    def report():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return run(sys.executable, "-c", program, env=environment).stdout.split()
+
+    assert [report(), report()] == [["4", "False", "True"], ["4", "True", "False"]]
+    (kept,) = tmp_path.iterdir()
+    kept.write_bytes(kept.read_bytes()[:-100])
+    assert report() == ["4", "True", "True"]
+
+
+def test_outlines_never_pass_the_optimum_and_the_flow_settles_the_rest():
+    for seed, prices, best in covers():
+        for some in prices, Prices.at_cost(prices.task):
+            outlined = best_of(by_outline(some.narrow(best + 3), best + 3))
+            assert outlined.bound <= best <= (outlined.cost or best), seed
+            assert best_of(by_outline_first(some, best - 1)).bound == best, seed
+            settled = best_of(by_outline_first(some, best + 1))
+            assert (settled.cost, settled.bound) == (best, best), seed
