@@ -20,12 +20,19 @@ from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.prices import METHOD, Prices
 from pbenc.solvers.engine.bounding.relaxation import Relaxation, relax_or_refute
 from pbenc.solvers.engine.counted import counted
-from pbenc.solvers.engine.finding.finder import Finder
+from pbenc.solvers.engine.finding.finder import Finder, SwarmFinder
 from pbenc.solvers.engine.finding.replanning import Replanner
 from pbenc.solvers.engine.finding.stopgap import find_early
+from pbenc.solvers.engine.finding.swarming.swarm import suits_swarm
 from pbenc.solvers.engine.flow import is_precise
 from pbenc.solvers.engine.proving.lockstep import is_plain_cover
-from pbenc.solvers.engine.proving.provers import by_flow, narrowed_forms, prove, prove_in_lockstep
+from pbenc.solvers.engine.proving.provers import (
+    by_flow,
+    by_outline_first,
+    narrowed_forms,
+    prove,
+    prove_in_lockstep,
+)
 from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.plain import for_sat, on_formula
@@ -141,19 +148,23 @@ def searches(
     task = structure.task
     prices = Prices(task, root.price, root.budget_price, root.scaled_bound)
     board.record(Result(bound=prices.bound))
+    kind = SwarmFinder if suits_swarm(task) else Finder
+    # Where runs are long, swarms find and outlines prove better than the rest together.
+    has_shifts = kind is SwarmFinder and task.has_long_runs
 
-    def finder(seed: int) -> Search[Ints]:
-        return partial(_find, prices, root, board, seed)
+    def finder(seed: int, kind: type[Finder] = kind) -> Search[Ints]:
+        return partial(_find, kind, prices, root, board, seed)
 
     has_few_rows = task.rows <= tuning.FEW_ROWS
-    rivals = [finder(1)]
+    rivals = [] if has_shifts else [finder(1, Finder)]
     if has_few_rows and is_plain_cover(task) and len(task.tariffs) == 1:
         rivals = [partial(prove_in_lockstep, prices, board)]
     if is_precise(task):
         # Prices that say no more than the cells' own costs leave the flow model too much.
         is_telling = prices.bound * task.scale > Prices.at_cost(task).worth
         is_first = len(task.tariffs) > 1 or (is_telling and task.rows > tuning.FEW_ROWS // 2)
-        rivals.insert(0 if is_first else 1, partial(prove, by_flow, prices, board))
+        prover = by_outline_first if has_shifts else by_flow
+        rivals.insert(0 if is_first else 1, partial(prove, prover, prices, board))
     if has_few_rows or not is_precise(task):
         rivals.append(partial(prove, partial(by_sat, spec, structure), prices, board))
     every = [finder(0), *rivals, *map(finder, range(len(rivals) + 1, jobs))]
@@ -169,11 +180,13 @@ def by_sat(spec: Spec, structure: Structure, prices: Prices, cost: int) -> Itera
     return map(structure.of_task, on_formula(spec, plain, Formulation.TIGHT, search))
 
 
-def _find(prices: Prices, root: Root, board: Scoreboard, seed: int) -> Iterator[Result[Ints]]:
+def _find(
+    kind: type[Finder], prices: Prices, root: Root, board: Scoreboard, seed: int
+) -> Iterator[Result[Ints]]:
     flows = [np.zeros(team.network.arcs) for team in prices.task.teams]
     for flow, (arcs, amounts) in zip(flows, root.flows, strict=True):
         flow[arcs] = amounts
-    return Finder(Relaxation(prices, flows), board, seed).search()
+    return kind(Relaxation(prices, flows), board, seed).search()
 
 
 def _translated(structure: Structure, search: Search[Ints]) -> Iterator[Result[Ints]]:
