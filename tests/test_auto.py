@@ -7,6 +7,7 @@ from support import ROOT, pbenc_json, shared
 from pbenc import Automaton, InputError, Model, Regular, SolverError, load_problem, solve_roster
 from pbenc.rostering.statement import Options
 from pbenc.rostering.teams import Crew
+from pbenc.solvers.engine.bounding.steps import next_cost
 from pbenc.solvers.engine.finding.stopgap import find_early
 from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.structure.rows import NoStructure
@@ -180,3 +181,12 @@ def test_local_search_needs_no_lp():
     with Scoreboard.of(task) as board:
         found = next(result for result in find_early(task, board) if result.solution is not None)
     assert 0 < found.cost == task.cost(found.solution) < staffing.need.sum()
+
+
+def test_a_bound_rises_to_a_cost_that_whole_shifts_can_have():
+    model = Model()
+    x = model.matrix(3, 12, "ow")
+    model.add(Regular("o* (w{3} | w{8}) o*"), on=x.rows)
+    model.minimize(x.count("w"))
+    task = find_structure(model._spec()).task
+    assert [next_cost(task, bound) for bound in (9, 10, 14, 15)] == [9, 14, 14, 19]

@@ -14,6 +14,7 @@ from pbenc.solvers.base.result import best_of
 from pbenc.solvers.engine.bounding.columns import Master
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.bounding.relaxation import relax_by_flow, relax_or_refute
+from pbenc.solvers.engine.bounding.steps import next_cost
 from pbenc.solvers.engine.finding.diving import Part
 from pbenc.solvers.engine.finding.replanning import Replanner
 from pbenc.solvers.engine.proving.lockstep import in_lockstep, is_plain_cover
@@ -106,6 +107,17 @@ def test_the_random_models_have_every_kind_of_structure():
     assert any(len(task.links.link) and len(task.links.budget) for task in tasks)
     assert any(task.has_high.any() for task in tasks)
     assert any(structure.slacks for _, _, structure, _ in found)
+
+
+def test_no_solution_costs_between_two_steps():
+    raised = 0
+    for seed, _, structure, best in structures():
+        case, _, _, costs = solved(seed)
+        for cost in set(costs.values()) if case.sense else ():
+            cost = (cost - structure.offset) // structure.step
+            assert next_cost(structure.task, cost) == cost, seed
+        raised += bool(best) and next_cost(structure.task, best - 1) == best
+    assert raised > 0
 
 
 def noisy(prices, seed):

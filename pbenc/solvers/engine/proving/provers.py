@@ -13,6 +13,7 @@ from pbenc.errors import SolverError
 from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.prices import METHOD, Prices
+from pbenc.solvers.engine.bounding.steps import next_cost
 from pbenc.solvers.engine.flow import FlowModel
 from pbenc.solvers.engine.proving.lockstep import in_lockstep
 from pbenc.solvers.engine.proving.outlines import by_outline
@@ -26,6 +27,9 @@ def prove(prover: Prover, prices: Prices, board: Scoreboard) -> Iterator[Result[
     """From the bound up, since a low cost leaves the least to search. Quick answers speed it up."""
     stride = 0
     while board.is_open:
+        if (least := next_cost(prices.task, bound := board.bound)) > bound:
+            yield board.record(Result(bound=least, method=METHOD))
+            continue
         began, cost = time.monotonic(), board.aim(stride)
         yield from map(board.record, prover(prices, cost))
         if board.is_open and board.bound <= cost < board.cost:
