@@ -28,7 +28,7 @@ USUAL_SECONDS = 60
 # Few days need more staff than this many times their peak.
 LIKELY_TURNOVER = 4
 FOR_COUNTING = "pbenc.solvers.engine.bounding.sizing", "pbenc.solvers.structure.teams"
-FOR_SOLVING = "pbenc.solvers.auto", "pbenc.grammar.pushdown", "numpy.random"
+FOR_SOLVING = "pbenc.solvers.auto", "pbenc.grammar.pushdown", "numpy.random", "llvmlite.binding"
 _EVIDENT = "inspection"
 
 

@@ -16,7 +16,7 @@ from pbenc.solvers.base.result import Result
 from pbenc.solvers.engine.link_rows import LinkRows
 from pbenc.solvers.engine.network import Network
 from pbenc.solvers.engine.task import Tariff, Task
-from pbenc.solvers.engine.tuning import LONG_RUNS, MOST_ITERATIONS
+from pbenc.solvers.engine.tuning import LONG_RUNS, MOST_ITERATIONS, SIZING_TOLERANCE, TOLERANCE
 
 METHOD = "flow"
 
@@ -91,15 +91,15 @@ class FlowModel:
         counts = count[terms.position, terms.symbol]
         self._links.enter(terms.link[counts >= 0], counts[counts >= 0], terms.weight[counts >= 0])
 
-    def relax(self, tolerance: float) -> tuple[tuple[Floats, Floats], list[Floats]] | None:
+    def relax(self, is_rough: bool) -> tuple[tuple[Floats, Floats], list[Floats]] | None:
         """The LP's prices and its flow on each arc, or None if it finds no optimum.
 
-        Both come from the centre of the optimal face. Such prices rule out the most arcs.
+        Both come from the centre of the optimal face. Such prices rule out the most arcs. Rough
+        ones are quicker, and only good for their bound.
         """
-        self.program.set(
-            solver="ipx", run_crossover="off", presolve="off", ipm_optimality_tolerance=tolerance
-        )
-        self.program.set(ipm_iteration_limit=MOST_ITERATIONS)
+        tolerance, presolve = (SIZING_TOLERANCE, "on") if is_rough else (TOLERANCE, "off")
+        self.program.set(solver="ipx", run_crossover="off", presolve=presolve)
+        self.program.set(ipm_optimality_tolerance=tolerance, ipm_iteration_limit=MOST_ITERATIONS)
         if (relaxed := self.program.relax()) is None:
             return None
         values, row_price = relaxed

@@ -9,7 +9,7 @@ from pbenc.solvers.engine.bounding.columns import Master, Report, ignore
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.flow import FlowModel
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.engine.tuning import COLUMN_ARCS, COLUMN_TEAMS, TOLERANCE
+from pbenc.solvers.engine.tuning import COLUMN_ARCS, COLUMN_TEAMS
 
 
 class Relaxation(NamedTuple):
@@ -44,9 +44,9 @@ def relax(
 
 
 def relax_by_flow(
-    task: Task, forfeit: float | None = None, tolerance: float = TOLERANCE
+    task: Task, forfeit: float | None = None, is_rough: bool = False
 ) -> Relaxation | None:
-    relaxed = FlowModel(task, forfeit).relax(tolerance)
+    relaxed = FlowModel(task, forfeit).relax(is_rough)
     return relaxed and Relaxation(Prices.rounded(task, *relaxed[0]), relaxed[1])
 
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from pbenc.solvers.engine.bounding.relaxation import relax_by_flow
 from pbenc.solvers.engine.task import Tariff, Task
-from pbenc.solvers.engine.tuning import SIZING_TOLERANCE
 
 
 def fewest_rows(task: Task, guess: int) -> int:
@@ -21,7 +20,7 @@ def fewest_rows(task: Task, guess: int) -> int:
     optional = team._replace(narrowed=network, tariff=tariff)
     for size in dict.fromkeys([min(guess, team.size), team.size]):
         relaxation = relax_by_flow(
-            Task.of([optional._replace(size=size)], task.links), tolerance=SIZING_TOLERANCE
+            Task.of([optional._replace(size=size)], task.links), is_rough=True
         )
         if relaxation and relaxation.prices.bound <= size:
             return max(relaxation.prices.bound, 0)
