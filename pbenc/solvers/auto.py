@@ -124,7 +124,7 @@ class _Lineup:
         task = structure.task
         board = self._boards.enter_context(Scoreboard.of(task, self.workers.are_forks))
         self._found = structure, board
-        if sum(team.size * team.arcs for team in task.teams) > tuning.LARGEST_FOR_SAT:
+        if task.work > tuning.LARGEST_FOR_SAT:
             self._stop(self._sat)
             self._sat = []
         # With nothing to minimise SAT is as likely as any, and goes on.

@@ -117,6 +117,11 @@ class Task:
     def arcs(self) -> int:
         return sum(team.arcs for team in self.teams)
 
+    @property
+    def work(self) -> int:
+        """The arcs of all rows."""
+        return sum(team.size * team.arcs for team in self.teams)
+
     @cached_property
     def team_of_row(self) -> Ints:
         return np.arange(len(self.teams)).repeat([team.size for team in self.teams])

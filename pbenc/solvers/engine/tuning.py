@@ -73,17 +73,22 @@ EDGES = 2.0, 16.0
 SWARM_STEPS, SWARM_NOISE = (0.5, 1.2), 0.3
 # Its share of the swarm's sweeps. Long ones find the most, and short ones something soon.
 EPISODES = 0.1, 1.0
-# Sweeps in a round, and between two looks at the board; and the different noises.
-SWARM_SWEEPS, STINT, NOISE_STARTS = 1_000, 10, 1_000
+# The least and most sweeps of a round. Between them it passes so many arcs, at first; that grows.
+SWARM_SWEEPS, SWARM_WORK, SWARM_WORK_GROWTH = (250, 1_000), 1e8, 1.1
+# The most sweeps, and arcs, between two looks at the clock and the board.
+STINT, STINT_WORK = 10, 5_000_000
+# Noise is drawn once, and read from one of so many places.
+NOISE_STARTS = 1_000
 # As `DIVE_ROWS`.
-SWARM_ROWS = 36
+SWARM_ROWS = 36, 120
 # Where compiling is still to be done, the plain search goes first, as that often suffices.
 COMPILING_SECONDS = 0.7
 
 # Parts
 
-# A dive stops to search at this many rows, which local search can fit exactly.
-DIVE_ROWS = 18
+# A dive stops to search at this many rows, which local search can fit exactly. Up to the second
+# many, it tries the whole task too.
+DIVE_ROWS = 18, 36
 # The most of the rows that one step fixes: far from the end, near it, and after a failed search.
 BOLD_SHARE, CAREFUL_SHARE, RETRY_SHARE = 0.8, 0.5, 0.3
 # A step fixes this much of the rows, less those to be left, so that it ends a little below them.

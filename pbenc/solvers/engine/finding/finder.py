@@ -22,7 +22,7 @@ from pbenc.solvers.engine.scoreboard import Scoreboard
 
 
 class Finder:
-    dive_rows, restarts = tuning.DIVE_ROWS, tuning.RESTARTS
+    dive_rows, whole_rows, restarts = *tuning.DIVE_ROWS, tuning.RESTARTS
 
     def __init__(self, root: Relaxation, board: Scoreboard, seed: int) -> None:
         self.whole, self.board, self.seed = Part.whole(root), board, seed
@@ -43,7 +43,7 @@ class Finder:
             if not self.board.is_open:
                 return
             self._aim(attempt)
-            if attempt % 2 or rows > 2 * self.dive_rows:
+            if attempt % 2 or rows > self.whole_rows:
                 yield from self._dive()
             else:
                 yield from self._search(self.whole, tuning.WHOLE_ROUNDS)
@@ -136,18 +136,21 @@ class Finder:
 class SwarmFinder(Finder):
     """A swarm searches each part. If its loop has yet to be compiled, it waits a little."""
 
-    dive_rows, restarts = tuning.SWARM_ROWS, 0
+    dive_rows, whole_rows, restarts = *tuning.SWARM_ROWS, 0
 
     def __init__(self, root: Relaxation, board: Scoreboard, seed: int) -> None:
         super().__init__(root, board, seed)
         self._wait = Deadline.after(0 if SEARCH.is_ready else tuning.COMPILING_SECONDS)
+        self._work = tuning.SWARM_WORK
 
     def _search(self, part: Part, rounds: int) -> Generator[Result[Ints], None, bool]:
         if self._wait.remaining:
             return (yield from super()._search(part, 1))
         if (task := part.prices.narrow(self.target - part.spent)) is None:
             return True
-        swarm = Swarm(task, part.prices, sweeps := rounds * tuning.SWARM_SWEEPS, self.random)
+        sweeps = rounds * int(np.clip(self._work / task.work, *tuning.SWARM_SWEEPS))
+        self._work *= tuning.SWARM_WORK_GROWTH
+        swarm = Swarm(task, part.prices, sweeps, self.random)
         while swarm.sweeps < sweeps and self._is_open:
             for words, cost in swarm.stint(self.board.cost - part.spent):
                 yield self._found(part, words, cost, "local search")

@@ -24,7 +24,10 @@ class Swarm:
     def __init__(
         self, task: Task, prices: Prices, sweeps: int, random: np.random.Generator
     ) -> None:
-        self._longest = sweeps
+        self._longest, self._stint = (
+            sweeps,
+            int(np.clip(tuning.STINT_WORK // task.work, 1, tuning.STINT)),
+        )
         self.task, self._random = task, random
         number = layout.cell_numbers(task)
         cells, graphs = layout.cells_of(task, number), layout.graphs_of(task, number)
@@ -36,7 +39,7 @@ class Swarm:
         self._manner = layout.Manner(*(table(1) for _ in layout.Manner._fields))
         self._noise = table(cells.total + tuning.NOISE_STARTS)
         self._noise[:] = random.standard_normal(self._noise.shape, np.float32)
-        self._plan = np.zeros((tuning.STINT * task.rows, 2), np.int32)
+        self._plan = np.zeros((self._stint * task.rows, 2), np.int32)
         self._next = np.zeros(1, np.int32)
         self._to_beat, self._left, self.sweeps = np.zeros(1), np.zeros(LANES), 0
         plan = layout.Plan(len(self._plan), self._plan.ravel(), self._next, self._to_beat)
@@ -50,7 +53,7 @@ class Swarm:
         for lane in np.flatnonzero(self._left <= 0).tolist():
             self._start_episode(lane)
         rows, random = self.task.rows, self._random
-        self._plan[:, 0] = random.random((tuning.STINT, rows)).argsort().ravel()
+        self._plan[:, 0] = random.random((self._stint, rows)).argsort().ravel()
         self._plan[:, 1] = random.integers(tuning.NOISE_STARTS, size=len(self._plan))
         # No lane has a solution until every row has a word.
         self._to_beat[0] = cheaper_than - 0.5 if self.sweeps else -np.inf
@@ -61,8 +64,8 @@ class Swarm:
                 self._to_beat[0] = min(cost - 0.5, self._to_beat[0])
                 if cost < cheaper_than:
                     yield words, (cheaper_than := cost)
-        self._left -= tuning.STINT
-        self.sweeps += tuning.STINT
+        self._left -= self._stint
+        self.sweeps += self._stint
 
     def _start_episode(self, lane: int) -> None:
         manner, rows = self._manner, self.task.rows
