@@ -7,7 +7,7 @@ detour to that bound, so a solution of known cost has no use for what lies only 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -127,6 +127,18 @@ class Prices:
                 self._narrowed.clear()
             self._narrowed[cost] = self._within(room) if (room := self.room(cost)) >= 0 else None
         return self._narrowed[cost]
+
+    def confine(self, cost: int) -> Task | None:
+        """As `narrow`, and a link with no hinge keeps only the values that its price leaves."""
+        if (task := self.narrow(cost)) is None:
+            return None
+        links, price = task.links, self.price.copy()
+        price[links.link] = 0
+        reach = np.minimum(self.room(cost) // np.maximum(np.abs(price), 1), links.high - links.low)
+        low = np.where(price < 0, links.high - reach, links.low)
+        high = np.where(price > 0, links.low + reach, links.high)
+        has_low, has_high = task.has_low | (low > links.low), task.has_high | (high < links.high)
+        return Task(task.teams, replace(links, low=low, high=high), has_low, has_high)
 
     def _within(self, room: int) -> Task:
         networks = [team.network for team in self.task.teams]

@@ -73,7 +73,7 @@ def by_flow(prices: Prices, cost: int) -> Iterator[Result[Ints]]:
 
 def by_outline_first(prices: Prices, cost: int) -> Iterator[Result[Ints]]:
     best = Result[Ints]()
-    for result in by_outline(task, cost) if (task := prices.narrow(cost)) else ():
+    for result in by_outline(task, cost) if (task := prices.confine(cost)) else ():
         yield (best := best.merged(result))
     if not best.is_final and best.bound != cost + 1:
         yield from by_flow(prices, cost)
