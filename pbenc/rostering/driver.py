@@ -20,9 +20,9 @@ from pbenc.spec.rota import Rota
 Value = TypeVar("Value")
 Progress = Callable[[str, Result[Ints]], None]
 
-# If `auto` has found no roster for the fewest staff, this much at the end of a time limit goes to
-# finding one with more.
-STOPGAP_SHARE, STOPGAP_SECONDS = 0.25, 0.75
+# If `auto` has found no roster for the fewest staff, the end of a time limit goes to finding one
+# with more: so many seconds, within these shares of the limit.
+STOPGAP_SECONDS, STOPGAP_SHARES = 1.0, (0.1, 0.25)
 # For a plan with no time limit given. The last fraction of a per cent of a week is seldom proved.
 USUAL_SECONDS = 60
 # Few days need more staff than this many times their peak.
@@ -57,9 +57,10 @@ class Driver:
 
     def impatient(self) -> "Driver":
         """The same driver, leaving time for a stopgap where one would follow."""
-        if self.effort.solver.backend != Backend.AUTO:
+        if self.effort.solver.backend != Backend.AUTO or self.deadline == Deadline():
             return self
-        reserve = min(STOPGAP_SHARE * self.deadline.remaining, STOPGAP_SECONDS)
+        least, most = (share * self.deadline.remaining for share in STOPGAP_SHARES)
+        reserve = min(max(STOPGAP_SECONDS, least), most)
         return replace(self, patience=Deadline(self.deadline.at - reserve))
 
     def compute(

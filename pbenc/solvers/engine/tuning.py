@@ -77,6 +77,8 @@ EPISODES = 0.1, 1.0
 SWARM_SWEEPS, SWARM_WORK, SWARM_WORK_GROWTH = (250, 1_000), 1e8, 1.1
 # The most sweeps, and arcs, between two looks at the clock and the board.
 STINT, STINT_WORK = 10, 5_000_000
+# For any solution at all, with no LP.
+SWARM_STOPGAP_SWEEPS = 60
 # Noise is drawn once, and read from one of so many places.
 NOISE_STARTS = 1_000
 # As `DIVE_ROWS`.

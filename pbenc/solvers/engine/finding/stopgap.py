@@ -1,5 +1,6 @@
 """Any solution at all, quickly and with no LP, so that a time limit finds one in hand."""
 
+import math
 from collections.abc import Iterator
 from itertools import chain, count
 
@@ -10,9 +11,16 @@ from pbenc.solvers.base.result import Deadline, Result, best_of
 from pbenc.solvers.engine.bounding.prices import METHOD as BOUND_METHOD
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.finding.replanning import Replanner
+from pbenc.solvers.engine.finding.swarming.swarm import SEARCH, Swarm, suits_swarm
 from pbenc.solvers.engine.scoreboard import Scoreboard
 from pbenc.solvers.engine.task import Task
-from pbenc.solvers.engine.tuning import EARLY_PENALTIES, PENALTIES, STOPGAP_SWEEPS, SWEEPS
+from pbenc.solvers.engine.tuning import (
+    EARLY_PENALTIES,
+    PENALTIES,
+    STOPGAP_SWEEPS,
+    SWARM_STOPGAP_SWEEPS,
+    SWEEPS,
+)
 
 METHOD = "local search"
 
@@ -40,13 +48,28 @@ def with_few_rows(task: Task, fewest: int, most: int, deadline: Deadline) -> Res
     if (words := _greedy_cover(task, most)) is None:
         return Result()
     best = Result(words, sized(len(words)).cost(words), found_by="greedy cover")
-    least, most = fewest, len(words)
-    while least < most and deadline.remaining:
-        rows = (least + most) // 2
-        if (found := best_of(_replan(sized(rows), 0, deadline))).solution is None:
-            least = rows + 1
-        else:
-            best, most = found, rows
+    for attempt in count():
+        least = fewest
+        while least < len(best[:]) and deadline.remaining:
+            # Success is quick and failure slow, so the steps down are small.
+            rows = (least + 2 * len(best[:])) // 3
+            if (found := _any_cover(sized(rows), attempt, deadline)).solution is None:
+                least = rows + 1
+            else:
+                best = found
+        if len(best[:]) <= fewest or not 0 < deadline.remaining < math.inf:
+            break
+    return best
+
+
+def _any_cover(task: Task, attempt: int, deadline: Deadline) -> Result[Ints]:
+    """Each attempt is longer than the last. Nothing here waits for a compiler."""
+    if not (suits_swarm(task) and SEARCH.is_ready):
+        return best_of(_replan(task, attempt, deadline))
+    sweeps, best = SWARM_STOPGAP_SWEEPS << attempt, Result[Ints]()
+    swarm = Swarm(task, Prices.at_cost(task), sweeps, np.random.default_rng(attempt))
+    while swarm.sweeps < sweeps and deadline.remaining and best.solution is None:
+        best = best_of(Result(*found, method=METHOD) for found in swarm.stint(task.ceiling + 1))
     return best
 
 
