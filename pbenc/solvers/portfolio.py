@@ -165,6 +165,9 @@ def searches(
         is_first = len(task.tariffs) > 1 or (is_telling and task.rows > tuning.FEW_ROWS // 2)
         prover = by_outline_first if has_shifts else by_flow
         rivals.insert(0 if is_first else 1, partial(prove, prover, prices, board))
+        # An outline does not say whose each shift is, which among teams may be the whole matter.
+        if has_shifts and len(task.teams) > 1:
+            rivals.append(partial(prove, by_flow, prices, board))
     if (has_few_rows and not has_shifts) or not is_precise(task):
         rivals.append(partial(prove, partial(by_sat, spec, structure), prices, board))
     every = [finder(0), *rivals, *map(finder, range(len(rivals) + 1, jobs))]

@@ -110,7 +110,8 @@ class FlowModel:
     ) -> Iterator[Result[Ints]]:
         """Branch and bound. With `most_cost`, finding nothing proves a bound just above it."""
         beyond = (self.task.ceiling if most_cost is None else most_cost) + 1
-        for values, bound in self.program.solve(most_cost, seconds):
+        cut = most_cost if beyond <= self.task.ceiling else None
+        for values, bound in self.program.solve(cut, seconds):
             words = None if values is None else self._words(values)
             cost = None if words is None else self.task.cost(words)
             # An optimum that rounding has changed proves nothing.

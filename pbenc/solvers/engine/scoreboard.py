@@ -63,6 +63,10 @@ class Scoreboard:
     def is_open(self) -> bool:
         return self.bound < self.cost
 
+    @property
+    def has_solution(self) -> bool:
+        return bool(self._values[2] >= 0)
+
     def aim(self, stride: int) -> int:
         """A cost that is `stride` above the bound, or else the next better than the best."""
         return min(self.bound + stride, self.cost - 1)

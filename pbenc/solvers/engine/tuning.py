@@ -123,6 +123,8 @@ BLAME = 1 / 3
 QUICK_SECONDS = 1.0
 # But it leaves at most this many times the arcs: twice as many took ten times as long.
 STRIDE_GROWTH = 1.5
+# After so many answers with no solution, a task of up to so many arcs is asked about any cost.
+TIMID_ANSWERS, WHOLE_ARCS = 2, 10_000
 # Narrowing an automaton is repeated until this share of it stays, as minimising can expose more.
 SETTLED_SHARE = 0.9
 # On narrowed formulas it refuted sooner than the later CaDiCaLs, and about as soon as Glucose.

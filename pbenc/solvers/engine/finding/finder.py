@@ -51,8 +51,10 @@ class Finder:
 
     def _aim(self, attempt: int) -> None:
         """At the bound, where the prices say most; or higher, in case that is out of reach."""
-        is_modest = (attempt + 1) % tuning.MODEST_EVERY == 0
-        slack = (1 + self.task.rows // tuning.ROWS_PER_SLACK) * (1 + attempt // 2) * self.task.unit
+        is_modest, times = (attempt + 1) % tuning.MODEST_EVERY == 0, 1 + attempt // 2
+        if attempt and not self.board.has_solution:
+            is_modest, times = attempt % 2 == 0, min(1 << attempt // 2, self.task.ceiling)
+        slack = (1 + self.task.rows // tuning.ROWS_PER_SLACK) * times * self.task.unit
         self.target = self.board.aim(round(slack) if is_modest else 0)
         self.penalty = tuning.PENALTIES[attempt % len(tuning.PENALTIES)]
 

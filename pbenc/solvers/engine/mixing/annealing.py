@@ -46,7 +46,7 @@ def anneal(
             yield from annealer.round(sweeps)
             is_idle = sweeps == tuning.MOST_SWEEPS and before == (board.cost, board.bound)
             # With no solution the bound may rise for ever, where the LP would refute at once.
-            is_idle |= board.cost > task.ceiling
+            is_idle |= not board.has_solution
             idle, sweeps = idle + 1 if is_idle else 0, min(2 * sweeps, tuning.MOST_SWEEPS)
             if idle >= tuning.MIXING_PATIENCE:
                 yield None
@@ -85,7 +85,7 @@ class _Annealer:
         prices, ceiling = self.blunt.lagrangian.prices, self._task.ceiling
         bound = self._bound(prices)
         # Where there is no solution the prices run away, in a direction that shows it.
-        if self._board.cost > ceiling > 0 and self._cooled > sweeps:
+        if ceiling and not self._board.has_solution and self._cooled > sweeps:
             costless = Prices.rounded(self._task.without_costs(), *prices.unscaled)
             bound = ceiling + 1 if self._bound(costless) > 0 else bound
         if bound > self._board.bound:

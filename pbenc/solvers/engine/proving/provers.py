@@ -25,9 +25,9 @@ Prover = Callable[[Prices, int], Iterator[Result[Ints]]]
 
 def prove(prover: Prover, prices: Prices, board: Scoreboard) -> Iterator[Result[Ints]]:
     """From the bound up, since a low cost leaves the least to search. Quick answers speed it up."""
-    stride = 0
+    task, stride, answers = prices.task, 0, 0
     while board.is_open:
-        if (least := next_cost(prices.task, bound := board.bound)) > bound:
+        if (least := next_cost(task, bound := board.bound)) > bound:
             yield board.record(Result(bound=least, method=METHOD))
             continue
         began, cost = time.monotonic(), board.aim(stride)
@@ -40,6 +40,10 @@ def prove(prover: Prover, prices: Prices, board: Scoreboard) -> Iterator[Result[
         most = max(tuning.STRIDE_GROWTH * _arcs(prices, cost), tuning.SMALL_PART)
         while stride and _arcs(prices, board.aim(stride)) > most:
             stride //= 2
+        # With no solution in sight the gap may be wide, and one question settles all of it.
+        answers += 1
+        if answers >= tuning.TIMID_ANSWERS and not board.has_solution:
+            stride = task.ceiling if task.arcs <= tuning.WHOLE_ARCS else stride
 
 
 def _arcs(prices: Prices, cost: int) -> int:
