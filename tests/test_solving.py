@@ -16,7 +16,7 @@ from pbenc.rostering.explaining import explain
 from pbenc.rostering.problem import Demand, Employee, Problem
 from pbenc.rostering.solving import solve_problem
 from pbenc.rostering.statement import Options
-from pbenc.rostering.teams import Crew
+from pbenc.rostering.teams import Crew, language_of
 from pbenc.solvers.backends import Effort
 from pbenc.solvers.base.result import Deadline
 from pbenc.solvers.engine.finding.stopgap import with_few_rows
@@ -174,6 +174,18 @@ def test_with_no_time_auto_still_has_a_roster_and_says_that_it_is_not_proved():
     assert (outcome.status, outcome.uncovered) == ("feasible", 0)
     assert outcome.staff > outcome.staff_bound
     assert outcome.bound < outcome.cost
+
+
+def test_languages_cut_from_one_are_those_unfolded_alone():
+    problem = load_problem(INSTANCES / "store.toml")
+    staff = tuple(replace(person, may_be_off=True) for person in problem.staff)
+    crew = Crew.for_solving(problem := replace(problem, staff=staff))
+    weight = np.random.default_rng(0).integers(-9, 9, (*crew.staffing.need.shape, 20))
+    assert sum(language._wider is not None for language, _ in crew.staffing.groups) >= 3
+    for person in {replace(person, name="") for person in staff}:
+        cut, alone = (language_of(problem, person, known) for known in (crew.languages, {}))
+        assert cut.graph.size == alone.graph.size
+        assert (cut.network.lightest(weight)[0][-1] == alone.network.lightest(weight)[0][-1]).all()
 
 
 def test_a_stopgap_sheds_staff_while_time_lasts():

@@ -104,11 +104,9 @@ class _Conflict:
             for place, field in set(limits) - set(kept):
                 lifted: dict[str, Any] = {field: None}
                 freed[place] = replace(freed[place], **lifted)
-            staffing = (
-                Crew.of(replace(self.problem, staff=tuple(freed)), self.languages)
-                .with_networks()
-                .staffing
-            )
+            staffing = Crew.for_solving(
+                replace(self.problem, staff=tuple(freed)), self.languages
+            ).staffing
             return self._is_refuted(replace(staffing, need=need))
 
         return [] if limits and is_refuted([]) else minimal_conflict(limits, is_refuted)

@@ -63,7 +63,7 @@ def with_fewest_staff(problem: Problem) -> Problem:
     if problem.is_staff_free:
         raise InputError("a model is for a number of staff; 'pbenc solve' finds the cheapest")
     if problem.plan is None:
-        staffing = Crew.of(problem).with_networks().staffing
+        staffing = Crew.for_solving(problem).staffing
         staff, _ = Driver().with_fewest_rows(staffing.for_any_cover())
     else:
         from pbenc.rostering.plans.solving import fewest_staff
@@ -81,7 +81,7 @@ def unfolded_crew(problem: Problem, driver: Driver) -> Crew | None:
     if problem.staff is None and driver.deadline.remaining < LEAST_UNFOLDING_SECONDS:
         driver = driver.until(Deadline.after(LEAST_UNFOLDING_SECONDS))
     modules = FOR_COUNTING if problem.staff is None else FOR_SOLVING
-    return driver.compute(lambda: Crew.of(problem).with_networks(), "reading the rules", modules)
+    return driver.compute(lambda: Crew.for_solving(problem), "reading the rules", modules)
 
 
 def _with_open_staff(staffing: Staffing, driver: Driver) -> tuple[int | None, Result[Ints]]:

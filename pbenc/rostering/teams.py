@@ -1,13 +1,14 @@
 """The staff of a problem, in groups of equal employees."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 
 from encoders.arrays import Ints
-from pbenc.errors import InputError
+from pbenc.errors import InputError, LimitError
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.rostering.problem import Employee, Problem
 from pbenc.rostering.statement import Group, Staffing
@@ -18,6 +19,7 @@ Kind: TypeAlias = tuple[bytes, bool]
 Languages: TypeAlias = dict[Kind, RowLanguage]
 
 ANYONE = Employee("")
+FEW_KINDS = 2
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,21 @@ class Crew:
         members = [place for places in alike.values() for place in places]
         return Crew(Staffing(problem.symbols, problem.is_work, need, groups), members, known)
 
-    def with_networks(self) -> "Crew":
-        """Built once here, they serve every statement that the engine is given."""
-        for language, _ in self.staffing.groups:
+    @staticmethod
+    def for_solving(problem: Problem, languages: Languages | None = None) -> "Crew":
+        """With networks, which then serve every statement that the engine is given.
+
+        It is quicker than `of`, but numbers nodes differently, as written models and logs must not.
+        """
+        known = {} if languages is None else languages
+        for may_be_off in (False, True) if isinstance(problem.staff, tuple) else ():
+            people = [person for person in problem.employees(0) if person.may_be_off == may_be_off]
+            _unfold_for_all(problem, people, known)
+        crew = Crew.of(problem, known)
+        for language, _ in crew.staffing.groups:
             if not language.graph.is_empty:
                 _ = language.network
-        return self
+        return crew
 
 
 def roster_of(problem: Problem, members: Sequence[int] | None, words: Ints) -> list[list[str]]:
@@ -63,8 +74,23 @@ def roster_of(problem: Problem, members: Sequence[int] | None, words: Ints) -> l
     return sorted(rows, key=lambda row: ([s == problem.off_duty for s in row], row))
 
 
+def _unfold_for_all(problem: Problem, people: Sequence[Employee], known: Languages) -> None:
+    """Where their kinds are many, each is cut from the language of someone with no limits."""
+    masks = {_kind(problem, person): problem.allowed(person) for person in people}
+    if len(masks.keys() - known.keys()) <= FEW_KINDS:
+        return
+    # Each kind alone may yet be within the limits.
+    with suppress(LimitError):
+        widest = language_of(problem, replace(ANYONE, may_be_off=people[0].may_be_off), known)
+        known |= {kind: widest.within(mask) for kind, mask in masks.items() if kind not in known}
+
+
+def _kind(problem: Problem, employee: Employee) -> Kind:
+    return problem.allowed(employee).tobytes(), employee.may_be_off
+
+
 def language_of(problem: Problem, employee: Employee, known: Languages) -> RowLanguage:
-    if (kind := (problem.allowed(employee).tobytes(), employee.may_be_off)) not in known:
+    if (kind := _kind(problem, employee)) not in known:
         known[kind] = RowLanguage(graph_of(problem, employee))
     return known[kind]
 

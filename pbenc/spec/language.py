@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from encoders.arrays import owners
+from encoders.arrays import Bools, owners
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.domains import Alphabet
 from pbenc.errors import InputError, LimitError
@@ -64,6 +64,13 @@ def numbered(graph: Graph, symbols: Alphabet) -> Graph:
         return LayeredAutomaton.trivial(numbers, graph.length, not graph.is_empty)
     arrays = owners(graph.state_offsets), graph.source, number[graph.symbol], graph.target
     return LayeredAutomaton.from_trimmed(numbers, graph.length, *arrays, graph.cost)
+
+
+def narrowed(graph: Graph, allowed: Bools) -> Graph:
+    """The words within `allowed[position, symbol]`."""
+    if isinstance(graph, AndOrGraph):
+        return graph.keep(allowed[graph.start[graph.leaf_head], graph.leaf_symbol])
+    return graph.keep(allowed[graph.position, graph.symbol])
 
 
 def check_regular(graph: Graph, encoding: Encoding | None) -> None:

@@ -153,6 +153,10 @@ class Network:
         below_node, below_arc = self.lightest_by_arc((~wanted).astype(np.int64))
         return None if below_node[-1] else self.trimmed(self.detours(below_node, below_arc) == 0)
 
+    def within(self, allowed: Bools) -> "Network | None":
+        """The words within `allowed[position, symbol]`, if there is one."""
+        return self.keep(self.arc_weights((~allowed).astype(np.int64)) == 0)
+
     def trimmed(self, is_kept: Bools) -> "Network":
         """With these arcs alone, each of which must lie on a word of such arcs."""
         if is_kept.all():

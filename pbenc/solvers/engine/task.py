@@ -15,7 +15,7 @@ from pbenc.solvers.engine.folding import network_of
 from pbenc.solvers.engine.links import Links, Terms
 from pbenc.solvers.engine.network import UNREACHED, Network
 from pbenc.solvers.engine.tuning import FINEST_SCALE, LONG_RUNS, PRICE_RANGE
-from pbenc.spec.language import Graph, Language
+from pbenc.spec.language import Graph, Language, narrowed
 
 
 class RowLanguage(Language):
@@ -26,6 +26,14 @@ class RowLanguage(Language):
     ) -> None:
         super().__init__(graph)
         self.factors = factors
+        self._wider: RowLanguage | None = None
+
+    def within(self, allowed: Bools) -> "RowLanguage":
+        """The words within `allowed[position, symbol]`, far sooner than by unfolding anew."""
+        narrower = RowLanguage(narrowed(self.graph, allowed))
+        # Folding a grammar is slow, so that is shared too.
+        narrower._wider = self if isinstance(self.graph, AndOrGraph) else None
+        return narrower
 
     @property
     def automaton(self) -> LayeredAutomaton | None:
@@ -35,7 +43,8 @@ class RowLanguage(Language):
 
     @cached_property
     def network(self) -> Network:
-        return network_of(self.graph)
+        cut = self._wider and self._wider.network.within(self.graph.support())
+        return cut or network_of(self.graph)
 
 
 @dataclass(frozen=True, eq=False)

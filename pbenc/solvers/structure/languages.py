@@ -21,7 +21,7 @@ from pbenc.solvers.engine.task import RowLanguage
 from pbenc.solvers.engine.tuning import LARGEST_PRODUCTS, LARGEST_ROW, LARGEST_ROWS, NEARBY
 from pbenc.solvers.structure.rows import NoStructure, Row
 from pbenc.spec.constraints import identity
-from pbenc.spec.language import Graph, Language, check_regular, numbered, practical_nfa
+from pbenc.spec.language import Graph, Language, check_regular, narrowed, numbered, practical_nfa
 from pbenc.spec.model import Posting, Spec
 
 
@@ -86,7 +86,7 @@ class _Builder:
         found = []
         for row, allowed, own in zip(rows, domains, counters, strict=True):
             if (key := allowed.tobytes()) not in known and shared is not None:
-                known[key] = RowLanguage(_narrowed(shared[0].graph, allowed)), shared[1]
+                known[key] = shared[0].within(allowed), shared[1]
             elif key not in known:
                 known[key] = self._intersection(row, allowed, nearby)
             language, has_nearby = known[key]
@@ -130,7 +130,7 @@ class _Builder:
             given = row.postings[0].constraint
             if isinstance(given, RowLanguage) and given.graph.symbols == self._spec.symbols:
                 return given
-            return RowLanguage(_narrowed(graph_of(row.postings[0], self._spec, allowed), allowed))
+            return RowLanguage(narrowed(graph_of(row.postings[0], self._spec, allowed), allowed))
         anything = [_staying(1, domain) for domain in allowed]
         product = LayeredAutomaton.from_layers(self._numbers, anything)
         for posting, places in zip(row.postings, row.places, strict=True):
@@ -157,12 +157,6 @@ def _within(allowed: Bools, counters: list[Counter]) -> Bools:
             table, _, high = counter.steps(allowed)
             allowed = allowed & (table <= high)
     return allowed
-
-
-def _narrowed(graph: Graph, allowed: Bools) -> Graph:
-    if isinstance(graph, AndOrGraph):
-        return graph.keep(allowed[graph.start[graph.leaf_head], graph.leaf_symbol])
-    return graph.keep(allowed[graph.position, graph.symbol])
 
 
 def _spread(automaton: LayeredAutomaton, places: Ints, allowed: Bools) -> LayeredAutomaton:
