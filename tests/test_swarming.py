@@ -11,6 +11,7 @@ import pytest
 from support import run
 from weighted import RULES, SYMBOLS, Case
 
+from pbenc import Model, Regular
 from pbenc.solvers.base.result import best_of
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.bounding.relaxation import relax_or_refute
@@ -79,6 +80,31 @@ def test_a_swarm_finds_the_optimum_and_offers_only_gains(monkeypatch):
         for _ in range(30):
             costs += [cost for _, cost in search.stint(costs[-1])]
         assert (costs[-1], len(offers)) == (best, len(costs) - 1), seed
+
+
+def staggered(last_counts=1):
+    """Rows of four slots that start a slot apart, and the least cost of a cover by them."""
+    model, words = Model(), ["wwoo", "owwo", "ooww", "oooo"]
+    rows = [model.sequence(4, "ow") for _ in range(4)]
+    model.add(Regular("o* (w w)? o*"), on=rows)
+    for slot in range(1, 6):
+        at = [(n, row[slot - n] == "w") for n, row in enumerate(rows) if 0 <= slot - n < 4]
+        model.add(sum((last_counts if n == 3 else 1) * works for n, works in at) >= 1)
+    model.minimize(sum((n + 1) * row.count("w") for n, row in enumerate(rows)))
+    costs = [
+        sum((n + 1) * word.count("w") for n, word in enumerate(chosen))
+        for chosen in product(words, repeat=4)
+        if {n + at for n, word in enumerate(chosen) for at in range(4) if word[at] == "w"}
+        >= set(range(1, 6))
+    ]
+    return find_structure(model._spec()).task, min(costs)
+
+
+def test_rows_may_cover_different_stretches_but_must_count_alike():
+    task, least = staggered()
+    search = swarm.Swarm(task, Prices.at_cost(task), 50, np.random.default_rng(0))
+    assert min(cost for _ in range(20) for _, cost in search.stint(99)) == least
+    assert not swarm.suits_swarm(staggered(last_counts=2)[0])
 
 
 def test_the_machine_code_does_what_numpy_does_with_its_source(monkeypatch):

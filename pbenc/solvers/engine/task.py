@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Bools, Floats, Ints, distinct
+from encoders.arrays import Bools, Floats, Ints
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.grammar.graph import AndOrGraph
 from pbenc.solvers.engine.counters import Counter
@@ -164,17 +164,6 @@ class Task:
             rows[tariff.terms.link] += count
         rows[self.links.link] = 0
         return rows == 1
-
-    @cached_property
-    def counts_single_cells(self) -> bool:
-        """Whether each link counts the rows, of any team, that have one symbol at one position."""
-        first, *others = self.tariffs
-        terms, cells = first.terms, first.cell_of_term
-        return bool(
-            all(other.terms is terms and other.cost.shape == first.cost.shape for other in others)
-            and len(distinct(cells)) == len(cells) == len(distinct(terms.link)) == len(self.links)
-            and (terms.weight == 1).all()
-        )
 
     @cached_property
     def has_long_runs(self) -> bool:

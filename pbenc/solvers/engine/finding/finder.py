@@ -16,7 +16,7 @@ from pbenc.solvers.engine.bounding.relaxation import Relaxation
 from pbenc.solvers.engine.finding.diving import Part
 from pbenc.solvers.engine.finding.pooling import RunPool
 from pbenc.solvers.engine.finding.replanning import Replanner
-from pbenc.solvers.engine.finding.swarming.swarm import SEARCH, Swarm
+from pbenc.solvers.engine.finding.swarming.swarm import SEARCH, Swarm, suits_swarm
 from pbenc.solvers.engine.flow import FlowModel
 from pbenc.solvers.engine.scoreboard import Scoreboard
 
@@ -146,10 +146,11 @@ class SwarmFinder(Finder):
         self._work = tuning.SWARM_WORK
 
     def _search(self, part: Part, rounds: int) -> Generator[Result[Ints], None, bool]:
-        if self._wait.remaining:
-            return (yield from super()._search(part, 1))
         if (task := part.prices.narrow(self.target - part.spent)) is None:
             return True
+        # A part may have links that none of its rows reach.
+        if self._wait.remaining or not suits_swarm(task):
+            return (yield from super()._search(part, 1))
         sweeps = rounds * int(np.clip(self._work / task.work, *tuning.SWARM_SWEEPS))
         self._work *= tuning.SWARM_WORK_GROWTH
         swarm = Swarm(task, part.prices, sweeps, self.random)

@@ -22,8 +22,15 @@ METHOD = "lockstep"
 
 
 def is_plain_cover(task: Task) -> bool:
-    """Whether each link only asks for so many rows to have one symbol at one position."""
-    return task.counts_single_cells and not (task.has_high.any() or len(task.links.link))
+    """Whether each link asks for so many rows, of any team, to have one symbol at one position."""
+    first, *others = (tariff for tariff in task.tariffs)
+    terms, cells, links = first.terms, first.cell_of_term, task.links
+    return bool(
+        all(other.terms is terms and other.cost.shape == first.cost.shape for other in others)
+        and len(distinct(cells)) == len(cells) == len(distinct(terms.link)) == len(links)
+        and (terms.weight == 1).all()
+        and not (task.has_high.any() or len(links.link))
+    )
 
 
 def in_lockstep(

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from encoders.arrays import Floats, Ints, offsets_from_sizes
 from pbenc.solvers.engine.bounding.slopes import Slopes
-from pbenc.solvers.engine.flow import written_cells
+from pbenc.solvers.engine.finding.swarming.grid import Grid
 from pbenc.solvers.engine.native.loading import LANES, Table, table
 from pbenc.solvers.engine.network import Network
 from pbenc.solvers.engine.task import Task
@@ -19,7 +19,7 @@ _FAR = 1e18
 
 
 class Cells(NamedTuple):
-    """The cells that cost or count, symbol by symbol, with a blank before and after each stretch.
+    """Those of the grid.
 
     `cost` has them all for each tariff. A cell's value must be from `low` to `high`. Its cost has
     the slope `first`, and `bends` times it bends `at` a value to the slope `after`. Leaving that
@@ -98,26 +98,11 @@ class Plan(NamedTuple):
     cost_to_beat: Floats
 
 
-def cell_numbers(task: Task) -> Ints:
-    """`number[position, symbol]` among the `Cells`, or 0 for one that does not matter."""
-    some = task.teams[0].tariff
-    runs = np.concatenate([net.runs for net in {team.network for team in task.teams}], axis=1)
-    matters = written_cells(runs, some.cost.shape)
-    matters &= np.any([tariff.is_counted for tariff in task.tariffs], axis=0)
-    matters[some.terms.position, some.terms.symbol] = True
-    starts = matters & ~np.pad(matters, [(1, 0), (0, 0)])[:-1]
-    return ((matters + 1 * starts).T.cumsum().reshape(matters.T.shape).T - 1) * matters
-
-
-def cell_of_link(task: Task, number: Ints) -> Ints:
-    terms = task.teams[0].tariff.terms
-    return number[terms.position, terms.symbol]
-
-
-def cells_of(task: Task, number: Ints) -> Cells:
-    total, cell, links = int(number.max()) + 2, cell_of_link(task, number), task.links
+def cells_of(task: Task, grid: Grid) -> Cells:
+    total, cell, links = grid.total, grid.cell_of_link, task.links
     cost = np.zeros((len(task.tariffs), total), np.float32)
-    cost[:, number[number > 0]] = [tariff.cost[number > 0] for tariff in task.tariffs]
+    for own, tariff in zip(cost, task.tariffs, strict=True):
+        own[grid.number[tariff]] = tariff.cost * (grid.number[tariff] > 0)
     slopes = Slopes.of(task, np.zeros(0))
 
     def by_cell(by_link: Ints | Floats, otherwise: float = 0) -> Singles:
@@ -136,12 +121,13 @@ def cells_of(task: Task, number: Ints) -> Cells:
     return Cells(total, len(slopes.at), cost.ravel(), *bounds, *map(by_cell, curve))
 
 
-def graphs_of(task: Task, number: Ints) -> Graphs:
-    flat = {network: _flat(network, number) for network in {team.network for team in task.teams}}
-    begins, ends, parts = zip(*(flat[team.network] for team in task.teams), strict=True)
+def graphs_of(task: Task, grid: Grid) -> Graphs:
+    begins, ends, parts = zip(
+        *(_flat(team.network, grid.number[team.tariff]) for team in task.teams), strict=True
+    )
     width = max(2, *(len(part) for part in parts))
     networks, tariffs = [team.network for team in task.teams], list(task.tariffs)
-    place = {tariff: n * (int(number.max()) + 2) for n, tariff in enumerate(tariffs)}
+    place = {tariff: n * grid.total for n, tariff in enumerate(tariffs)}
     arrays = (
         offsets_from_sizes(np.array([len(begin) for begin in begins])),
         offsets_from_sizes(np.array([network.nodes for network in networks])),

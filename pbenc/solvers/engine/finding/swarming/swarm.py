@@ -8,6 +8,7 @@ from encoders.arrays import Ints, offsets_from_sizes
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.finding.swarming import layout
+from pbenc.solvers.engine.finding.swarming.grid import grid_of
 from pbenc.solvers.engine.native.loading import LANES, Loop, table
 from pbenc.solvers.engine.task import Task
 
@@ -15,7 +16,7 @@ SEARCH = Loop(f"{__package__}.loops", "search")
 
 
 def suits_swarm(task: Task) -> bool:
-    return task.counts_single_cells and not len(task.links.budget)
+    return not len(task.links.budget) and grid_of(task) is not None
 
 
 class Swarm:
@@ -29,11 +30,12 @@ class Swarm:
             int(np.clip(tuning.STINT_WORK // task.work, 1, tuning.STINT)),
         )
         self.task, self._random = task, random
-        number = layout.cell_numbers(task)
-        cells, graphs = layout.cells_of(task, number), layout.graphs_of(task, number)
+        grid = grid_of(task)
+        assert grid is not None
+        cells, graphs = layout.cells_of(task, grid), layout.graphs_of(task, grid)
         self._lanes = layout.lanes_for(task, cells, graphs)
         self._first_price = np.zeros(cells.total)
-        self._first_price[layout.cell_of_link(task, number)] = prices.unscaled[0]
+        self._first_price[grid.cell_of_link] = prices.unscaled[0]
         self._first_arc = offsets_from_sizes(np.array([team.network.arcs for team in task.teams]))
         self._has_long_runs = task.has_long_runs
         self._manner = layout.Manner(*(table(1) for _ in layout.Manner._fields))
