@@ -64,7 +64,7 @@ MODEST_EVERY, ROWS_PER_SLACK = 3, 6
 # Swarms. Each episode draws from these ranges.
 
 # Its first penalty, in cost units: so small that the prices rule until cells stiffen.
-SWARM_PENALTIES = 0.003, 0.015
+SWARM_PENALTIES = 0.002, 0.012
 # How many times that a cell gains if it is amiss throughout. Hard spots so settle first.
 STIFFENING = 30.0, 400.0
 # The penalty on a difference between neighbours, as a multiple of that on a cell.
@@ -77,6 +77,8 @@ EPISODES = 0.1, 1.0
 SWARM_SWEEPS, SWARM_WORK, SWARM_WORK_GROWTH = (250, 1_000), 1e8, 1.1
 # The most sweeps, and arcs, between two looks at the clock and the board.
 STINT, STINT_WORK = 10, 5_000_000
+# Its least aim above the bound, in cost units, where those are far above 1.
+SWARM_SLACK = 2
 # For any solution at all, with no LP.
 SWARM_STOPGAP_SWEEPS = 60
 # Noise is drawn once, and read from one of so many places.

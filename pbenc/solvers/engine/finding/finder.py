@@ -28,7 +28,7 @@ class Finder:
         self.whole, self.board, self.seed = Part.whole(root), board, seed
         self.task = root.prices.task
         self.random = np.random.default_rng(seed)
-        self.target, self.penalty = board.bound, tuning.PENALTIES[0]
+        self.target, self.penalty, self.least_slack = board.bound, tuning.PENALTIES[0], 0
         # These adapt, towards the most that the flow model can settle in the time that it gets.
         self.small_part = float(tuning.SMALL_PART)
         self.pool_words, self.kept_share = tuning.POOL_WORDS, tuning.KEPT_SHARES[0]
@@ -55,7 +55,7 @@ class Finder:
         if attempt and not self.board.has_solution:
             is_modest, times = attempt % 2 == 0, min(1 << attempt // 2, self.task.ceiling)
         slack = (1 + self.task.rows // tuning.ROWS_PER_SLACK) * times * self.task.unit
-        self.target = self.board.aim(round(slack) if is_modest else 0)
+        self.target = self.board.aim(round(slack) if is_modest else self.least_slack)
         self.penalty = tuning.PENALTIES[attempt % len(tuning.PENALTIES)]
 
     @property
@@ -144,6 +144,8 @@ class SwarmFinder(Finder):
         super().__init__(root, board, seed)
         self._wait = Deadline.after(0 if SEARCH.is_ready else tuning.COMPILING_SECONDS)
         self._work = tuning.SWARM_WORK
+        # Where costs are finely graded, few solutions meet the bound itself.
+        self.least_slack = round(tuning.SWARM_SLACK * (self.task.unit - 1))
 
     def _search(self, part: Part, rounds: int) -> Generator[Result[Ints], None, bool]:
         if (task := part.prices.narrow(self.target - part.spent)) is None:
