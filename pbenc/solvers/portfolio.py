@@ -148,15 +148,16 @@ def searches(
     task = structure.task
     prices = Prices(task, root.price, root.budget_price, root.scaled_bound)
     board.record(Result(bound=prices.bound))
-    kind = SwarmFinder if suits_swarm(task) else Finder
+    may_swarm = suits_swarm(task)
     # Where runs are long, swarms find and outlines prove better than the rest together.
-    has_shifts = kind is SwarmFinder and task.has_long_runs
+    has_shifts = may_swarm and task.has_long_runs
 
-    def finder(seed: int, kind: type[Finder] = kind) -> Search[Ints]:
+    def finder(seed: int) -> Search[Ints]:
+        kind = SwarmFinder if has_shifts or (may_swarm and seed % 2) else Finder
         return partial(_find, kind, prices, root, board, seed)
 
     has_few_rows = task.rows <= tuning.FEW_ROWS
-    rivals = [] if has_shifts else [finder(1, Finder)]
+    rivals = [] if has_shifts else [finder(1)]
     if has_few_rows and is_plain_cover(task) and len(task.tariffs) == 1:
         rivals = [partial(prove_in_lockstep, prices, board)]
     if is_precise(task):
