@@ -1,0 +1,75 @@
+"""Runs of whole processes on demand files, kept in runs.json so that a benchmark resumes."""
+
+import argparse
+import json
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from measuring import machine, measure, show
+
+from pbenc.experiments.tables import Table
+from pbenc.files import write_text
+
+Run = dict[str, Any]
+
+_FIELDS = "status", "cost", "bound", "staff", "staff_bound", "method"
+
+
+@dataclass
+class Bench:
+    """A solver is a peer, "pbenc", or "before" for the checkout among the `options`."""
+
+    options: argparse.Namespace
+    runs: dict[str, Run]
+
+    def run(self, solver: str, path: Path, limit: float | None = None) -> Run:
+        limit = limit or self.options.time_limit
+        key = f"{solver}, {path.parent.name}/{path.name}, {limit:g} s, {self.options.cores} cores"
+        if key not in self.runs:
+            command = self._command(solver, path.resolve(), limit)
+            measured = measure(command, limit + 5, self.folder_of(solver))
+            answer = json.loads(measured.output or '{"status": "unknown"}')
+            run = {name: answer.get(name) for name in _FIELDS}
+            self.runs[key] = run | {"seconds": measured.seconds, "megabytes": measured.megabytes}
+            write_text(self.options.output / "runs.json", json.dumps(self.runs, indent=1))
+        return self.runs[key]
+
+    def seconds(self, run: Run) -> float:
+        """A run that proves nothing counts as the limit."""
+        limit = self.options.time_limit
+        return min(run["seconds"], limit) if run["status"] == "optimal" else limit
+
+    def folder_of(self, solver: str) -> Path:
+        """Python finds pbenc in the folder that it runs in."""
+        return self.options.before if solver == "before" else Path(__file__).resolve().parents[1]
+
+    def _command(self, solver: str, path: Path, limit: float) -> list[object]:
+        solve = [sys.executable, "-m", "pbenc", "solve", path, "--json", "--time-limit", limit]
+        if solver in ("pbenc", "before"):
+            return [*solve, "--jobs", self.options.cores]
+        # The peers are told the staff count, which pbenc has to find.
+        staff = self.run("pbenc", path)["staff"]
+        if solver == "MiniSat+":
+            return [*solve, "--staff", staff, "--solver", "minisat+", "--formulation", "paper"]
+        program = Path(__file__).resolve().with_name("peers.py")
+        return [sys.executable, program, solver.lower(), path, staff, limit, self.options.cores]
+
+
+def run_parts(
+    parser: argparse.ArgumentParser, parts: Mapping[str, Callable[[Bench], Table]]
+) -> None:
+    parser.add_argument("folder", type=Path, help="the folder of retail files")
+    parser.add_argument("-o", "--output", type=Path, required=True)
+    parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
+    parser.add_argument("--time-limit", type=float, default=60)
+    parser.add_argument("--cores", type=int, default=2)
+    options = parser.parse_args()
+    options.output.mkdir(parents=True, exist_ok=True)
+    kept = options.output / "runs.json"
+    bench = Bench(options, json.loads(kept.read_text()) if kept.exists() else {})
+    print(machine(), end="\n\n")
+    for part in options.parts:
+        show(parts[part](bench))

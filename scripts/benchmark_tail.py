@@ -1,0 +1,172 @@
+"""Time `pbenc solve` beside another version, on the retail set and on other days, as Markdown.
+
+    python scripts/benchmark_tail.py RETAIL_FOLDER --days DAYS_FOLDER --before CHECKOUT -o DIR
+
+The two take turns, each as a whole process. DAYS_FOLDER has a folder with a problem.toml for each
+day. Runs are kept in DIR/runs.json, so the same command resumes.
+"""
+
+import argparse
+import csv
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import geometric_mean
+
+import numpy as np
+from bench import Bench, Run, run_parts
+from published import TABLE_2
+
+from pbenc import load_problem
+from pbenc.experiments.tables import Cell, Table
+from pbenc.files import write_text
+from pbenc.rostering.generating import generate_demand
+from pbenc.text import csv_text
+
+VERSIONS = "pbenc", "before"
+HEADINGS = ["instances", "proved", "mean", "most", "MB", "proved before", "mean", "most", "ratio"]
+LARGE_DAYS, DAY_SECONDS = ("five_minutes", "forty_named", "hospital", "warehouse"), 20
+ODD_DAYS = "odd_shifts", "odd_shifts_named", "odd_shifts_refuted"
+LIMITS = 1, 2, 3, 5, 10, 20
+FRESH, SEED, LONGEST_DAY = 12, 2026, 56
+
+
+def retail_set(bench: Bench) -> Table:
+    paths = _retail_files(bench)
+    pairs = {path.name: _both(bench, path) for path in paths}
+    _check_answers(bench.options.folder / "answers.csv", {n: p[0] for n, p in pairs.items()})
+    groups: dict[str, list[Sequence[Run]]] = {}
+    for name, pair in pairs.items():
+        groups.setdefault(name.split("_")[1], []).append(pair)
+    groups["the paper's"] = [pair for name, pair in pairs.items() if name in TABLE_2]
+    groups["all"] = list(pairs.values())
+    rows = [[label, *_summary(bench, group)] for label, group in groups.items() if group]
+    return Table("The retail set: seconds to prove", ["activities", *HEADINGS], rows)
+
+
+def fresh_demands(bench: Bench) -> Table:
+    """Smooth ones from `pbenc generate`, and rough ones from columns of different retail days."""
+    random = np.random.default_rng(SEED)
+    columns = [c for path in _retail_files(bench) for c in load_problem(path).demand.table.T]
+    texts: dict[str, list[str]] = {"generated": [], "recombined": []}
+    for seed in range(SEED, SEED + FRESH):
+        activities, peak = random.integers([3, 2], [11, 7]).tolist()
+        texts["generated"].append(generate_demand(activities, peak, "08:00-21:00", seed))
+    while len(texts["recombined"]) < FRESH:
+        table = random.choice(columns, random.integers(3, 11)).T
+        if table.any(axis=0).all() and np.ptp(np.flatnonzero(table.any(axis=1))) < LONGEST_DAY:
+            names = [f"a{number}" for number in range(table.shape[1])]
+            texts["recombined"].append(csv_text([names, *table.tolist()]))
+    rows = []
+    for kind, of_kind in texts.items():
+        paths = [bench.options.output / f"{kind}_{number}.csv" for number in range(FRESH)]
+        for path, text in zip(paths, of_kind, strict=True):
+            write_text(path, text)
+        rows.append([kind, *_summary(bench, [_both(bench, path) for path in paths])])
+    return Table("Fresh demands: seconds to prove", ["demands", *HEADINGS], rows)
+
+
+def other_rules(bench: Bench) -> Table:
+    rows: list[list[Cell]] = []
+    for name in LARGE_DAYS:
+        runs = _both(bench, _day(bench, name), DAY_SECONDS)
+        rows.append([name, *(cell for run in runs for cell in (_shown(run), run["seconds"]))])
+    for name in ODD_DAYS:
+        verdicts = (_verdict(bench, version, _day(bench, name)) for version in VERSIONS)
+        rows.append([name, *(cell for verdict in verdicts for cell in verdict)])
+    return Table("Other rules", ["day", "answer", "seconds", "before", "seconds"], rows)
+
+
+def cost_against_time(bench: Bench) -> Table:
+    paths = {name: _day(bench, name) for name in LARGE_DAYS}
+    paths |= {name: bench.options.folder / name for name in ("shoe_5_9", "shoe_10_9")}
+    rows: list[list[Cell]] = []
+    for name, path in paths.items():
+        rows.append([name, *(_shown(bench.run("pbenc", path, limit), False) for limit in LIMITS)])
+    return Table("Staff and cost at each limit", ["day", *(f"{n} s" for n in LIMITS)], rows)
+
+
+def _retail_files(bench: Bench) -> list[Path]:
+    paths = bench.options.folder.glob("shoe_*")
+    return sorted(paths, key=lambda path: list(map(int, path.name.split("_")[1:])))
+
+
+def _day(bench: Bench, name: str) -> Path:
+    return bench.options.days / name / "problem.toml"
+
+
+def _both(bench: Bench, path: Path, limit: float | None = None) -> list[Run]:
+    runs = [bench.run(version, path, limit) for version in VERSIONS]
+    rosters = [(run["staff"], run["cost"]) for run in runs if run["cost"] is not None]
+    if any(r["status"] == "optimal" and (r["staff"], r["cost"]) > min(rosters) for r in runs):
+        raise SystemExit(f"CONTRADICTION on {path}: {runs}")
+    return runs
+
+
+def _summary(bench: Bench, pairs: Sequence[Sequence[Run]]) -> list[Cell]:
+    def figures(runs: Sequence[Run]) -> tuple[int, float, float]:
+        times = list(map(bench.seconds, runs))
+        return sum(run["status"] == "optimal" for run in runs), geometric_mean(times), max(times)
+
+    now, before = (figures(runs) for runs in zip(*pairs, strict=True))
+    megabytes = round(max(pair[0]["megabytes"] for pair in pairs))
+    return [len(pairs), *now, megabytes, *before, before[1] / now[1]]
+
+
+def _shown(run: Run, with_bounds: bool = True) -> str:
+    if run["cost"] is None:
+        return "no roster"
+    shown = f"{run['staff']}, {run['cost']}"
+    if run["status"] == "optimal":
+        return f"{shown}, proved"
+    bounds = f", at least {run['staff_bound'] or run['staff']}, {run['bound']}"
+    return shown + bounds * with_bounds
+
+
+def _verdict(bench: Bench, version: str, path: Path) -> tuple[str, float]:
+    """The first word that is printed, and when. An explanation may follow it."""
+    command = [sys.executable, "-m", "pbenc", "solve", str(path.resolve())]
+    command += ["--time-limit", str(DAY_SECONDS), "--jobs", str(bench.options.cores)]
+    began, folder = time.perf_counter(), bench.folder_of(version)
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=folder, text=True
+    ) as process:
+        lines = process.stdout or ()
+        words = (line.split(":")[0] for line in lines)
+        verdict = next(w for w in words if w in ("optimal", "feasible", "infeasible", "unknown"))
+        process.terminate()
+        return verdict, time.perf_counter() - began
+
+
+def _check_answers(path: Path, runs: dict[str, Run]) -> None:
+    for known in csv.DictReader(path.read_text().splitlines()) if path.exists() else ():
+        if (run := runs.get(known["file"])) is None or run["status"] == "unknown":
+            continue
+        staff = int(known["staff"])
+        is_wrong = run["staff"] < staff or (
+            run["status"] == "optimal" and known["optimum"] and run["staff"] > staff
+        )
+        if run["staff"] == staff and run["cost"] is not None:
+            is_wrong = run["cost"] < int(known["lower_bound"])
+            is_wrong |= run["bound"] > int(known["optimum"] or run["bound"])
+        if is_wrong:
+            raise SystemExit(f"CONTRADICTION with {path}: {known}, {run}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=Path, required=True, help="the folder of other days")
+    parser.add_argument("--before", type=Path, required=True, help="another version of pbenc")
+    parts = {
+        "set": retail_set,
+        "fresh": fresh_demands,
+        "days": other_rules,
+        "limits": cost_against_time,
+    }
+    run_parts(parser, parts)
+
+
+if __name__ == "__main__":
+    main()
