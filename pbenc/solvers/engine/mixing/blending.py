@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Floats
+from encoders.arrays import Floats, Small
 from pbenc.solvers.engine.bounding.slopes import Pull
-from pbenc.solvers.engine.mixing.compiling import compiled
-from pbenc.solvers.engine.mixing.paths import Small
+from pbenc.solvers.engine.native.caching import compiled
 
 
 class Row(NamedTuple):

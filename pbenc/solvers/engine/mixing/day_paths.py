@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Bools, Floats, Ints
-from pbenc.solvers.engine.mixing.compiling import compiled
-from pbenc.solvers.engine.mixing.lanes import LANES, least_sum, lower_by
-from pbenc.solvers.engine.mixing.paths import Small
+from encoders.arrays import Bools, Floats, Ints, Small
+from pbenc.solvers.engine.native.caching import compiled
+from pbenc.solvers.engine.native.loading import LANES
+from pbenc.solvers.engine.native.minima import least_sum, lower_by
 
 # No word weighs more than the first. So a sum with `NO_WAY` in it stays above the second.
 HEAVIEST, TOO_HEAVY, NO_WAY = 1 << 27, 1 << 28, 1 << 29

@@ -5,12 +5,11 @@ from copy import copy
 
 import numpy as np
 
-from encoders.arrays import Ints
+from encoders.arrays import Ints, Small
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.bounding.prices import Prices
 from pbenc.solvers.engine.bounding.slopes import Lagrangian
 from pbenc.solvers.engine.mixing.blending import Row, blend, weigh
-from pbenc.solvers.engine.mixing.paths import Small
 from pbenc.solvers.engine.mixing.pricing import WordSource
 from pbenc.solvers.engine.task import Tariff
 

@@ -4,15 +4,12 @@ The table holds, for each state and each sum so far, the lightest way to the end
 state lie side by side, so a transition is one vector operation on 32-bit numbers.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from encoders.arrays import Floats, Ints
-from pbenc.solvers.engine.mixing.compiling import compiled
-
-Small: TypeAlias = NDArray[np.int32]
+from encoders.arrays import Floats, Ints, Small
+from pbenc.solvers.engine.native.caching import compiled
 
 NO_WAY = 1 << 30
 

@@ -10,13 +10,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from encoders.arrays import Floats, Ints, offsets_from_sizes
+from encoders.arrays import Floats, Ints, Small, offsets_from_sizes
 from pbenc.automata.layered import LayeredAutomaton
 from pbenc.solvers.engine import tuning
 from pbenc.solvers.engine.counted import Counted
 from pbenc.solvers.engine.counters import Counter
 from pbenc.solvers.engine.mixing import paths
-from pbenc.solvers.engine.mixing.paths import NO_WAY, Small
+from pbenc.solvers.engine.mixing.paths import NO_WAY
 from pbenc.solvers.engine.mixing.tables import Table
 
 # A word's weight and all its tolls each stay within this many bits, so floats add them exactly.

@@ -1,1 +1,5 @@
-"""Loops on eight numbers at a time, compiled once and then loaded without numba."""
+"""Compiling inner loops with numba.
+
+`caching` is for any function, and needs numba at each start. `loading` is for a bare loop, which
+then starts at once.
+"""

@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from encoders.arrays import Floats, Ints, offsets_from_sizes
+from encoders.arrays import Floats, Ints, Small, offsets_from_sizes
 from pbenc.solvers.engine.bounding.slopes import Slopes
 from pbenc.solvers.engine.finding.swarming.grid import Grid
 from pbenc.solvers.engine.native.loading import LANES, Table, table
 from pbenc.solvers.engine.network import Network
 from pbenc.solvers.engine.task import Task
 
-Small = NDArray[np.int32]
 Singles = NDArray[np.float32]
 
 _FAR = 1e18

@@ -7,7 +7,8 @@ so it can change hands or jump in one step, where cell by cell that would cost t
 
 from typing import Any
 
-from pbenc.solvers.engine.finding.swarming.layout import Cells, Graphs, Lanes, Manner, Plan, Small
+from encoders.arrays import Small
+from pbenc.solvers.engine.finding.swarming.layout import Cells, Graphs, Lanes, Manner, Plan
 from pbenc.solvers.engine.native.emitting import bare
 from pbenc.solvers.engine.native.loading import LANES, Table
 from pbenc.solvers.engine.native.vectors import least, most

@@ -11,7 +11,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 8
+from pbenc.solvers.engine.native.loading import LANES
+
 _VECTOR = ir.VectorType(ir.IntType(32), LANES)
 
 
