@@ -14,7 +14,7 @@ from pbenc.rostering.terms import Plan, exact
 LARGEST_COST = 10**9
 
 
-class Tariffs:
+class PriceList:
     """With no price at all, a worked slot costs 1."""
 
     def __init__(self, problem: Problem) -> None:

@@ -13,7 +13,7 @@ from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.shifts import Shifts
 from pbenc.limiting import check_limit
 from pbenc.rostering.days import Calendar
-from pbenc.rostering.plans.prices import Tariffs
+from pbenc.rostering.plans.prices import PriceList
 from pbenc.rostering.problem import Employee, Problem
 from pbenc.rostering.terms import NO_MOST, Contract, Plan, exact
 from pbenc.spec.language import numbered
@@ -42,7 +42,7 @@ class Statement:
         check_limit(
             "cells", (problem.staff_count or 0) * problem.demand.slots, "the model has {} cells"
         )
-        days, tariffs = _days(problem.calendar), Tariffs(problem)
+        days, prices = _days(problem.calendar), PriceList(problem)
         alike: dict[Employee, list[int]] = {}
         for place, person in enumerate(problem.employees(1)):
             alike.setdefault(replace(person, name=""), []).append(place)
@@ -57,7 +57,7 @@ class Statement:
                 "counting one person's hours takes a table of {} entries",
             )
             size = len(places) if is_named else problem.staff_count or 0
-            squads.append(Squad(schedule, tariffs.of(person), size))
+            squads.append(Squad(schedule, prices.of(person), size))
         need, most = problem.by_symbol(problem.demand.table), problem.most
         most = np.where(most == NO_MOST, UNLIMITED, most)
         rota = Rota(
@@ -67,13 +67,13 @@ class Statement:
             tuple(squads),
             need,
             problem.by_symbol(most, UNLIMITED),
-            tariffs.whole(plan.short_cost),
-            tariffs.whole(plan.over_cost),
+            prices.whole(plan.short_cost),
+            prices.whole(plan.over_cost),
             plan.is_squared,
-            offset=sum(map(tariffs.unmet, problem.employees(0))),
+            offset=sum(map(prices.unmet, problem.employees(0))),
         )
         members = [place for places in alike.values() for place in places]
-        return Statement(rota, members if is_named else None, tariffs.unit, known)
+        return Statement(rota, members if is_named else None, prices.unit, known)
 
 
 def _days(calendar: Calendar) -> Days:

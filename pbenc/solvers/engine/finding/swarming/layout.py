@@ -17,8 +17,8 @@ Singles = NDArray[np.float32]
 _FAR = 1e18
 
 
-class Cells(NamedTuple):
-    """Those of the grid.
+class Covers(NamedTuple):
+    """The cells of the grid.
 
     `cost` has them all for each tariff. A cell's value must be from `low` to `high`. Its cost has
     the slope `first`, and `bends` times it bends `at` a value to the slope `after`. Leaving that
@@ -76,7 +76,7 @@ class Lanes(NamedTuple):
     verdict: Table
 
 
-class Manner(NamedTuple):
+class Knobs(NamedTuple):
     """Tables of one row. The penalty on `edges`, and a price's `step`, are shares of a stiffness.
 
     That rises by `growth` for each unit that is amiss. `noise` is the spread of a cell's weight.
@@ -88,7 +88,7 @@ class Manner(NamedTuple):
     noise: Table
 
 
-class Plan(NamedTuple):
+class Agenda(NamedTuple):
     """So many `steps`, each a row and where its noise starts, of which `done[0]` are taken."""
 
     steps: int
@@ -97,7 +97,7 @@ class Plan(NamedTuple):
     cost_to_beat: Floats
 
 
-def cells_of(task: Task, grid: Grid) -> Cells:
+def covers_of(task: Task, grid: Grid) -> Covers:
     total, cell, links = grid.total, grid.cell_of_link, task.links
     cost = np.zeros((len(task.tariffs), total), np.float32)
     for own, tariff in zip(cost, task.tariffs, strict=True):
@@ -117,7 +117,7 @@ def cells_of(task: Task, grid: Grid) -> Cells:
     np.add.at(charges, (1 * (links.sign > 0), bend, links.link), links.cost)
     bounds = by_cell(links.low), by_cell(links.high, task.rows)
     curve = slopes.before[0], at, slopes.before + slopes.bend, under, over
-    return Cells(total, len(slopes.at), cost.ravel(), *bounds, *map(by_cell, curve))
+    return Covers(total, len(slopes.at), cost.ravel(), *bounds, *map(by_cell, curve))
 
 
 def graphs_of(task: Task, grid: Grid) -> Graphs:
@@ -153,9 +153,9 @@ def _flat(network: Network, number: Ints) -> tuple[Ints, Ints, Ints]:
     return begin, end, parts[parts.any(axis=1)]
 
 
-def lanes_for(task: Task, cells: Cells, graphs: Graphs) -> Lanes:
+def lanes_for(task: Task, covers: Covers, graphs: Graphs) -> Lanes:
     depth = 1 + max(team.network.largest_tree for team in task.teams)
     trees = np.zeros(task.rows * LANES * depth, np.int32)
     places = int((np.diff(graphs.first_run) + np.diff(graphs.first_node)).max())
-    tables = [table(cells.total) for _ in range(7)] + [table(places), table(2)]
+    tables = [table(covers.total) for _ in range(7)] + [table(places), table(2)]
     return Lanes(depth, trees, np.zeros(LANES), *tables)

@@ -8,7 +8,7 @@ so it can change hands or jump in one step, where cell by cell that would cost t
 from typing import Any
 
 from encoders.arrays import Small
-from pbenc.solvers.engine.finding.swarming.layout import Cells, Graphs, Lanes, Manner, Plan
+from pbenc.solvers.engine.finding.swarming.layout import Agenda, Covers, Graphs, Knobs, Lanes
 from pbenc.solvers.engine.native.emitting import bare
 from pbenc.solvers.engine.native.loading import LANES, Table
 from pbenc.solvers.engine.native.vectors import least, most
@@ -16,79 +16,81 @@ from pbenc.solvers.engine.native.vectors import least, most
 
 @bare
 def search(
-    cells: Cells,
+    covers: Covers,
     graphs: Graphs,
     lanes: Lanes,
-    manner: Manner,
-    plan: Plan,
+    knobs: Knobs,
+    agenda: Agenda,
     team_of_row: Small,
     noise: Table,
 ) -> int:
-    """Go on with the plan until a lane holds a cheaper solution. Give it, or else -1 at the end."""
-    for step in range(plan.done[0], plan.steps):
-        row, start = plan.rows_and_starts[2 * step], plan.rows_and_starts[2 * step + 1]
-        plan.done[0] = step + 1
+    """Go on with the agenda until a lane holds a cheaper solution. Give it, or else -1 at the end."""
+    for step in range(agenda.done[0], agenda.steps):
+        row, start = agenda.rows_and_starts[2 * step], agenda.rows_and_starts[2 * step + 1]
+        agenda.done[0] = step + 1
         team = team_of_row[row]
         for lane in range(LANES):
-            lift(cells, graphs, lanes, team, row, lane)
-        weigh(cells, lanes, manner, graphs.first_cost[team], noise, start)
+            lift(covers, graphs, lanes, team, row, lane)
+        weigh(covers, lanes, knobs, graphs.first_cost[team], noise, start)
         find_lightest(graphs, lanes, team)
         for lane in range(LANES):
-            place(cells, graphs, lanes, team, row, lane)
-        move_prices(cells, lanes, manner)
+            place(covers, graphs, lanes, team, row, lane)
+        move_prices(covers, lanes, knobs)
         for lane in range(LANES):
-            is_cheaper = lanes.spent[lane] + lanes.verdict[1, lane] < plan.cost_to_beat[0]
+            is_cheaper = lanes.spent[lane] + lanes.verdict[1, lane] < agenda.cost_to_beat[0]
             if is_cheaper and lanes.verdict[0, lane] == 0:
                 return lane
     return -1
 
 
 @bare
-def worth(cells: Cells, cell: int, value: Any, price: Any, stiffness: Any) -> Any:
+def worth(covers: Covers, cell: int, value: Any, price: Any, stiffness: Any) -> Any:
     """Of one more unit, as in `Pull`, but with no difference of large numbers."""
-    slope = 0 * value + cells.first[cell]
-    for bend in range(cell * cells.bends, (cell + 1) * cells.bends):
-        slope = most(slope, least(stiffness * (value - cells.at[bend]) - price, cells.after[bend]))
+    slope = 0 * value + covers.first[cell]
+    for bend in range(cell * covers.bends, (cell + 1) * covers.bends):
+        slope = most(
+            slope, least(stiffness * (value - covers.at[bend]) - price, covers.after[bend])
+        )
     return 0 - slope
 
 
 @bare
 def mark(
-    cells: Cells, graphs: Graphs, lanes: Lanes, team: int, run: int, lane: int, sign: int
+    covers: Covers, graphs: Graphs, lanes: Lanes, team: int, run: int, lane: int, sign: int
 ) -> None:
     """Add a run to its lane's values, or with a `sign` of -1 note it as the row's own."""
     run += graphs.first_run[team]
     target, spent = lanes.value if sign > 0 else lanes.own, 0.0
     for cell in range(graphs.begin[run], graphs.end[run]):
         target[cell, lane] += 1
-        spent += cells.cost[graphs.first_cost[team] + cell]
+        spent += covers.cost[graphs.first_cost[team] + cell]
     lanes.spent[lane] += sign * spent
 
 
 @bare
-def lift(cells: Cells, graphs: Graphs, lanes: Lanes, team: int, row: int, lane: int) -> None:
+def lift(covers: Covers, graphs: Graphs, lanes: Lanes, team: int, row: int, lane: int) -> None:
     runs = graphs.first_run[team + 1] - graphs.first_run[team]
     tree = (row * LANES + lane) * lanes.depth
     for at in range(tree + 1, tree + 1 + lanes.trees[tree]):
         for part in range(lanes.trees[at] * graphs.width, (lanes.trees[at] + 1) * graphs.width):
             if graphs.parts[part] < runs:
-                mark(cells, graphs, lanes, team, graphs.parts[part], lane, -1)
+                mark(covers, graphs, lanes, team, graphs.parts[part], lane, -1)
 
 
 @bare
-def weigh(cells: Cells, lanes: Lanes, manner: Manner, costs: int, noise: Table, start: int) -> None:
+def weigh(covers: Covers, lanes: Lanes, knobs: Knobs, costs: int, noise: Table, start: int) -> None:
     """Take the row out of the values. A run then weighs its `closing` less its `opening`."""
-    edges, spread = manner.edges[0], manner.noise[0]
+    edges, spread = knobs.edges[0], knobs.noise[0]
     total = before = 0 * edges
-    for cell in range(1, cells.total):
+    for cell in range(1, covers.total):
         hole = lanes.short[cell] + lanes.own[cell]
         value = lanes.value[cell] - lanes.own[cell]
         lanes.value[cell], lanes.own[cell] = value, 0
         edge = edges * most(lanes.stiffness[cell - 1], lanes.stiffness[cell])
         lanes.opening[cell] = total - edge * (0.5 - hole + before)
         lanes.closing[cell] = total + edge * (0.5 + hole - before)
-        cost = cells.cost[costs + cell] + spread * noise[start + cell]
-        gain = worth(cells, cell, value + 0.5, lanes.price[cell], lanes.stiffness[cell])
+        cost = covers.cost[costs + cell] + spread * noise[start + cell]
+        gain = worth(covers, cell, value + 0.5, lanes.price[cell], lanes.stiffness[cell])
         total, before = total + (cost - gain), hole
 
 
@@ -110,7 +112,7 @@ def find_lightest(graphs: Graphs, lanes: Lanes, team: int) -> None:
 
 
 @bare
-def place(cells: Cells, graphs: Graphs, lanes: Lanes, team: int, row: int, lane: int) -> None:
+def place(covers: Covers, graphs: Graphs, lanes: Lanes, team: int, row: int, lane: int) -> None:
     """Give the row its lightest tree. Each entry holds a node until that has its arc."""
     lightest, parts, width, trees = lanes.lightest, graphs.parts, graphs.width, lanes.trees
     runs = graphs.first_run[team + 1] - graphs.first_run[team]
@@ -130,7 +132,7 @@ def place(cells: Cells, graphs: Graphs, lanes: Lanes, team: int, row: int, lane:
         trees[at] = arc
         for part in range(arc * width, (arc + 1) * width):
             if parts[part] < runs:
-                mark(cells, graphs, lanes, team, parts[part], lane, 1)
+                mark(covers, graphs, lanes, team, parts[part], lane, 1)
             else:
                 last += 1
                 trees[last] = parts[part] - to_place
@@ -138,19 +140,19 @@ def place(cells: Cells, graphs: Graphs, lanes: Lanes, team: int, row: int, lane:
 
 
 @bare
-def move_prices(cells: Cells, lanes: Lanes, manner: Manner) -> None:
+def move_prices(covers: Covers, lanes: Lanes, knobs: Knobs) -> None:
     """Prices and stiffness follow what is amiss. The same pass gives the verdict."""
-    step, growth, firmer = manner.step[0], manner.growth[0], 1 + 2 * manner.edges[0]
+    step, growth, firmer = knobs.step[0], knobs.growth[0], 1 + 2 * knobs.edges[0]
     broken = charged = 0 * step
-    for cell in range(cells.total):
+    for cell in range(covers.total):
         value, price, stiffness = lanes.value[cell], lanes.price[cell], lanes.stiffness[cell]
         # As under the penalty of a cell and both its edges, so that a free surplus is not amiss.
         firm = firmer * stiffness
-        lanes.short[cell] = short = (worth(cells, cell, value, price, firm) - price) / firm
-        lanes.price[cell] = worth(cells, cell, value, price, step * stiffness)
+        lanes.short[cell] = short = (worth(covers, cell, value, price, firm) - price) / firm
+        lanes.price[cell] = worth(covers, cell, value, price, step * stiffness)
         lanes.stiffness[cell] = stiffness + growth * most(short, 0 - short)
-        broken = broken + most(most(cells.low[cell] - value, value - cells.high[cell]), 0)
-        for bend in range(cell * cells.bends, (cell + 1) * cells.bends):
-            beyond = value - cells.at[bend]
-            charged = charged + most(beyond * cells.over[bend], (0 - beyond) * cells.under[bend])
+        broken = broken + most(most(covers.low[cell] - value, value - covers.high[cell]), 0)
+        for bend in range(cell * covers.bends, (cell + 1) * covers.bends):
+            beyond = value - covers.at[bend]
+            charged = charged + most(beyond * covers.over[bend], (0 - beyond) * covers.under[bend])
     lanes.verdict[0], lanes.verdict[1] = broken, charged

@@ -32,22 +32,22 @@ class Swarm:
         self.task, self._random = task, random
         grid = grid_of(task)
         assert grid is not None
-        cells, graphs = layout.cells_of(task, grid), layout.graphs_of(task, grid)
-        self._lanes = layout.lanes_for(task, cells, graphs)
-        self._first_price = np.zeros(cells.total)
+        covers, graphs = layout.covers_of(task, grid), layout.graphs_of(task, grid)
+        self._lanes = layout.lanes_for(task, covers, graphs)
+        self._first_price = np.zeros(covers.total)
         self._first_price[grid.cell_of_link] = prices.unscaled[0]
         self._first_arc = offsets_from_sizes(np.array([team.network.arcs for team in task.teams]))
         self._has_long_runs = task.has_long_runs
-        self._manner = layout.Manner(*(table(1) for _ in layout.Manner._fields))
-        self._noise = table(cells.total + tuning.NOISE_STARTS)
+        self._knobs = layout.Knobs(*(table(1) for _ in layout.Knobs._fields))
+        self._noise = table(covers.total + tuning.NOISE_STARTS)
         self._noise[:] = random.standard_normal(self._noise.shape, np.float32)
-        self._plan = np.zeros((self._stint * task.rows, 2), np.int32)
+        self._agenda = np.zeros((self._stint * task.rows, 2), np.int32)
         self._next = np.zeros(1, np.int32)
         self._to_beat, self._left, self.sweeps = np.zeros(1), np.zeros(LANES), 0
-        plan = layout.Plan(len(self._plan), self._plan.ravel(), self._next, self._to_beat)
+        agenda = layout.Agenda(len(self._agenda), self._agenda.ravel(), self._next, self._to_beat)
         rows = task.team_of_row.astype(np.int32)
         self._search = SEARCH.bound(
-            cells, graphs, self._lanes, self._manner, plan, rows, self._noise
+            covers, graphs, self._lanes, self._knobs, agenda, rows, self._noise
         )
 
     def stint(self, cheaper_than: int) -> Iterator[tuple[Ints, int]]:
@@ -55,8 +55,8 @@ class Swarm:
         for lane in np.flatnonzero(self._left <= 0).tolist():
             self._start_episode(lane)
         rows, random = self.task.rows, self._random
-        self._plan[:, 0] = random.random((self._stint, rows)).argsort().ravel()
-        self._plan[:, 1] = random.integers(tuning.NOISE_STARTS, size=len(self._plan))
+        self._agenda[:, 0] = random.random((self._stint, rows)).argsort().ravel()
+        self._agenda[:, 1] = random.integers(tuning.NOISE_STARTS, size=len(self._agenda))
         # No lane has a solution until every row has a word.
         self._to_beat[0] = cheaper_than - 0.5 if self.sweeps else -np.inf
         self._next[0] = 0
@@ -70,14 +70,14 @@ class Swarm:
         self.sweeps += self._stint
 
     def _start_episode(self, lane: int) -> None:
-        manner, rows = self._manner, self.task.rows
+        knobs, rows = self._knobs, self.task.rows
         penalty = self._within(tuning.SWARM_PENALTIES) * self.task.unit
         self._left[lane] = sweeps = self._longest * self._within(tuning.EPISODES)
-        manner.edges[0, lane] = self._within(tuning.EDGES) * self._has_long_runs
+        knobs.edges[0, lane] = self._within(tuning.EDGES) * self._has_long_runs
         step = self._within(tuning.SWARM_STEPS) if self._has_long_runs else tuning.PRICE_STEP
-        manner.step[0, lane] = step / rows
-        manner.growth[0, lane] = self._within(tuning.STIFFENING) * penalty / sweeps / rows
-        manner.noise[0, lane] = tuning.SWARM_NOISE * penalty
+        knobs.step[0, lane] = step / rows
+        knobs.growth[0, lane] = self._within(tuning.STIFFENING) * penalty / sweeps / rows
+        knobs.noise[0, lane] = tuning.SWARM_NOISE * penalty
         self._lanes.price[:, lane], self._lanes.stiffness[:, lane] = self._first_price, penalty
 
     def _within(self, bounds: tuple[float, float]) -> float:
