@@ -20,7 +20,7 @@ from encoders.circuits import Circuit
 from encoders.grammar import ParseGraph
 from encoders.regular import LayeredGraph, bundle
 from encoders.rows import Clauses
-from encoders.template import Template
+from encoders.template import Template, input_index
 
 
 class Productions(NamedTuple):
@@ -38,7 +38,7 @@ def compact_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Te
     inputs = int(allowed.sum())
     if automaton.states == 0 or len(allowed) == 0:
         return Template(Clauses.from_lists([] if automaton.states else [[]]), inputs, 0)
-    carried = _input_index(allowed)[owners(automaton.transition_offsets), automaton.symbol]
+    carried = input_index(allowed)[owners(automaton.transition_offsets), automaton.symbol]
     source, target = automaton.source + inputs, automaton.target + inputs
     is_first = automaton.source == 0
     later = target[~is_first], source[~is_first], carried[~is_first]
@@ -52,15 +52,11 @@ def compact_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template
     inputs = int(allowed.sum())
     if len(graph.start) == 0 or len(allowed) == 0:
         return Template(Clauses.from_lists([] if len(graph.start) else [[]]), inputs, 0)
-    carried = _input_index(allowed)[graph.start[graph.leaf_head], graph.leaf_symbol]
+    carried = input_index(allowed)[graph.start[graph.leaf_head], graph.leaf_symbol]
     or_nodes = (node + inputs for node in (graph.head, graph.left, graph.right, graph.leaf_head))
     head, left, right, leaf_head = or_nodes
     productions = Productions(head, left, right, leaf_head, carried)
     return _factored(productions, inputs, inputs + len(graph.start), root=inputs).encode(strong)
-
-
-def _input_index(allowed: Bools) -> Ints:
-    return allowed.cumsum().reshape(allowed.shape) - 1
 
 
 def _factored(productions: Productions, inputs: int, nodes: int, root: int) -> Circuit:

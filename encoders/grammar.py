@@ -18,7 +18,7 @@ import numpy as np
 
 from encoders.arrays import Bools, Ints
 from encoders.rows import Clauses, clause_table, implies_some, join
-from encoders.template import Template
+from encoders.template import Template, input_index
 
 
 class ParseGraph(Protocol):
@@ -49,8 +49,7 @@ def encode_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template:
     and_node, leaf = np.split(child, [len(graph.head)])
     parent = np.concatenate([graph.head, graph.leaf_head])
     operand = np.concatenate([graph.left, graph.right])
-    input_index = allowed.cumsum().reshape(allowed.shape) - 1
-    carried = input_index[graph.start[graph.leaf_head], graph.leaf_symbol]
+    carried = input_index(allowed)[graph.start[graph.leaf_head], graph.leaf_symbol]
 
     families = [
         clause_table(or_node[0]),

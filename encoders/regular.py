@@ -21,7 +21,7 @@ import numpy as np
 
 from encoders.arrays import Bools, Ints, distinct, number_groups, owners, run_starts
 from encoders.rows import Clauses, clause_table, implies_some, join
-from encoders.template import Template
+from encoders.template import Template, input_index
 
 SMALLEST_SET = 3
 
@@ -46,8 +46,7 @@ def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Tem
     inputs = int(allowed.sum())
     if automaton.states == 0:
         return Template(Clauses.from_lists([[]]), inputs, 0)
-    input_index = allowed.cumsum().reshape(allowed.shape) - 1
-    carried = input_index[owners(automaton.transition_offsets), automaton.symbol]
+    carried = input_index(allowed)[owners(automaton.transition_offsets), automaton.symbol]
     ends = automaton.source * automaton.states + automaton.target
     is_kept, label, member_set, member = bundle(ends, carried, inputs)
     source, target, label = automaton.source[is_kept], automaton.target[is_kept], label[is_kept]

@@ -4,8 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from encoders.arrays import Ints, offsets_from_sizes
+from encoders.arrays import Bools, Ints, offsets_from_sizes
 from encoders.rows import Clauses
+
+
+def input_index(allowed: Bools) -> Ints:
+    """For each true entry, its place among a template's inputs, from 0."""
+    return allowed.cumsum().reshape(allowed.shape) - 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """Domains: the symbols that each position of a word may take."""
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
+from itertools import compress
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -52,8 +53,10 @@ def domain_mask(symbols: Alphabet, length: int, domains: Domains | None) -> Bool
     return mask
 
 
+def domain_lists(symbols: Alphabet, mask: Bools) -> list[list[Symbol]]:
+    """The way back from `domain_mask`."""
+    return [list(compress(symbols, row)) for row in mask.tolist()]
+
+
 def domain_sets(symbols: Alphabet, mask: Bools) -> list[set[Symbol]]:
-    return [
-        {symbol for symbol, is_allowed in zip(symbols, row, strict=True) if is_allowed}
-        for row in mask.tolist()
-    ]
+    return list(map(set, domain_lists(symbols, mask)))

@@ -4,7 +4,6 @@ import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields, is_dataclass, replace
-from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -25,7 +24,7 @@ from pbenc.rostering.teams import Crew, roster_of
 from pbenc.spec.by_days import lower
 from pbenc.spec.constraints import Cyclic, Strength, identity
 from pbenc.spec.formula import Formula
-from pbenc.spec.language import Encoding, Graph, Language, numbered
+from pbenc.spec.language import Encoding, Language, numbered
 from pbenc.spec.linear import Linear
 from pbenc.spec.model import Posting, Spec
 from pbenc.spec.tight import Formulation
@@ -96,7 +95,8 @@ class ModelInstance:
         for posting in spec.postings:
             key = identity(posting.constraint), spec.allowed[posting.cells].tobytes()
             if key not in graphs:
-                graphs[key] = _digest(numbered(_graph_of(posting, spec), spec.symbols))
+                graph = posting.graph(spec.symbols, spec.allowed[posting.cells])
+                graphs[key] = _digest(numbered(graph, spec.symbols))
             postings.append((graphs[key], posting.cells))
         rest = spec.linear, spec.orders, spec.objective, self.sign
         return _digest((spec.allowed, postings, *rest))
@@ -139,13 +139,6 @@ def named_paths(paths: Iterable[PathLike]) -> dict[str, Path]:
     distinct = list(dict.fromkeys(map(Path, paths)))
     uses = Counter(path.name for path in distinct)
     return {path.name if uses[path.name] == 1 else str(path): path for path in distinct}
-
-
-def _graph_of(posting: Posting, spec: Spec) -> Graph:
-    if isinstance(posting.constraint, Language):
-        return posting.constraint.graph
-    domains = [list(compress(spec.symbols, row)) for row in spec.allowed[posting.cells].tolist()]
-    return posting.constraint.unfold_quietly(len(domains), domains)
 
 
 def _is_grammar(posting: Posting) -> bool:

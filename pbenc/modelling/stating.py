@@ -7,13 +7,12 @@ gets a two-valued cell that equals it. A cost gets the cells of its interleaved 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from encoders.arrays import Bools, Ints
-from pbenc.domains import Alphabet
+from pbenc.domains import Alphabet, domain_lists
 from pbenc.modelling.terms import AnyOf, Claim, Comparison, Cost, Excess, Holds, Same, Total
 from pbenc.spec.constraints import identity
 from pbenc.spec.language import Language, check_regular, numbered
@@ -77,8 +76,7 @@ class Statement:
         graphs: dict[object, Interleaved] = {}
         for cost, key in self.costs.items():
             if key not in graphs:
-                rows = self.allowed[cost.posting.cells].tolist()
-                domains = [list(compress(self.symbols, row)) for row in rows]
+                domains = domain_lists(self.symbols, self.allowed[cost.posting.cells])
                 graph = with_costs(cost.posting.constraint, domains)
                 graphs[key] = interleave(numbered(graph, self.symbols))
             check_regular(graphs[key].graph, cost.posting.encoding)

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from encoders.arrays import Bools, Ints
+from pbenc.domains import domain_lists
 from pbenc.errors import InputError, nearest
 from pbenc.files import PathLike
 from pbenc.grammar.graph import AndOrGraph
@@ -153,8 +153,7 @@ class Problem:
 
     def unfold(self, grammar: Grammar, allowed: Bools) -> AndOrGraph:
         """The words within `allowed[position, symbol]`."""
-        domains = [list(compress(self.symbols, row)) for row in allowed.tolist()]
-        return grammar.unfold_quietly(len(domains), domains)
+        return grammar.unfold_quietly(len(allowed), domain_lists(self.symbols, allowed))
 
     def by_symbol(self, table: Ints, others: int = 0) -> Ints:
         """From a column for each activity to one for each symbol."""

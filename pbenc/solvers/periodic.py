@@ -7,13 +7,13 @@ Euler's theorem, and one that falls apart is cut off.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import compress
 
 import numpy as np
 
 from encoders.arrays import Ints
 from pbenc.automata.layers import check_transitions
 from pbenc.automata.walks import Walks
+from pbenc.domains import domain_lists
 from pbenc.errors import LimitError
 from pbenc.limiting import current_limits, limits
 from pbenc.solvers.base.mip import Program, is_within_precision
@@ -87,7 +87,7 @@ def _period(spec: Spec, sums: list[Linear]) -> int:
 def _walks(spec: Spec, period: int) -> tuple[Walks, list[int]] | None:
     """Their symbols are a phase times the model's symbols, plus one of those. And the seams."""
     allowed = spec.allowed[spec.postings[0].cells[:period]]
-    domains = [list(compress(spec.symbols, domain)) for domain in allowed.tolist()]
+    domains = domain_lists(spec.symbols, allowed)
     symbols = np.flatnonzero(allowed.any(axis=0))
     walks, seams = Walks(0 * symbols, symbols, 0 * symbols, 0 * symbols), list[int]()
     for number, posting in enumerate(spec.postings, 1):

@@ -22,7 +22,7 @@ from pbenc.grammar.graph import AndOrGraph
 from pbenc.grammar.rotating import rotations
 from pbenc.grammar.rules import Grammar
 from pbenc.naming import Names, fitted, held_in, note_mismatch, respell, spelling
-from pbenc.spec.language import Encoding, Graph, Language, choose_form
+from pbenc.spec.language import Encoding, Graph, Language, choose_form, narrowed
 
 
 class Strength(StrEnum):
@@ -148,8 +148,7 @@ class Cyclic:
         if isinstance(inner, Grammar):
             anywhere = [named_in(domains)] * length if held_in(domains) else None
             graph = rotations(inner.unfold_quietly(length, anywhere, with_costs))
-            allowed = domain_mask(graph.symbols, length, domains)
-            return graph.keep(allowed[graph.start[graph.leaf_head], graph.leaf_symbol])
+            return narrowed(graph, domain_mask(graph.symbols, length, domains))
         language = inner.automaton(domains) or Automaton.from_layered(
             inner.unfold_quietly(length, None, with_costs)
         )

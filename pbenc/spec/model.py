@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 
 from encoders.arrays import Bools, Ints
 from pbenc.automata.layered import LayeredAutomaton
-from pbenc.domains import Alphabet
+from pbenc.domains import Alphabet, domain_lists
 from pbenc.limiting import check_limit
 from pbenc.spec.constraints import SequenceConstraint, Strength, identity, reformulate
 from pbenc.spec.language import Encoding, Graph, Language
@@ -30,6 +29,12 @@ class Posting:
     cells: Ints
     encoding: Encoding | None
     strength: Strength
+
+    def graph(self, symbols: Alphabet, allowed: Bools) -> Graph:
+        """Within these domains of its cells, unless it was given unfolded."""
+        if isinstance(self.constraint, Language):
+            return self.constraint.graph
+        return self.constraint.unfold_quietly(len(allowed), domain_lists(symbols, allowed))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +104,7 @@ class Spec:
         index = {symbol: number for number, symbol in enumerate(self.symbols)}
         for posting, rows in groups.values():
             mask = self.allowed[rows[0]]
-            domains = [list(compress(self.symbols, domain)) for domain in mask.tolist()]
+            domains = domain_lists(self.symbols, mask)
             graph = reformulate(posting.constraint, len(mask), domains, posting.encoding)
             if deterministic and isinstance(graph, LayeredAutomaton):
                 graph = graph.minimize()

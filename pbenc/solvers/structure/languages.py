@@ -5,7 +5,6 @@ Graphs here are over the numbers of the model's symbols, so that they can be sen
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -34,12 +33,8 @@ class Built(NamedTuple):
 
 def graph_of(posting: Posting, spec: Spec, allowed: Bools) -> Graph:
     """Within these domains of the posting's cells."""
-    constraint = posting.constraint
-    if isinstance(constraint, Language):
-        graph = constraint.graph
-    else:
-        domains = [list(compress(spec.symbols, row)) for row in allowed.tolist()]
-        graph = constraint.unfold_quietly(len(domains), domains)
+    graph = posting.graph(spec.symbols, allowed)
+    if not isinstance(posting.constraint, Language):
         check_regular(graph, posting.encoding)
     graph = numbered(graph, spec.symbols)
     return graph.reduce() if isinstance(graph, LayeredAutomaton) else graph
