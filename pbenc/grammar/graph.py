@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints, freeze, offsets_from_groups, run_starts
+from encoders.arrays import Bools, Ints, freeze, offsets_from_groups
 from pbenc.domains import Alphabet, Symbol
+from pbenc.grammar.trimming import levels_of, trim
 
 if TYPE_CHECKING:
     from pbenc.automata.layered import LayeredAutomaton
@@ -125,17 +125,10 @@ class AndOrGraph:
         """The words that have a derivation over `wanted` leaves alone."""
         if wanted.all():
             return self
-        is_derivable = np.zeros(len(self.start), bool)
-        is_derivable[self.leaf_head[wanted]] = True
-        for level in reversed(self.levels):
-            is_whole = is_derivable[self.left[level]] & is_derivable[self.right[level]]
-            is_derivable[self.head[level][is_whole]] = True
-        is_kept = is_derivable[self.left] & is_derivable[self.right]
-        is_used = is_derivable & (np.arange(len(self.start)) == 0)
-        for level in self.levels:
-            is_kept[level] &= is_used[self.head[level]]
-            for child in self.left, self.right:
-                is_used[child[level][is_kept[level]]] = True
+        pairs, root = (self.head, self.left, self.right), np.zeros(1, np.int64)
+        is_used, is_kept = trim(
+            len(self.start), pairs, self.levels[::-1], self.leaf_head[wanted], root
+        )
         number = is_used.cumsum() - 1
         costs = () if self.leaf_cost is None else (self.leaf_cost,)
         leaves = np.column_stack([number[self.leaf_head], self.leaf_symbol, *costs])
@@ -144,15 +137,14 @@ class AndOrGraph:
             self.length,
             self.names,
             np.column_stack([self.name, self.start, self.span])[is_used],
-            number[np.column_stack([self.head, self.left, self.right])[is_kept]],
+            number[np.column_stack(pairs)[is_kept]],
             leaves[wanted & is_used[self.leaf_head]],
         )
 
     @cached_property
     def levels(self) -> list[slice]:
         """The AND-nodes of each span, longest first."""
-        firsts = np.flatnonzero(run_starts(self.span[self.head])).tolist()
-        return [slice(*ends) for ends in pairwise([*firsts, len(self.head)])]
+        return levels_of(self.span[self.head])
 
     def nonterminal(self, node: int) -> Nonterminal:
         return Nonterminal(self.names[self.name[node]], int(self.start[node]), int(self.span[node]))

@@ -8,13 +8,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints, freeze, run_starts
+from encoders.arrays import Bools, Ints, freeze
 from pbenc.grammar.graph import AndOrGraph
+from pbenc.grammar.trimming import levels_of, trim
 from pbenc.limiting import check_limit
 
 Kind: TypeAlias = tuple[int, int, int]
@@ -72,28 +72,18 @@ class Shifts:
         is_leaf = np.ones(len(self.leaf_head), bool)
         if allowed is not None:
             is_leaf = allowed[self.start[self.leaf_head], self.leaf_symbol]
-        is_derivable, is_used = np.zeros((2, len(self.start)), bool)
-        is_derivable[self.leaf_head[is_leaf]] = True
-        is_kept = np.zeros(len(self.head), bool)
-        for level in self._levels:
-            is_kept[level] = is_derivable[self.left[level]] & is_derivable[self.right[level]]
-            is_derivable[self.head[level][is_kept[level]]] = True
-        wanted = wanted & is_derivable[self.root]
-        is_used[self.root[wanted]] = True
-        for level in reversed(self._levels):
-            is_kept[level] &= is_used[self.head[level]]
-            for child in self.left, self.right:
-                is_used[child[level][is_kept[level]]] = True
+        pairs, leafy = (self.head, self.left, self.right), self.leaf_head[is_leaf]
+        is_used, is_kept = trim(len(self.start), pairs, self._levels, leafy, self.root[wanted])
+        wanted = wanted & is_used[self.root]
         number, is_leaf = is_used.cumsum() - 1, is_leaf & is_used[self.leaf_head]
-        head, left, right = (number[part[is_kept]] for part in (self.head, self.left, self.right))
+        head, left, right = (number[part[is_kept]] for part in pairs)
         leaves = number[self.leaf_head[is_leaf]], self.leaf_symbol[is_leaf]
         kinds = number[self.root[wanted]], self.worked[wanted]
         return Shifts(self.start[is_used], self.span[is_used], head, left, right, *leaves, *kinds)
 
     @cached_property
     def _levels(self) -> list[slice]:
-        firsts = np.flatnonzero(run_starts(self.span[self.head])).tolist()
-        return [slice(*ends) for ends in pairwise([*firsts, len(self.head)])]
+        return levels_of(self.span[self.head])
 
 
 class _Builder:
