@@ -26,9 +26,9 @@ from pbenc.experiments.records import Record, is_solved
 from pbenc.experiments.runner import run_grid
 from pbenc.experiments.summary import Sample, better_strengths, samples
 from pbenc.experiments.tables import Cell, Table
-from pbenc.rostering.problem import Problem
+from pbenc.rostering.problem import ANYONE, Problem
 from pbenc.rostering.sizes import STAGES, stage_sizes
-from pbenc.rostering.teams import ANYONE, graph_of
+from pbenc.rostering.teams import graph_of
 from pbenc.solvers.backends import SolverChoice
 from pbenc.spec.constraints import Strength
 from pbenc.spec.language import Encoding

@@ -106,7 +106,7 @@ class Grid:
 
 
 def is_given_a_formula(instance: Instance, solver: str) -> bool:
-    return isinstance(instance, FormulaInstance) or Backend(solver.partition(":")[0]).reads_clauses
+    return isinstance(instance, FormulaInstance) or Backend.of(solver).reads_clauses
 
 
 def chosen_axes(*names: str | Iterable[str] | None, is_local: bool) -> dict[str, Any]:

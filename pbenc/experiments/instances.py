@@ -21,6 +21,7 @@ from pbenc.rostering.problem import Problem
 from pbenc.rostering.statement import Options
 from pbenc.rostering.storing import problem_to_json
 from pbenc.rostering.teams import Crew, roster_of
+from pbenc.solvers.backends import Backend
 from pbenc.spec.by_days import lower
 from pbenc.spec.constraints import Cyclic, Strength, identity
 from pbenc.spec.formula import Formula
@@ -49,7 +50,7 @@ class RosterInstance:
         problem, settings = self.problem, job["settings"]
         form = Encoding(job["encoding"]), Strength(job["strength"]), Formulation(job["formulation"])
         if problem.plan is not None:
-            is_ordered = settings["symmetry"] and job["solver"] not in ("auto", "highs")
+            is_ordered = settings["symmetry"] and not Backend.of(job["solver"]).looks_for_rows
             return _posed_plan(problem, Options(*form, is_ordered))
         whole_day = replace(problem, opening=((0, problem.demand.slots),))
         crew = Crew.of(whole_day if settings["late_domains"] else problem)

@@ -1,1 +1,1 @@
-"""Staff rosters: from a demand file to the cheapest legal day."""
+"""Staff rosters: from a demand file to the cheapest legal day or week."""

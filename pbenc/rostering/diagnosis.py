@@ -14,14 +14,14 @@ from encoders.arrays import Bools
 from pbenc.grammar.rules import Grammar
 from pbenc.rostering.clock import duration
 from pbenc.rostering.covers import stretches
-from pbenc.rostering.problem import Employee, Problem
+from pbenc.rostering.problem import ANYONE, Problem
 from pbenc.solvers.engine.task import RowLanguage
 from pbenc.spec.language import numbered
 
 
 def diagnose(problem: Problem, row: Sequence[str]) -> list[tuple[int, str]]:
     """One or more faults, each with the slot at which it begins."""
-    return _Day(problem, problem.grammar, row, problem.allowed(Employee("")), 0).faults()
+    return _Day(problem, problem.grammar, row, problem.allowed(ANYONE), 0).faults()
 
 
 def diagnose_shift(
@@ -29,7 +29,7 @@ def diagnose_shift(
 ) -> list[tuple[int, str]]:
     """As `diagnose`, for a shift of a plan, in a word that begins at the slot `first`."""
     slots = np.arange(first, first + len(word))
-    allowed = problem.allowed(Employee(""))[slots % problem.demand.slots]
+    allowed = problem.allowed(ANYONE)[slots % problem.demand.slots]
     allowed |= np.array(problem.symbols) == problem.off_duty
     found = _Day(problem, grammar, word, allowed, first).faults()
     return [((first + at) % problem.demand.slots, cause) for at, cause in found]

@@ -1,6 +1,6 @@
 """Running one solver on statement after statement of a roster, against one deadline."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -86,22 +86,27 @@ class Driver:
         if staffing.rows == 0 or any(language.graph.is_empty for language, _ in staffing.groups):
             return Result(is_infeasible=True, method=_EVIDENT)
         spec, formulation = staffing.spec(self.options), self.options.formulation
-        with closing(search_spec(spec, self.effort, formulation, has_rows=True)) as results:
-            for result in results:
-                self.progress(stage, best := best.merged(result.map(staffing.words_of)))
-                if best.is_final or (best.solution is None and not self.patience.remaining):
-                    break
-        return best
+        results = search_spec(spec, self.effort, formulation, has_rows=True)
+        return self._follow(results, stage, best, staffing.words_of)
 
     def run_rota(self, rota: Rota, stage: str) -> Result[Ints]:
         from pbenc.solvers.scheduling import search_rota
 
-        best, own = Result[Ints](), self.options
+        own = self.options
         form = own.encoding, own.strength, own.formulation, own.symmetry
-        with closing(search_rota(rota, self.effort, *form)) as results:
+        return self._follow(search_rota(rota, self.effort, *form), stage, Result())
+
+    def _follow(
+        self,
+        results: Generator[Result[Ints], None, None],
+        stage: str,
+        best: Result[Ints],
+        words_of: Callable[[Ints], Ints] = lambda words: words,
+    ) -> Result[Ints]:
+        with closing(results):
             for result in results:
-                self.progress(stage, best := best.merged(result))
-                if best.is_final:
+                self.progress(stage, best := best.merged(result.map(words_of)))
+                if best.is_final or (best.solution is None and not self.patience.remaining):
                     break
         return best
 

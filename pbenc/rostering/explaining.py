@@ -14,12 +14,13 @@ import numpy as np
 from encoders.arrays import Ints
 from pbenc.errors import LimitError
 from pbenc.limiting import check_limit
+from pbenc.rostering.conflicts import STAGE, Questions, out_of_reach
 from pbenc.rostering.covers import stretches
 from pbenc.rostering.driver import Driver
 from pbenc.rostering.explanation import Explanation, Limit
-from pbenc.rostering.problem import Problem
+from pbenc.rostering.problem import ANYONE, Problem
 from pbenc.rostering.statement import Group, Staffing
-from pbenc.rostering.teams import ANYONE, Crew, Languages, language_of
+from pbenc.rostering.teams import Crew, Languages, language_of
 from pbenc.solvers.base.shrinking import minimal_conflict
 from pbenc.spec.status import Status
 
@@ -31,7 +32,6 @@ def explain(
     problem: Problem, crew: Crew, driver: Driver, tell_staff: Callable[[int | None], None]
 ) -> Explanation:
     """The problem must be known to have no roster."""
-    columns = [problem.symbols.index(name) for name in problem.demand.activities]
     anyone = language_of(problem, ANYONE, crew.languages).graph
     conflict = _Conflict(problem, driver, crew.languages)
     need, staff_needed = 0 * crew.staffing.need, None
@@ -43,11 +43,8 @@ def explain(
     elif any(language.graph.is_empty for language, _ in crew.staffing.groups):
         headline = "Someone who may not have the day off has no shift that the rules allow:"
         limits = conflict.shrink_limits(need)
-    elif len(unreachable := np.argwhere(crew.staffing.need * ~anyone.support())):
-        slot, symbol = unreachable[0]
-        need[slot, symbol] = crew.staffing.need[slot, symbol]
-        cause = "no legal shift covers it" if problem.is_open[slot] else "it is closed"
-        headline = f"No number of staff meets this demand, as {cause}:"
+    elif unreached := out_of_reach(problem, crew.staffing.need, anyone.support()):
+        headline, need = unreached
     else:
         headline = f"These cannot all hold with {problem.staff_count} staff:"
         # The verdict stands, however many staff it would take.
@@ -56,17 +53,14 @@ def explain(
         need = conflict.shrink_demand(crew.staffing)
         limits = conflict.shrink_limits(need)
     return Explanation(
-        problem, headline, need[:, columns], limits, staff_needed, conflict.is_minimal
+        problem, headline, problem.by_activity(need), limits, staff_needed, conflict.are_all_decided
     )
 
 
-class _Conflict:
-    """Shrinks a conflict. What cannot be decided in time stays in it, so it is always real."""
-
+class _Conflict(Questions):
     def __init__(self, problem: Problem, driver: Driver, languages: Languages) -> None:
-        self.problem, self.driver = problem, driver
-        self.languages = languages
-        self.is_minimal = True
+        super().__init__(driver)
+        self.problem, self.languages = problem, languages
 
     def shrink_demand(self, staffing: Staffing) -> Ints:
         def only(cells: Sequence[tuple[int, int]]) -> Ints:
@@ -81,11 +75,11 @@ class _Conflict:
         spare = np.where(staffing.need > 0, able - staffing.need, staffing.rows).min(axis=1)
         spare = np.minimum(spare, staffing.rows - staffing.need.sum(axis=1))
         cells.sort(key=lambda cell: spare[cell[0]])
-        return only(
-            minimal_conflict(
-                cells, lambda kept: self._is_refuted(replace(staffing, need=only(kept)))
-            )
-        )
+
+        def is_refuted(kept: Sequence[tuple[int, int]]) -> bool:
+            return self.refute(lambda: self._status(replace(staffing, need=only(kept))))
+
+        return only(minimal_conflict(cells, is_refuted))
 
     def shrink_limits(self, need: Ints) -> list[Limit]:
         people = self.problem.employees(0)
@@ -96,28 +90,21 @@ class _Conflict:
             if self.problem.is_narrowed(person, field)
         ]
 
-        def is_refuted(kept: Sequence[Limit]) -> bool:
-            if not self.driver.deadline.remaining:
-                self.is_minimal = False
-                return False
+        def status(kept: Sequence[Limit]) -> Status:
             freed = list(people)
             for place, field in set(limits) - set(kept):
                 lifted: dict[str, Any] = {field: None}
                 freed[place] = replace(freed[place], **lifted)
-            staffing = Crew.for_solving(
-                replace(self.problem, staff=tuple(freed)), self.languages
-            ).staffing
-            return self._is_refuted(replace(staffing, need=need))
+            crew = Crew.for_solving(replace(self.problem, staff=tuple(freed)), self.languages)
+            return self._status(replace(crew.staffing, need=need))
+
+        def is_refuted(kept: Sequence[Limit]) -> bool:
+            return self.refute(lambda: status(kept))
 
         return [] if limits and is_refuted([]) else minimal_conflict(limits, is_refuted)
 
-    def _is_refuted(self, staffing: Staffing) -> bool:
-        status = Status.UNKNOWN
-        if self.driver.deadline.remaining:
-            with suppress(LimitError):
-                status = self.driver.run(staffing.for_any_cover(), "finding the conflict").status
-        self.is_minimal &= status != Status.UNKNOWN
-        return status == Status.INFEASIBLE
+    def _status(self, staffing: Staffing) -> Status:
+        return self.driver.run(staffing.for_any_cover(), STAGE).status
 
 
 def _staff_needed(problem: Problem, crew: Crew, driver: Driver) -> int | None:

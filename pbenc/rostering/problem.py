@@ -59,6 +59,9 @@ class Employee:
     contract: Contract = field(default_factory=Contract)
 
 
+ANYONE = Employee("")
+
+
 @dataclass(frozen=True)
 class Problem:
     """`staff` is a number, a list of people, or None for the fewest that can cover the demand.
@@ -161,6 +164,10 @@ class Problem:
         wider[:, [self.symbols.index(name) for name in self.demand.activities]] = table
         return wider
 
+    def by_activity(self, table: Ints) -> Ints:
+        """The way back from `by_symbol`."""
+        return table[:, [self.symbols.index(name) for name in self.demand.activities]]
+
     @cached_property
     def idle_symbols(self) -> list[str]:
         return [symbol for symbol in self.symbols if symbol not in self.demand.activities]
@@ -210,7 +217,7 @@ class Problem:
         """A pause may lie outside the opening hours."""
         if self.plan is not None:
             return np.ones(self.demand.slots, bool)
-        graph = self.unfold(self.grammar, self.allowed(Employee("")))
+        graph = self.unfold(self.grammar, self.allowed(ANYONE))
         return graph.support() @ (np.array(graph.symbols) != self.off_duty)
 
     def allowed(self, employee: Employee) -> Bools:

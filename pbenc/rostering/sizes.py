@@ -3,8 +3,8 @@
 from typing import Any
 
 from pbenc.errors import InputError
-from pbenc.rostering.problem import Problem
-from pbenc.rostering.teams import ANYONE, graph_of
+from pbenc.rostering.problem import ANYONE, Problem
+from pbenc.rostering.teams import graph_of
 
 STAGES = {
     "graph": "AND/OR graph",

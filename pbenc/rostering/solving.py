@@ -10,9 +10,9 @@ from pbenc.limiting import check_limit, current_limits
 from pbenc.rostering.checking import certify
 from pbenc.rostering.driver import FOR_COUNTING, FOR_SOLVING, Driver, ample_task
 from pbenc.rostering.outcome import Outcome
-from pbenc.rostering.problem import Problem
+from pbenc.rostering.problem import ANYONE, Problem
 from pbenc.rostering.statement import Group, Staffing
-from pbenc.rostering.teams import ANYONE, Crew, language_of, roster_of
+from pbenc.rostering.teams import Crew, language_of, roster_of
 from pbenc.solvers.backends import Backend
 from pbenc.solvers.base.result import Deadline, Result
 from pbenc.spec.status import Status
@@ -117,7 +117,7 @@ def _with_cheapest_staff(
 
 def _is_too_few(crew: Crew, driver: Driver) -> bool:
     """Too few staff is a counting argument, which takes SAT very long and the LP no time."""
-    if crew.members is not None or driver.effort.solver.backend in (Backend.AUTO, Backend.HIGHS):
+    if crew.members is not None or driver.effort.solver.backend.looks_for_rows:
         return False
     bound = driver.fewest_rows(crew.staffing)
     return bound is None or crew.staffing.rows < bound

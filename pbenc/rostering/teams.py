@@ -10,7 +10,7 @@ import numpy as np
 from encoders.arrays import Ints
 from pbenc.errors import InputError, LimitError
 from pbenc.grammar.graph import AndOrGraph
-from pbenc.rostering.problem import Employee, Problem
+from pbenc.rostering.problem import ANYONE, Employee, Problem
 from pbenc.rostering.statement import Group, Staffing
 from pbenc.solvers.engine.task import RowLanguage
 
@@ -18,7 +18,6 @@ from pbenc.solvers.engine.task import RowLanguage
 Kind: TypeAlias = tuple[bytes, bool]
 Languages: TypeAlias = dict[Kind, RowLanguage]
 
-ANYONE = Employee("")
 FEW_KINDS = 2
 
 

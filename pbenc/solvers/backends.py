@@ -37,6 +37,15 @@ class Backend(StrEnum):
         """Whether it is given a model as a formula."""
         return self in (Backend.PYSAT, Backend.MINISAT_PLUS, Backend.RUN)
 
+    @property
+    def looks_for_rows(self) -> bool:
+        """In a rota those are the days, which an order on whole rows would hide."""
+        return self in (Backend.AUTO, Backend.HIGHS)
+
+    @staticmethod
+    def of(solver: str) -> "Backend":
+        return Backend(solver.partition(":")[0])
+
 
 @dataclass(frozen=True)
 class SolverChoice:

@@ -37,8 +37,7 @@ def search_rota(
     """Results, and one at every tick, until one is final or time is up."""
     rota = replace(rota, squads=tuple(squad for squad in rota.squads if squad.size))
     backend = effort.solver.backend
-    # An order on whole rows would hide the days, which are the rows that the engine looks for.
-    is_ordered = symmetry and backend not in (Backend.AUTO, Backend.HIGHS)
+    is_ordered = symmetry and not backend.looks_for_rows
 
     def as_a_model(effort: Effort) -> Search:
         build = partial(lower, rota, encoding, strength, is_ordered)

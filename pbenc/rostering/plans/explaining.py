@@ -9,6 +9,7 @@ import numpy as np
 
 from encoders.arrays import Ints
 from pbenc.errors import LimitError
+from pbenc.rostering.conflicts import STAGE, Questions, out_of_reach
 from pbenc.rostering.covers import stretches
 from pbenc.rostering.driver import Driver
 from pbenc.rostering.explanation import EVERYONE, MOST, Explanation, Limit
@@ -41,11 +42,8 @@ def explain_plan(
     everyone = replace(rota, squads=rota.squads + anyone.squads)
     if problem.staff is not None and conflict.is_refuted(conflict.every, need):
         headline = "Whatever the demand, these cannot all hold with the rules and opening hours:"
-    elif len(unreachable := np.argwhere(rota.need * ~reach_of(everyone))):
-        slot, symbol = unreachable[0]
-        need[slot, symbol] = rota.need[slot, symbol]
-        cause = "no legal shift covers it" if problem.is_open[slot] else "it is closed"
-        headline = f"No number of staff meets this demand, as {cause}:"
+    elif unreached := out_of_reach(problem, rota.need, reach_of(everyone)):
+        headline, need = unreached
     else:
         staff = "any number of" if problem.staff is None else problem.staff_count
         headline = f"These cannot all hold with {staff} staff:"
@@ -56,19 +54,16 @@ def explain_plan(
                 tell_staff(staff_needed := None if words is None else len(words))
         need = conflict.shrink_demand(rota.need)
     limits = conflict.shrink_limits(need)
-    columns = [problem.symbols.index(name) for name in problem.demand.activities]
     return Explanation(
-        problem, headline, need[:, columns], limits, staff_needed, conflict.is_minimal
+        problem, headline, problem.by_activity(need), limits, staff_needed, conflict.are_all_decided
     )
 
 
-class _Conflict:
-    """What cannot be decided in time stays in it, so it is always real."""
-
+class _Conflict(Questions):
     def __init__(self, problem: Problem, statement: Statement, driver: Driver) -> None:
-        self._problem, self._known, self._driver = problem, statement.known, driver
+        super().__init__(driver)
+        self._problem, self._known = problem, statement.known
         self._seconds = QUESTION_SHARE * driver.deadline.remaining
-        self.is_minimal = True
         people, plan = problem.employees(1), problem.plan or Plan()
         places = range(len(people)) if statement.members is not None else [EVERYONE]
         self.every = [
@@ -112,16 +107,12 @@ class _Conflict:
         return minimal_conflict(of(fields), lambda kept: self.is_refuted(kept, need))
 
     def is_refuted(self, limits: Sequence[Limit], need: Ints) -> bool:
-        status = Status.UNKNOWN
-        if self._driver.deadline.remaining:
-            with suppress(LimitError):
-                status = self._status(self._rota(limits, need), self._driver.within(self._seconds))
-        self.is_minimal &= status != Status.UNKNOWN
-        return status == Status.INFEASIBLE
+        return self.refute(lambda: self._status(self._rota(limits, need)))
 
-    def _status(self, rota: Rota, driver: Driver) -> Status:
+    def _status(self, rota: Rota) -> Status:
+        driver = self.driver.within(self._seconds)
         if self._problem.staff is not None:
-            return driver.run_rota(rota, "finding the conflict").status
+            return driver.run_rota(rota, STAGE).status
         count = count_staff(replace(rota, short_cost=None), driver, 0)
         if count.bound is None:
             return Status.INFEASIBLE

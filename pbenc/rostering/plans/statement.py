@@ -14,7 +14,7 @@ from pbenc.grammar.shifts import Shifts
 from pbenc.limiting import check_limit
 from pbenc.rostering.days import Calendar
 from pbenc.rostering.plans.prices import PriceList
-from pbenc.rostering.problem import Employee, Problem
+from pbenc.rostering.problem import ANYONE, Employee, Problem
 from pbenc.rostering.terms import NO_MOST, Contract, Plan, exact
 from pbenc.spec.language import numbered
 from pbenc.spec.rota import UNLIMITED, Days, Rota, Schedule, Squad
@@ -90,7 +90,7 @@ def _shifts(problem: Problem, person: Employee, days: Days) -> Shifts:
     """A shift is a word of its day; or, if it touches a midnight, of the two days around it."""
     grammar, length = problem.grammar_of(person), days.length
     is_off = np.array(problem.symbols) == problem.off_duty
-    on_some_day = problem.allowed(Employee(""))[days.slot] & (days.slot >= 0)[:, :, None]
+    on_some_day = problem.allowed(ANYONE)[days.slot] & (days.slot >= 0)[:, :, None]
     allowed = on_some_day.any(axis=0) | is_off
 
     def unfolded(mask: Bools, on_duty_at: int | None = None) -> AndOrGraph:
