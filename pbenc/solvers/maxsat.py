@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from encoders.arrays import Bools
-from encoders.weighted import AtLeast
 from pbenc.solvers.base.result import Result
 from pbenc.solvers.base.streaming import streamed
+from pbenc.solvers.cost_limits import CostLimits
 from pbenc.solvers.oracle import Oracle, has_budget, truth_table
-from pbenc.spec.formula import Formula, Objective, plan_rows
+from pbenc.spec.formula import Formula
 
 # RC2 needs cores and conflict budgets, which some solvers lack. This is its own default.
 FALLBACK_SOLVER = "glucose3"
@@ -76,7 +76,7 @@ def from_above(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
         report, solution=model, cost=cost, bound=objective.offset, conflicts=oracle.conflicts
     )
 
-    cheaper_than = _cost_limit(oracle, objective, cost)
+    costs = CostLimits(objective, oracle)
     cells, random = formula.cell_literals, np.random.default_rng(0)
     turn, budget, stretch = 0, FIRST_BUDGET, FIRST_STRETCH
     while cost > objective.offset:
@@ -87,9 +87,8 @@ def from_above(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
         for start in random.integers(len(cells), size=STRETCHES) if not is_whole else ():
             is_kept[max(start - int(stretch), 0) : start + int(stretch)] = False
         kept = [] if is_whole else cells[is_kept].tolist()
-        answer = oracle.solve(
-            cheaper_than(cost) + kept, budget if is_whole else NEIGHBOURHOOD_BUDGET
-        )
+        cheaper = costs.at_most((cost - objective.offset) // costs.step - 1)
+        answer = oracle.solve(cheaper + kept, budget if is_whole else NEIGHBOURHOOD_BUDGET)
         if answer:
             cost = objective.value(model := oracle.model())
             yield replace(report, solution=model, cost=cost, conflicts=oracle.conflicts)
@@ -102,14 +101,3 @@ def from_above(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
                 max(stretch / GROWTH, 1) if answer is None else min(stretch * GROWTH, len(cells))
             )
     yield replace(report, bound=cost, conflicts=oracle.conflicts)
-
-
-def _cost_limit(oracle: Oracle, objective: Objective, first: int) -> Callable[[int], list[int]]:
-    """Assumptions for "cheaper than this". One row serves all: a number in binary fills it up."""
-    room = first - objective.offset - 1
-    bits = list(range(oracle.top + 1, oracle.top + 1 + max(room, 0).bit_length()))
-    weights = [*objective.weights.tolist(), *(1 << place for place in range(len(bits)))]
-    row = AtLeast.of([*objective.literals.tolist(), *bits], [-w for w in weights], -max(room, 0))
-    clauses, oracle.top = plan_rows([row])[0].build(oracle.top + len(bits))
-    oracle.add(clauses)
-    return lambda cost: [b if (first - cost) >> place & 1 else -b for place, b in enumerate(bits)]

@@ -1,18 +1,15 @@
 """Optimisation and enumeration by incremental SAT."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from encoders.arrays import Bools
-from encoders.weighted import AtLeast
-from pbenc.limiting import check_limit
 from pbenc.solvers.base.result import Result
+from pbenc.solvers.cost_limits import CostLimits
 from pbenc.solvers.oracle import Oracle
-from pbenc.spec.formula import Formula, Objective, plan_rows
+from pbenc.spec.formula import Formula
 
 FIRST_BUDGET = 3_000
 CHEAP_REFUTATION = 100
@@ -32,7 +29,7 @@ def search(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
         return
 
     objective = formula.objective.with_positive_weights()
-    costs = _CostLimits(objective, oracle)
+    costs = CostLimits(objective, oracle)
     # In steps of the weights' common divisor: no solution is below `low`, and the best is `high`.
     low, high = 0, costs.most + 1
     best = Result[Bools](method=method)
@@ -69,7 +66,7 @@ def descend(formula: Formula, solver: str, most_cost: int) -> Iterator[Result[Bo
     """
     oracle, method = Oracle(formula, solver), f"pysat:{solver}"
     objective = formula.objective_or_zero().with_positive_weights()
-    costs = _CostLimits(objective, oracle)
+    costs = CostLimits(objective, oracle)
     while most_cost >= objective.offset:
         oracle.add([[cap] for cap in costs.at_most((most_cost - objective.offset) // costs.step)])
         if not oracle.solve([]):
@@ -90,51 +87,3 @@ def solutions(formula: Formula, solver: str) -> Iterator[Bools]:
         if not len(literals):
             return
         oracle.add([(-literals[model[np.abs(literals)] == (literals > 0)]).tolist()])
-
-
-class _CostLimits:
-    """Assumptions that cap an objective of positive weights, counted in steps."""
-
-    def __init__(self, objective: Objective, oracle: Oracle) -> None:
-        self.step = math.gcd(*objective.weights.tolist()) or 1
-        self._weights: list[int] = (objective.weights // self.step).tolist()
-        self._literals: list[int] = objective.literals.tolist()
-        self.most = sum(self._weights)
-        self.is_unweighted = set(self._weights) <= {1}
-        self._offset, self._oracle = objective.offset, oracle
-        self._totalizer: Any = None
-        self._guards: dict[int, int] = {}
-
-    def value(self, steps: int) -> int:
-        return self._offset + steps * self.step
-
-    def at_most(self, steps: int) -> list[int]:
-        if steps >= self.most:
-            return []
-        if steps == 0:
-            return [-literal for literal in self._literals]
-        return [self._unweighted(steps) if self.is_unweighted else self._weighted(steps)]
-
-    def _unweighted(self, steps: int) -> int:
-        from pysat.card import ITotalizer
-
-        check_limit("literals", 3 * steps * self.most, "bounding the cost takes {} literals")
-        oracle, totalizer = self._oracle, self._totalizer
-        if totalizer is None:
-            self._totalizer = totalizer = ITotalizer(self._literals, steps, top_id=oracle.top)
-            oracle.add(totalizer.cnf.clauses)
-        elif steps > totalizer.ubound:
-            known = len(totalizer.cnf.clauses)
-            totalizer.increase(steps, top_id=oracle.top)
-            oracle.add(totalizer.cnf.clauses[known:])
-        oracle.top = max(oracle.top, totalizer.top_id)
-        return -totalizer.rhs[steps]
-
-    def _weighted(self, steps: int) -> int:
-        if steps not in self._guards:
-            guard = self._guards[steps] = self._oracle.top + 1
-            negated = [-weight for weight in self._weights]
-            (plan,) = plan_rows([AtLeast.of(self._literals, negated, -steps)])
-            clauses, self._oracle.top = plan.build(guard)
-            self._oracle.add([[-guard, *clause] for clause in clauses])
-        return self._guards[steps]
