@@ -13,7 +13,7 @@ from pbenc.cli.loading import read_problem
 from pbenc.files import refuse_overwriting, write_text
 from pbenc.spec.constraints import Strength
 from pbenc.spec.tight import Formulation
-from pbenc.text import printable
+from pbenc.text import counted, printable
 
 _FOR_FORMULAS = "instance", "output", "time_limit", "solver", "jobs", "as_json", "limit"
 
@@ -121,7 +121,9 @@ def check(
         print(*map(printable, wrong), sep="\n")
         raise typer.Exit(NO_ROSTER)
     short = uncovered_slots(problem, rows)
-    cover = f", and leaves {short} slots uncovered" if short else " and covers the demand"
+    cover = (
+        f", and leaves {counted(short, 'slot')} uncovered" if short else " and covers the demand"
+    )
     figures = [f"{len(rows)} staff", f"{worked_slots(problem, rows)} worked slots"]
     figures += [f"cost {money(objective_of(problem, rows))}"] * problem.is_priced
     figures += [f"{idle} of the staff off"] if (idle := idle_rows(problem, rows)) else []

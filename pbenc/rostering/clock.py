@@ -4,6 +4,7 @@ import re
 from typing import Any, TypeAlias
 
 from pbenc.errors import InputError
+from pbenc.text import counted
 
 # Each period is a first slot and the slot after its last.
 Periods: TypeAlias = tuple[tuple[int, int], ...]
@@ -26,8 +27,8 @@ def clock(minutes: int) -> str:
 def duration(minutes: int) -> str:
     hours, rest = divmod(minutes, 60)
     if minutes <= 90 and minutes != 60:
-        return f"{minutes} minute{'s' * (minutes != 1)}"
-    return f"{hours} h {rest} min" if rest else f"{hours} hour{'s' * (hours != 1)}"
+        return counted(minutes, "minute")
+    return f"{hours} h {rest} min" if rest else counted(hours, "hour")
 
 
 def read_time(text: str, is_known_time: bool = False) -> int | None:

@@ -130,7 +130,7 @@ def _parse(text: str, origin: str, start: str) -> Any:
         }.get(error.char, f"unexpected {error.char!r}")
         raise InputError(f"{origin}, line {error.line}, column {error.column}: {cause}") from None
     except UnexpectedToken as error:
-        found = "end of line" if not error.token.strip() else repr(str(error.token))
+        found = "end of line" if error.token[:1] in ("", "\n") else repr(str(error.token))
         hints = [hint for name, hint in _EXPECTATIONS.items() if name in error.accepts]
         if error.token_history and getattr(error.token_history[-1], "type", "") == "COST":
             hints = ["a cost comes last in its alternative"]

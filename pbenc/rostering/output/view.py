@@ -11,6 +11,7 @@ from pbenc.rostering.outcome import NO_ROSTER, Outcome
 from pbenc.rostering.output.week import money
 from pbenc.rostering.terms import NO_MOST
 from pbenc.spec.status import Status
+from pbenc.text import counted
 
 # The first seven are from Paul Tol's light scheme, which keeps black text legible and suits
 # colour-blind readers. Letters tell all apart.
@@ -114,7 +115,7 @@ def summary(outcome: Outcome) -> list[str]:
         staff += " (the fewest)" if is_fewest else f" (at least {outcome.staff_bound} are needed)"
     lines = [f"{outcome.status}: {work}, {staff}"]
     if outcome.uncovered:
-        lines[0] += f", {outcome.uncovered} slots uncovered"
+        lines[0] += f", {counted(outcome.uncovered, 'slot')} uncovered"
     if bound is not None and bound < objective:
         lines.append(f"The bound is {least}, a gap of {(objective - bound) / objective:.1%}.")
     return lines

@@ -24,7 +24,7 @@ def search(
     team_of_row: Small,
     noise: Table,
 ) -> int:
-    """Go on with the agenda until a lane holds a cheaper solution. Give it, or else -1 at the end."""
+    """Go on until a lane holds a cheaper solution. Give that lane, or else -1 at the end."""
     for step in range(agenda.done[0], agenda.steps):
         row, start = agenda.rows_and_starts[2 * step], agenda.rows_and_starts[2 * step + 1]
         agenda.done[0] = step + 1
