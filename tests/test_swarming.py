@@ -149,9 +149,15 @@ print(min(cost for _ in range(3) for _, cost in search.stint(9)), was_ready, "nu
         return run(sys.executable, "-c", program, env=environment).stdout.split()
 
     assert [report(), report()] == [["4", "False", "True"], ["4", "True", "False"]]
-    (kept,) = tmp_path.iterdir()
+    (kept,) = tmp_path.glob("*.o")
     kept.write_bytes(kept.read_bytes()[:-100])
     assert report() == ["4", "True", "True"]
+
+
+def test_with_nowhere_to_keep_anything_it_is_made_each_time(write):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(write("a file", "") / "within")}
+    program = "import pbenc; print(pbenc.Grammar.parse('S -> a+').accepts('aa'))"
+    assert run(sys.executable, "-c", program, env=environment).stdout == "True\n"
 
 
 def test_outlines_never_pass_the_optimum_and_the_flow_settles_the_rest():

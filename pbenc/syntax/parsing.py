@@ -1,17 +1,21 @@
 """Rules text and regexes, read into expressions."""
 
+import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from io import BytesIO
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark import __version__ as lark_version
 from lark.exceptions import VisitError
 from lark.visitors import Transformer_NonRecursive
 
 from pbenc.errors import InputError, nearest
+from pbenc.keeping import Shelf, stamp
 from pbenc.limiting import check_limit
 from pbenc.naming import spelling, spelling_hint
 from pbenc.syntax.expressions import (
@@ -115,8 +119,16 @@ def parse_regex(text: str, symbols: Sequence[str] | None) -> tuple[Expression, l
 
 @cache
 def _parser(start: str) -> Lark:
-    syntax = Path(__file__).with_name("rules.lark").read_text()
-    return Lark(syntax + _REGEX_BRACKETS * (start == "regex"), parser="lalr", start=start)
+    """Its tables would take a tenth of a small solve to make."""
+    source = Path(__file__).with_name("rules.lark")
+    syntax, shelf = source.read_text() + _REGEX_BRACKETS * (start == "regex"), Shelf(source)
+    name = f"{start}.{stamp((syntax + lark_version + sys.version).encode())}.lalr"
+    if kept := shelf.get(name):
+        return Lark.load(BytesIO(kept))
+    parser = Lark(syntax, parser="lalr", start=start)
+    parser.save(stream := BytesIO())
+    shelf.put(name, stream.getvalue())
+    return parser
 
 
 def _parse(text: str, origin: str, start: str) -> Any:

@@ -4,10 +4,7 @@ numba's own cache takes ten times as long to load as this, which is more than mo
 """
 
 import ctypes
-import os
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
@@ -16,14 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pbenc.errors import InputError
-from pbenc.files import replacing
+from pbenc.keeping import Shelf, stamp
 
 LANES = 8
-ENTRY = "pbenc_entry"
 Table = NDArray[np.float32]
 
-_ALIGNMENT, _CHECK_BYTES = 4 * LANES, 4
+_ALIGNMENT, _ENTRY = 4 * LANES, "pbenc_entry"
 
 
 def table(rows: int) -> Table:
@@ -46,17 +41,15 @@ class Loop:
     @property
     def is_ready(self) -> bool:
         """Whether a call would start without compiling, which takes seconds."""
-        return self._engine is not None or any(
-            next(at.glob(f"{self._name}.*.o"), None) for at in self._folders
-        )
+        return self._engine is not None or Shelf(self._source).has(f"{self._name}.*.o")
 
     def bound(self, *arguments: Any) -> Callable[[], int]:
         """A call with these arguments, whose arrays may change in place in between."""
         if self._engine is None:
-            self._load(self._kept_code() or self._compile(arguments))
+            self._load(self._code(arguments))
         result, error = ctypes.c_int64(), ctypes.c_void_p()
         words = [ctypes.byref(result), ctypes.byref(error), *_flattened(arguments)]
-        entry = ctypes.CFUNCTYPE(ctypes.c_int32)(self._engine.get_function_address(ENTRY))
+        entry = ctypes.CFUNCTYPE(ctypes.c_int32)(self._engine.get_function_address(_ENTRY))
 
         def call() -> int:
             entry(*words)
@@ -67,30 +60,22 @@ class Loop:
     def _load(self, code: bytes) -> None:
         import llvmlite.binding as llvm
 
-        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), this_machine())
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _this_machine())
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()
         self._engine = engine
 
-    def _compile(self, arguments: tuple[Any, ...]) -> bytes:
-        from pbenc.solvers.engine.native.emitting import machine_code
+    def _code(self, arguments: tuple[Any, ...]) -> bytes:
+        import llvmlite.binding as llvm
 
-        code = machine_code(self._module, self._function, arguments, this_machine(), ENTRY)
-        for path in self._paths:
-            with suppress(OSError, InputError):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                with replacing(path) as stream:
-                    stream.write(_check(code) + code)
-                break
+        machine = repr((llvm.llvm_version_info, llvm.get_process_triple(), _processor()))
+        shelf, name = Shelf(self._source), f"{self._name}.{stamp(machine.encode())}.o"
+        if (code := shelf.get(name)) is None:
+            from pbenc.solvers.engine.native.emitting import machine_code
+
+            code = machine_code(self._module, self._function, arguments, _this_machine(), _ENTRY)
+            shelf.put(name, code)
         return code
-
-    def _kept_code(self) -> bytes | None:
-        for path in self._paths:
-            with suppress(OSError):
-                kept = path.read_bytes()
-                if (code := kept[_CHECK_BYTES:]) and kept[:_CHECK_BYTES] == _check(code):
-                    return code
-        return None
 
     @cached_property
     def _source(self) -> Path:
@@ -103,25 +88,10 @@ class Loop:
         """It changes with any source in the loop's folder or in this one."""
         folders = self._source.parent, Path(__file__).parent
         source = b"".join(file.read_bytes() for at in folders for file in sorted(at.glob("*.py")))
-        return f"{self._source.stem}.{self._function}.{_check(source).hex()}"
-
-    @property
-    def _folders(self) -> list[Path]:
-        """Much as numba chooses them."""
-        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-            return [Path(chosen)]
-        own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-        return [self._source.parent / "__pycache__", Path(own, "pbenc")]
-
-    @property
-    def _paths(self) -> list[Path]:
-        import llvmlite.binding as llvm
-
-        machine = repr((llvm.llvm_version_info, llvm.get_process_triple(), _processor()))
-        return [at / f"{self._name}.{_check(machine.encode()).hex()}.o" for at in self._folders]
+        return f"{self._source.stem}.{self._function}.{stamp(source)}"
 
 
-def this_machine() -> Any:
+def _this_machine() -> Any:
     import llvmlite.binding as llvm
 
     llvm.initialize_native_target()
@@ -137,10 +107,6 @@ def _processor() -> tuple[str, str]:
         return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     except RuntimeError:
         return "", ""
-
-
-def _check(data: bytes) -> bytes:
-    return zlib.crc32(data).to_bytes(_CHECK_BYTES)
 
 
 def _flattened(value: Any) -> Iterator[Any]:
