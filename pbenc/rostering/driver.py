@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from pbenc.solvers.backends import Backend, Effort, search_spec
 from pbenc.solvers.base.result import Deadline, Result
 from pbenc.solvers.engine.task import Task
 from pbenc.solvers.workers.pool import in_child, preload
-from pbenc.spec.rota import Rota
+
+if TYPE_CHECKING:
+    from pbenc.spec.rota import Rota
 
 Value = TypeVar("Value")
 Progress = Callable[[str, Result[Ints]], None]
@@ -27,8 +29,10 @@ STOPGAP_SECONDS, STOPGAP_SHARES = 1.0, (0.1, 0.25)
 USUAL_SECONDS = 60
 # Few days need more staff than this many times their peak.
 LIKELY_TURNOVER = 4
+# With more productions, counting takes long enough to load what swarms need too.
+LARGE_GRAPH = 12_000
 FOR_COUNTING = "pbenc.solvers.engine.bounding.sizing", "pbenc.solvers.structure.teams"
-FOR_SOLVING = "pbenc.solvers.auto", "pbenc.grammar.pushdown", "numpy.random", "llvmlite.binding"
+FOR_SOLVING = "pbenc.solvers.auto", "pbenc.grammar.pushdown", "numpy.random"
 _EVIDENT = "inspection"
 
 
@@ -89,7 +93,7 @@ class Driver:
         results = search_spec(spec, self.effort, formulation, has_rows=True)
         return self._follow(results, stage, best, staffing.words_of)
 
-    def run_rota(self, rota: Rota, stage: str) -> Result[Ints]:
+    def run_rota(self, rota: "Rota", stage: str) -> Result[Ints]:
         from pbenc.solvers.scheduling import search_rota
 
         own = self.options
@@ -118,10 +122,11 @@ class Driver:
         if staffing.need[~language.graph.support()].any():
             return None
         if peak := int(staffing.need.sum(axis=1).max()):
+            is_large = language.graph.size[1] > LARGE_GRAPH
             bound = self.compute(
                 lambda: fewest_rows(ample_task(staffing), LIKELY_TURNOVER * peak),
                 "counting staff",
-                FOR_SOLVING,
+                FOR_SOLVING + ("llvmlite.binding",) * is_large,
             )
             return max(peak, bound or 0)
         return 0

@@ -86,12 +86,12 @@ def unfolded_crew(problem: Problem, driver: Driver) -> Crew | None:
 
 def _with_open_staff(staffing: Staffing, driver: Driver) -> tuple[int | None, Result[Ints]]:
     """The bound on the staff, and the best roster; from `auto`, one with more staff over none."""
-    from pbenc.solvers.engine.finding.stopgap import with_few_rows
-
     staff, result = driver.impatient().with_fewest_rows(staffing)
     is_auto = driver.effort.solver.backend == Backend.AUTO
     if staff is None or not is_auto or result.status != Status.UNKNOWN:
         return staff, result
+    from pbenc.solvers.engine.finding.stopgap import with_few_rows
+
     found = with_few_rows(ample_task(staffing), staff, current_limits()["staff"], driver.deadline)
     if found.solution is None:
         return staff, result

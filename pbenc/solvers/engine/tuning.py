@@ -85,6 +85,8 @@ SWARM_STOPGAP_SWEEPS = 60
 NOISE_STARTS = 1_000
 # As `DIVE_ROWS`.
 SWARM_ROWS = 36, 120
+# On few rows, plain restarts often succeed in the time that loading a swarm would take.
+SWARM_RESTARTS = 1
 # Where compiling is still to be done, the plain search goes first, as that often suffices.
 COMPILING_SECONDS = 0.7
 

@@ -138,7 +138,7 @@ class Finder:
 class SwarmFinder(Finder):
     """A swarm searches each part. If its loop has yet to be compiled, it waits a little."""
 
-    dive_rows, whole_rows, restarts = *tuning.SWARM_ROWS, 0
+    dive_rows, whole_rows, restarts = *tuning.SWARM_ROWS, tuning.SWARM_RESTARTS
 
     def __init__(self, root: Relaxation, board: Scoreboard, seed: int) -> None:
         super().__init__(root, board, seed)
