@@ -12,6 +12,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from commands import forked
 from pysat.solvers import SolverNames
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -57,7 +58,7 @@ def run(*command, **options):
 
 
 def pbenc(*arguments, expect=0, **options):
-    done = run(*PBENC, *arguments, **options)
+    done = run(*PBENC, *arguments, **options) if options else forked(list(map(str, arguments)))
     assert "Traceback" not in done.stderr
     assert done.returncode == expect, done.stdout + done.stderr
     return done
