@@ -1,6 +1,11 @@
+import os
+
 import pytest
+from effort import EFFORT, IN_CI, sample
 from hypothesis import HealthCheck, settings
 
+# As the command sets it, here before anything imports NumPy.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 pytest.register_assert_rewrite("support")
 
 settings.register_profile(
@@ -8,10 +13,17 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=100,
+    max_examples=sample(100),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(config, items):
+    if EFFORT < IN_CI:
+        longest = [item for item in items if item.get_closest_marker("longest")]
+        config.hook.pytest_deselected(items=longest)
+        items[:] = [item for item in items if item not in longest]
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from itertools import product
 
 import brute
 import pytest
+from effort import sample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -24,7 +25,7 @@ def residuals(language, size):
     }
 
 
-@settings(max_examples=200)
+@settings(max_examples=sample(200))
 @given(brute.automata(), brute.domain_lists())
 def test_every_form_has_the_same_words(description, domains):
     size, expected = len(domains), brute.automaton_language(*description, domains)
@@ -43,7 +44,7 @@ def test_every_form_has_the_same_words(description, domains):
         assert automaton.accepts(word) == minimal.accepts(word) == (word in expected)
 
 
-@settings(max_examples=60)
+@settings(max_examples=sample(60))
 @given(
     st.lists(st.lists(st.integers(0, 6), min_size=2, max_size=2), min_size=6, max_size=6),
     st.sets(st.integers(1, 6)),
@@ -64,7 +65,7 @@ def test_hopcroft_leaves_one_state_for_each_future(table, finals):
     assert minimal.unfold(5).count() == sum(after(1, w) in finals for w in short if len(w) == 5)
 
 
-@settings(max_examples=150)
+@settings(max_examples=sample(150))
 @given(brute.regexes, brute.regexes, brute.domain_lists(most=4))
 def test_regexes_their_intersection_and_complement(first, second, domains):
     size, everything = len(domains), set(product(brute.SYMBOLS, repeat=len(domains)))

@@ -4,6 +4,7 @@ from itertools import product
 from math import comb
 
 import pytest
+from effort import some
 from pysat.examples.rc2 import RC2
 from pysat.formula import CNF, WCNF, IDPool
 from pysat.solvers import Minisat22
@@ -77,7 +78,7 @@ def test_count_in_every_encoding_and_through_dimacs(case, tmp_path):
         assert projected_count(CNF(from_file=str(path)).clauses, variables) == count
 
 
-@pytest.mark.parametrize("solver", ["pysat", "pysat:kissat", "minisat+", "gecode"])
+@pytest.mark.parametrize("solver", some(["pysat", "pysat:kissat", "gecode", "minisat+"]))
 @pytest.mark.parametrize("case", CASES)
 def test_verdict_of_every_solver(case, solver):
     routes = list(models(case))
@@ -141,7 +142,7 @@ def test_auxiliary_variables_do_not_collide():
     assert projected_count(clauses, variables) == 36
 
 
-@pytest.mark.parametrize("size", range(5))
+@pytest.mark.parametrize("size", some(range(5)))
 @pytest.mark.parametrize("relation", ["__ge__", "__le__", "__eq__"])
 def test_trivial_and_impossible_bounds(size, relation):
     for bound in range(-1, size + 2):
@@ -187,7 +188,9 @@ def test_a_spent_conflict_budget_is_not_a_proof(name):
     assert oracle.solve([1], budget=10**7) is False
 
 
-@pytest.mark.parametrize("solver", [f"pysat:{n}" for n in PYSAT_SOLVERS] + ["minisat+", "gecode"])
+@pytest.mark.parametrize(
+    "solver", ["minisat+", "gecode", *some([f"pysat:{n}" for n in PYSAT_SOLVERS])]
+)
 def test_a_time_out_is_not_a_proof(solver):
     status = pigeons(14, 13).solve(needs_solver(solver), time_limit=0.2).status
     assert status == "unknown"

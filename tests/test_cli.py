@@ -8,6 +8,7 @@ import signal
 import subprocess
 
 import pytest
+from effort import some
 from rich.cells import cell_len
 from support import (
     INSTANCES,
@@ -103,7 +104,7 @@ def test_too_few_staff_is_explained(small):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("solver", ["pysat", "pysat:kissat", "minisat+", "gecode", "highs"])
+@pytest.mark.parametrize("solver", some(["pysat", "pysat:kissat", "gecode", "minisat+", "highs"]))
 def test_a_time_limit_stops_each_solver(solver):
     arguments = "solve", shared("retail/shoe_6_1"), "--staff", 19, "--time-limit", 2, "--json"
     done = subprocess.run(

@@ -5,6 +5,7 @@ import pickle
 import brute
 import numpy as np
 import pytest
+from effort import sample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -108,7 +109,7 @@ def test_misuse_is_named(model, x, misuse, message):
         misuse(model, x)
 
 
-@settings(max_examples=100)
+@settings(max_examples=sample(100))
 @given(brute.priced_grammars, brute.domain_lists(least=1, most=4), st.integers(0, 8))
 def test_a_bound_on_a_grammars_cost_prunes_exactly(rules, domains, most):
     rules = {"Top": ("priced", ("rule", "S"), 0), **rules}
@@ -119,7 +120,7 @@ def test_a_bound_on_a_grammars_cost_prunes_exactly(rules, domains, most):
         assert propagate(constraint, domains, max_cost=most) == brute.supports(cheap, len(domains))
 
 
-@settings(max_examples=100)
+@settings(max_examples=sample(100))
 @given(brute.priced_automata(), brute.domain_lists(least=1, most=4), st.integers(-3, 8))
 def test_a_bound_on_an_automatons_cost_prunes_exactly(description, domains, most):
     cheap = [word for word, cost in brute.run_costs(*description, domains).items() if cost <= most]

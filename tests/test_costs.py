@@ -2,6 +2,7 @@
 
 import brute
 import pytest
+from effort import sample
 from hypothesis import given, settings
 from support import INSTANCES, refusal
 
@@ -12,7 +13,7 @@ def costs(layered, domains):
     return brute.run_costs(layered.transitions(), [0], [layered.states - 1], domains)
 
 
-@settings(max_examples=150)
+@settings(max_examples=sample(150))
 @given(brute.priced_automata(), brute.domain_lists(least=1, most=4))
 def test_an_automaton_keeps_its_costs(description, domains):
     expected = brute.run_costs(*description, domains)
@@ -28,7 +29,7 @@ def test_an_automaton_keeps_its_costs(description, domains):
     assert unfolded.count() == len(expected) == 3 ** len(domains) - unfolded.complement().count()
 
 
-@settings(max_examples=100)
+@settings(max_examples=sample(100))
 @given(brute.priced_regexes, brute.priced_regexes, brute.domain_lists(least=1, most=4))
 def test_the_costs_of_regexes_add_up_in_an_intersection(one, other, domains):
     regexes = [("priced", regex, 1) for regex in (one, other)]
@@ -41,7 +42,7 @@ def test_the_costs_of_regexes_add_up_in_an_intersection(one, other, domains):
     assert costs(left & right, domains) == {w: first[w] + second[w] for w in first if w in second}
 
 
-@settings(max_examples=200)
+@settings(max_examples=sample(200))
 @given(brute.priced_grammars, brute.domain_lists(least=1, most=4))
 def test_the_costs_of_rules_survive_in_the_nfa(rules, domains):
     rules = {"Top": ("priced", ("rule", "S"), 2), **rules}

@@ -4,6 +4,7 @@ import re
 from itertools import product
 
 import pytest
+from effort import sample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat.examples.rc2 import RC2
@@ -56,7 +57,7 @@ def least_cost(clauses):
     return min((sum(broken) for broken in costs if None not in broken), default=None)
 
 
-@settings(max_examples=60)
+@settings(max_examples=sample(60))
 @given(clause_lists, st.sampled_from(["2022", "top", "no top"]))
 def test_any_wcnf_keeps_its_optimum_and_its_dialect(tmp_path, clauses, dialect):
     if dialect == "no top":

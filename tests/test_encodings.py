@@ -7,6 +7,7 @@ from itertools import product
 import brute
 import numpy as np
 import pytest
+from effort import sample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat.formula import IDPool
@@ -56,7 +57,7 @@ def left_by_propagation(literals, clauses, removed):
     return [{s for s, literal in position.items() if -literal not in true} for position in literals]
 
 
-@settings(max_examples=150)
+@settings(max_examples=sample(150))
 @given(brute.grammars, brute.domain_lists(most=4))
 def test_every_encoding_accepts_exactly_the_language(rules, domains):
     expected, grammar = brute.language(rules, domains), Grammar.parse(brute.rules_text(rules))
@@ -69,7 +70,7 @@ def test_every_encoding_accepts_exactly_the_language(rules, domains):
 
 
 @pytest.mark.slow
-@settings(max_examples=200)
+@settings(max_examples=sample(200))
 @given(
     brute.grammars,
     brute.domain_lists(least=2, most=4),
@@ -176,7 +177,7 @@ def test_exactly_one(size):
             assert solver.solve(values) == (len(set(chosen)) == 1)
 
 
-@settings(max_examples=40)
+@settings(max_examples=sample(40))
 @given(brute.domain_lists(3, 3), brute.domain_lists(3, 3))
 def test_ordered_rows_are_exactly_the_lexicographic_pairs(first, second):
     model = Model()

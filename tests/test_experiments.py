@@ -123,6 +123,7 @@ def test_a_time_out_or_crash_is_a_recorded_result(flag, stopped, log):
     assert record["status"] in ("unknown", "feasible")
 
 
+@pytest.mark.longest
 def test_a_dask_cluster_survives_the_loss_of_a_worker(command, log, tmp_path):
     import distributed
 

@@ -1,10 +1,10 @@
 """Conditions, excesses, costs, Forbid and rings on every route, against brute force."""
 
-import os
 import re
 from functools import cache
 
 import pytest
+from effort import sample
 from expressive import SYMBOLS, Case
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
@@ -14,7 +14,7 @@ from pbenc import read_formula
 
 pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
 
-SEEDS = range(int(os.environ.get("MODEL_SEEDS", 80)))
+SEEDS = range(sample(80))
 
 
 @cache

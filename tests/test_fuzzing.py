@@ -6,11 +6,11 @@ Inputs are sound files with a few edits, which reach much deeper than random byt
 import contextlib
 import datetime
 import io
-import os
 import re
 import zipfile
 
 import pytest
+from effort import sample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT, workbook
@@ -27,7 +27,7 @@ from pbenc.rostering.storing import problem_to_json
 pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
 
 STORED = ROOT / "tests" / "stored" / "v1"
-fuzzing = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 250)))
+fuzzing = settings(max_examples=sample(250))
 
 ODD = [
     *"\n\r\t \"',;:.-+*=~#%$|()[]{}\\/0h\0é²٣\ufeff\x85",

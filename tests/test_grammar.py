@@ -4,6 +4,7 @@ from itertools import product
 
 import brute
 import pytest
+from effort import sample, some
 from hypothesis import given, settings
 from support import pbenc_json, shared
 
@@ -49,7 +50,7 @@ def accepted_by_pushdown(moves):
     return found
 
 
-@settings(max_examples=250)
+@settings(max_examples=sample(250))
 @given(brute.grammars, brute.domain_lists(most=4))
 def test_every_stage_has_the_language_of_the_rules(rules, domains):
     expected = brute.language(rules, domains)
@@ -108,7 +109,7 @@ def test_stack_graphs_are_only_a_bound():
     assert (predicted.nfa_eps, predicted.stack_graph_bound) == (14, 16)
 
 
-@pytest.mark.parametrize(("name", "min_nfa", "min_dfa", "surplus"), TABLE_1)
+@pytest.mark.parametrize(("name", "min_nfa", "min_dfa", "surplus"), some(TABLE_1))
 @pytest.mark.slow
 def test_sizes_are_those_of_table_1(name, min_nfa, min_dfa, surplus):
     path = shared(f"retail/{name}")

@@ -7,6 +7,7 @@ from itertools import islice, product
 
 import numpy as np
 import pytest
+from effort import sample
 from support import run
 from weighted import RULES, SYMBOLS, random_case
 
@@ -52,7 +53,7 @@ def counted_row(seed):
 def test_words_keep_their_counters_and_none_beats_the_bound(monkeypatch, room, size):
     monkeypatch.setattr(tables, "TABLE_WORK", room)
     found = exact = feasible = 0
-    for seed in range(150):
+    for seed in range(sample(150)):
         automaton, counters, legal = counted_row(seed)
         pricer = Pricer(automaton, counters, size / 20, Scratch())
         weight = np.random.default_rng(seed).integers(-size, size, LENGTH * 3)
@@ -70,7 +71,7 @@ def test_words_keep_their_counters_and_none_beats_the_bound(monkeypatch, room, s
             feasible += 1
             found += any(weight[word].sum() == least for word in words)
             exact += least - bound <= size >> 20
-    assert feasible > 80
+    assert feasible > sample(80)
     assert found > 0.9 * feasible
     assert exact == feasible or room < 10**8
 
@@ -79,7 +80,7 @@ def test_mixing_alone_is_sound_and_mostly_finds_the_optimum(monkeypatch):
     monkeypatch.setattr(tuning, "MOST_SWEEPS", 24)
     monkeypatch.setattr(tuning, "REHEATING_SWEEPS", 20)
     feasible = found = proved = with_counters = 0
-    for seed in range(200):
+    for seed in range(sample(200)):
         case, structure = random_case(seed), None
         with suppress(NoStructure):
             structure = find_structure(case.model()[0]._spec(), folds_counters=seed % 3 > 0)
@@ -97,7 +98,7 @@ def test_mixing_alone_is_sound_and_mostly_finds_the_optimum(monkeypatch):
             assert best.bound <= min(costs.values()), seed
             feasible, with_counters = feasible + 1, with_counters + structure.task.suits_mixing
             found, proved = found + (best.cost == min(costs.values())), proved + best.is_final
-    assert with_counters > 15
+    assert with_counters > sample(15)
     assert found > 0.9 * feasible
     assert proved > 0.6 * feasible
 

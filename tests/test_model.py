@@ -5,6 +5,7 @@ from itertools import product
 import brute
 import numpy as np
 import pytest
+from effort import sample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import PYSAT_SOLVERS, needs_solver, outside_solver, verdict
@@ -51,27 +52,27 @@ def assert_solves(problem, solver, formulation):
     assert not cost_of or cost_of[tuple(result[cells])] == best == result.bound
 
 
-@settings(max_examples=120)
+@settings(max_examples=sample(120))
 @given(problems, st.sampled_from(["tight", "paper"]), st.sampled_from(PYSAT_SOLVERS))
 def test_pysat_finds_the_optimum(problem, formulation, name):
     assert_solves(problem, f"pysat:{name}", formulation)
 
 
 @pytest.mark.parametrize("solver", ["minisat+", "gecode"])
-@settings(max_examples=25)
+@settings(max_examples=sample(25))
 @given(problems, st.sampled_from(["tight", "paper"]))
 def test_outside_solvers_find_the_optimum(solver, problem, formulation):
     assert_solves(problem, needs_solver(solver), formulation)
 
 
-@settings(max_examples=40)
+@settings(max_examples=sample(40))
 @given(problems)
 def test_solutions_are_distinct_and_complete(problem):
     model, cells, cost_of, _ = build(*problem)
     assert sorted(tuple(solution[cells]) for solution in model.solutions()) == sorted(cost_of)
 
 
-@settings(max_examples=30)
+@settings(max_examples=sample(30))
 @given(problems, st.sampled_from(["opb", "wcnf"]))
 def test_a_files_optimum_plus_its_offset_is_the_cost(tmp_path, problem, ending):
     model, _, _, best = build(*problem)

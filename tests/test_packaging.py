@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, program, run
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
+@pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.longest)])
 def test_an_installed_copy_generates_and_solves(route, tmp_path):
     source, site, elsewhere = (tmp_path / name for name in ("source", "site", "elsewhere"))
     elsewhere.mkdir()

@@ -7,6 +7,7 @@ from itertools import product
 from random import Random
 
 import pytest
+from effort import sample
 
 from pbenc import Forbid, Model, Regular, excess
 from pbenc.solvers import periodic
@@ -72,7 +73,7 @@ def random_row(seed):
 
 def test_the_flow_alone_agrees_with_brute_force():
     feasible = 0
-    for seed in range(250):
+    for seed in range(sample(250)):
         model, costs = random_row(seed)
         spec = model._spec()
         assert periodic.may_apply(spec), seed
@@ -82,11 +83,11 @@ def test_the_flow_alone_agrees_with_brute_force():
             assert costs["".join("abc"[symbol] for symbol in result.solution)] == result.cost, seed
             assert result.cost is None or result.cost == min(costs.values()), seed
             feasible += 1
-    assert 80 < feasible < 230
+    assert sample(80) < feasible < sample(230)
 
 
 def test_sat_agrees_on_rings_that_it_cuts_open():
-    for seed in range(150):
+    for seed in range(sample(150)):
         model, costs = random_row(seed)
         spec = for_sat(model._spec())
         formula = compile_spec(replace(spec, objective=None), Formulation.PAPER)

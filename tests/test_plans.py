@@ -1,12 +1,12 @@
 """Plans against brute force: the checker, one row's lightest word, and every solver."""
 
-import os
 import random
 from itertools import count, islice, product
 
 import numpy as np
 import plans
 import pytest
+from effort import sample
 from support import needs_solver
 
 from pbenc import load_problem, solve_roster
@@ -17,7 +17,7 @@ from pbenc.solvers.engine.mixing.day_pricing import DayPricer
 from pbenc.solvers.engine.mixing.pricing import NoWord, Scratch
 
 pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
-SEEDS = int(os.environ.get("MODEL_SEEDS", 18))
+SEEDS = sample(18)
 
 
 def small_plans(first):

@@ -4,6 +4,7 @@ from itertools import product
 
 import brute
 import pytest
+from effort import sample
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -41,7 +42,7 @@ def has_match(description, text):
     return bool(brute.automaton_language(moves + anywhere, ["before"], finals, text))
 
 
-@settings(max_examples=150)
+@settings(max_examples=sample(150))
 @given(brute.automata(), brute.domain_lists(most=4), st.booleans())
 def test_forbid_leaves_the_words_with_no_matching_window(description, domains, cyclic):
     assume(not brute.automaton_language(*description, []))
@@ -64,7 +65,7 @@ def test_a_pattern_in_text_is_over_the_symbols_of_the_cells():
     assert propagate(Forbid("1 -1"), [[1], [-1, 0]]) == [{1}, {0}]
 
 
-@settings(max_examples=120)
+@settings(max_examples=sample(120))
 @given(brute.priced_automata(), brute.domain_lists(least=1, most=4), st.booleans())
 def test_a_ring_under_an_automaton(description, domains, is_unfolded):
     expected = turned(brute.run_costs(*description, [brute.SYMBOLS] * len(domains)), domains)
@@ -74,7 +75,7 @@ def test_a_ring_under_an_automaton(description, domains, is_unfolded):
     assert costs(ring.unfold_quietly(len(domains), domains, True), domains) == expected
 
 
-@settings(max_examples=150)
+@settings(max_examples=sample(150))
 @given(brute.priced_grammars, brute.domain_lists(most=4))
 def test_a_ring_under_a_grammar(rules, domains):
     rules = {"Top": ("priced", ("rule", "S"), 2), **rules}
@@ -87,7 +88,7 @@ def test_a_ring_under_a_grammar(rules, domains):
         assert costs(priced, domains) == expected
 
 
-@settings(max_examples=120)
+@settings(max_examples=sample(120))
 @given(brute.priced_automata(), brute.priced_automata(), brute.domain_lists(least=1, most=4))
 def test_union_and_intersection_before_unfolding(one, other, domains):
     first, second = brute.run_costs(*one, domains), brute.run_costs(*other, domains)

@@ -7,6 +7,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 import pytest
+from effort import some
 from support import ROOT, needs_solver, run, shared
 
 NONOGRAMS = ["1", "6", "16", "21", "42", "529", "26167"]
@@ -27,7 +28,7 @@ def test_examples_run_without_a_file():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", NONOGRAMS)
+@pytest.mark.parametrize("name", some(NONOGRAMS))
 def test_nonograms_have_their_goal_and_no_other(name):
     path = shared(f"nonograms/{name}.non")
     *picture, last = script("nonogram", path)
@@ -37,7 +38,7 @@ def test_nonograms_have_their_goal_and_no_other(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["02", "04", "05"])
+@pytest.mark.parametrize("name", some(["02", "04", "05"]))
 def test_pentomino_tilings_are_accepted_by_every_table(name):
     path = shared(f"pentominoes/{name}.dzn")
     pairs = re.findall(r"(\w+) *=([^;]*)", path.read_text())
@@ -54,7 +55,9 @@ def test_pentomino_tilings_are_accepted_by_every_table(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [f"{days}days_{n}" for days in (14, 28) for n in range(1, 6)])
+@pytest.mark.parametrize(
+    "name", some([f"{days}days_{n}" for days in (14, 28) for n in range(1, 6)])
+)
 def test_nurses_get_a_checked_roster_or_a_confirmed_refusal(name):
     path = shared(f"nurses/{name}.dzn")
     status, *lines = script("nurses", path)
@@ -73,6 +76,7 @@ def test_nurses_get_a_checked_roster_or_a_confirmed_refusal(name):
 
 
 @pytest.mark.slow
+@pytest.mark.longest
 def test_the_separations_are_exponential():
     for table in "\n".join(script("separations")).strip().split("\n\n"):
         n, small, large = np.array([line.split() for line in table.splitlines()[2:]], int).T
@@ -87,7 +91,7 @@ def test_table_1_stands_beside_the_published_one():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("number", "optimum"), [(1, 607), (3, 1001), (11, 3443)])
+@pytest.mark.parametrize(("number", "optimum"), some([(1, 607), (3, 1001), (11, 3443)]))
 def test_wards_have_their_known_optimum_and_a_checked_roster(number, optimum):
     path = shared(f"wards/Instance{number}.txt")
     *_, row = filter(None, script("benchmark_wards", path, "--solvers", "auto"))

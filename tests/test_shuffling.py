@@ -5,6 +5,7 @@ import lzma
 from itertools import product
 
 import pytest
+from effort import sample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat.formula import CNF
@@ -37,7 +38,10 @@ def rows_of(path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ANSWERS)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.longest] * (name == "p0040")) for name in ANSWERS],
+)
 def test_shuffled_public_files_keep_their_answer(name, tmp_path):
     for seed, switches in enumerate([EVERYTHING] + [Switches()] * (name != "p0040")):
         shuffle_file(shared(f"opb/{name}.opb"), target := tmp_path / "out.opb", seed, switches)
@@ -54,7 +58,7 @@ def test_the_old_syntax_keeps_every_row(tmp_path):
 terms = st.lists(st.tuples(st.integers(-5, 5), st.booleans(), st.integers(1, 4)), max_size=4)
 
 
-@settings(max_examples=80)
+@settings(max_examples=sample(80))
 @given(
     terms,
     st.lists(st.tuples(terms, st.sampled_from([">=", "<=", "="]), st.integers(-3, 3)), max_size=3),

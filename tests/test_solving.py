@@ -6,6 +6,7 @@ from dataclasses import replace
 import brute
 import numpy as np
 import pytest
+from effort import sample, some
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support import INSTANCES, needs_solver, shared
@@ -85,7 +86,7 @@ def solve_only(problem, solver, allow_shortfall=False, options=None):
 
 
 @pytest.mark.slow
-@settings(max_examples=120)
+@settings(max_examples=sample(120))
 @given(rule_sets, needs, st.integers(0, 3) | named_staff, st.booleans())
 def test_auto_highs_pysat_and_brute_force_agree(rules, need, staff, allow_shortfall):
     expected = optimum(rules, need, staff, allow_shortfall)
@@ -94,7 +95,7 @@ def test_auto_highs_pysat_and_brute_force_agree(rules, need, staff, allow_shortf
 
 
 @pytest.mark.parametrize("solver", ["pysat", "highs", "minisat+", "gecode"])
-@settings(max_examples=15)
+@settings(max_examples=sample(15))
 @given(
     rule_sets,
     needs,
@@ -107,7 +108,7 @@ def test_every_option_gives_the_optimum(solver, rules, need, staff, options):
 
 
 @pytest.mark.slow
-@settings(max_examples=60)
+@settings(max_examples=sample(60))
 @given(rule_sets, needs, st.sampled_from(["auto", "highs", "pysat"]))
 def test_the_staff_count_is_the_fewest(rules, need, solver):
     optima = [optimum(rules, need, staff) for staff in range(4)]
@@ -121,7 +122,7 @@ def test_the_staff_count_is_the_fewest(rules, need, solver):
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
+@settings(max_examples=sample(40))
 @given(rule_sets, needs, named_staff)
 def test_an_explanation_is_real_and_minimal(rules, need, staff):
     assume(words_for(rules, Employee("")) and optimum(rules, need, staff) is None)
@@ -154,9 +155,9 @@ def test_an_explanation_is_real_and_minimal(rules, need, staff):
 @pytest.mark.parametrize(
     ("name", "solver"),
     [
-        *((f"shoe_{a}_{k}", "auto") for a in (1, 2) for k in range(1, 11)),
-        *((f"shoe_{name}", "auto") for name in ("3_7", "4_5", "5_7")),
-        *((f"shoe_{name}", "pysat") for name in ("1_5", "1_8", "2_1", "2_6")),
+        *some([(f"shoe_{a}_{k}", "auto") for a in (1, 2) for k in range(1, 11)]),
+        *((f"shoe_{name}", "auto") for name in some(["3_7", "4_5", "7_5", "5_7", "8_1"])),
+        *((f"shoe_{name}", "pysat") for name in some(["1_5", "1_8", "2_6", "2_1"])),
         *((f"shoe_{name}", "highs") for name in ("1_5", "2_1")),
         ("shoe_1_5", "gecode"),
     ],
@@ -209,6 +210,7 @@ def test_rules_whose_nfa_is_too_large_still_solve(solver):
 
 
 @pytest.mark.slow
+@pytest.mark.longest
 def test_twelve_named_staff_and_the_conflict_when_one_leaves():
     problem = load_problem(INSTANCES / "store.toml")
     assert len(Crew.of(problem).staffing.groups) == 4

@@ -2,12 +2,12 @@
 
 import gzip
 import json
-import os
 import random
 from itertools import product
 
 import numpy as np
 import pytest
+from effort import sample
 from support import (
     ROOT,
     needs_solver,
@@ -25,7 +25,7 @@ from pbenc.formats.formulas import read_formula_file
 from pbenc.solvers.backends import Effort, search_formula
 from pbenc.solvers.base.result import best_of
 
-SEEDS = int(os.environ.get("MODEL_SEEDS", 24))
+SEEDS = sample(24)
 VARIABLES = 4
 
 

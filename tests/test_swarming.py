@@ -8,6 +8,7 @@ from random import Random
 
 import numpy as np
 import pytest
+from effort import sample
 from support import run
 from weighted import RULES, SYMBOLS, Case
 
@@ -53,7 +54,7 @@ def cover(seed):
 def covers():
     """Each with its seed, its LP's prices and its optimum."""
     found = []
-    for seed in range(int(os.environ.get("MODEL_SEEDS", 40))):
+    for seed in range(max(40, sample(40))):
         case = cover(seed)
         structure = find_structure(case.model()[0]._spec())
         if structure and swarm.suits_swarm(structure.task) and (costs := case.costs()):

@@ -1,11 +1,11 @@
 """Every solver, and each exact search alone, against brute force on weighted models."""
 
-import os
 from contextlib import suppress
 from functools import cache, partial
 
 import numpy as np
 import pytest
+from effort import sample
 from support import needs_solver, run_solver
 from weighted import random_case
 
@@ -26,7 +26,7 @@ from pbenc.spec.tight import Formulation
 
 pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
 
-SEEDS = range(int(os.environ.get("MODEL_SEEDS", 120)))
+SEEDS = range(sample(120))
 
 
 @cache
@@ -185,8 +185,9 @@ def test_what_local_search_finds_in_a_part_is_a_solution_of_the_whole():
 
 @pytest.mark.parametrize("factor", [10**5, 2**40])
 @pytest.mark.slow
+@pytest.mark.longest
 def test_large_weights_give_the_optimum_or_a_refusal(factor):
-    for seed in range(25):
+    for seed in range(sample(25)):
         case, noise = random_case(seed), np.random.default_rng(seed)
         case.cost = case.cost * factor + noise.integers(3, size=case.cost.shape)
         case.hard = [

@@ -31,7 +31,7 @@ def test_each_encoder_means_the_row(row, share, smallest):
         }
 
 
-@pytest.mark.parametrize("size", [3, 12, 40, 300, 2000])
+@pytest.mark.parametrize("size", [3, 12, 40, 300, pytest.param(2000, marks=pytest.mark.longest)])
 @pytest.mark.parametrize("heaviest", [1, 3, 99, 2**40])
 @pytest.mark.slow
 def test_the_prediction_is_not_passed_and_the_adder_holds_at_its_bound(size, heaviest):

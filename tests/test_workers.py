@@ -9,6 +9,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from effort import sample
 from support import INSTANCES, PBENC, eventually, run, session_processes, shared
 
 from pbenc import LimitError, Model, Regular, SolverError, load_problem, solve_roster
@@ -20,11 +21,11 @@ pytestmark = pytest.mark.workers
 
 @pytest.mark.slow
 def test_rosters_on_several_threads():
-    paths = [INSTANCES / name for name in ("bakery.csv", "clinic.toml")] * 8
+    paths = [INSTANCES / name for name in ("bakery.csv", "clinic.toml")] * sample(8)
     with ThreadPoolExecutor(4) as pool:
         outcomes = list(pool.map(lambda path: solve_roster(load_problem(path)), paths))
         assert not pool.submit(may_fork).result()
-    assert [(o.status, o.cost) for o in outcomes] == [("optimal", 66), ("optimal", 63)] * 8
+    assert [(o.status, o.cost) for o in outcomes] == [("optimal", 66), ("optimal", 63)] * sample(8)
 
 
 def test_solutions_outlive_the_thread_that_began_them():
