@@ -3,7 +3,7 @@
 import argparse
 import json
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -46,10 +46,14 @@ class Bench:
         """Python finds pbenc in the folder that it runs in."""
         return self.options.before if solver == "before" else Path(__file__).resolve().parents[1]
 
-    def _command(self, solver: str, path: Path, limit: float) -> list[object]:
-        solve = [sys.executable, "-m", "pbenc", "solve", path, "--json", "--time-limit", limit]
+    def solve_command(self, path: Path, limit: float) -> list[str]:
+        effort = "--time-limit", str(limit), "--jobs", str(self.options.cores)
+        return [sys.executable, "-m", "pbenc", "solve", str(path.resolve()), *effort]
+
+    def _command(self, solver: str, path: Path, limit: float) -> Sequence[object]:
+        solve = [*self.solve_command(path, limit), "--json"]
         if solver in ("pbenc", "before"):
-            return [*solve, "--jobs", self.options.cores]
+            return solve
         # The peers are told the staff count, which pbenc has to find.
         staff = self.run("pbenc", path)["staff"]
         if solver == "MiniSat+":

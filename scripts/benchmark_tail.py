@@ -9,7 +9,6 @@ day. Runs are kept in DIR/runs.json, so the same command resumes.
 import argparse
 import csv
 import subprocess
-import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -127,8 +126,7 @@ def _shown(run: Run, with_bounds: bool = True) -> str:
 
 def _verdict(bench: Bench, version: str, path: Path) -> tuple[str, float]:
     """The first word that is printed, and when. An explanation may follow it."""
-    command = [sys.executable, "-m", "pbenc", "solve", str(path.resolve())]
-    command += ["--time-limit", str(DAY_SECONDS), "--jobs", str(bench.options.cores)]
+    command = bench.solve_command(path, DAY_SECONDS)
     began, folder = time.perf_counter(), bench.folder_of(version)
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=folder, text=True
