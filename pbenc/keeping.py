@@ -17,21 +17,23 @@ def stamp(data: bytes) -> str:
 
 
 class Shelf:
-    """Beside a source file as Python's own bytecode is, or else among the user's caches."""
+    """Among the user's caches, or in a checkout beside the source; failing one, the other.
+
+    pip would leave such files behind in an installed copy, and their folder would then be
+    imported in place of a later editable install.
+    """
 
     def __init__(self, source: Path) -> None:
-        own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-        chosen = os.environ.get("NUMBA_CACHE_DIR")
-        self._folders = (
-            [Path(chosen)] if chosen else [source.parent / "__pycache__", Path(own, "pbenc")]
-        )
-
-    def has(self, pattern: str) -> bool:
-        return any(next(folder.glob(pattern), None) for folder in self._folders)
+        users = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+        self.folders = [Path(users, "pbenc"), source.parent / "__pycache__"]
+        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+            self.folders = [Path(chosen)]
+        elif _is_checkout():
+            self.folders.reverse()
 
     def get(self, name: str) -> bytes | None:
         """None also where it is damaged."""
-        for folder in self._folders:
+        for folder in self.folders:
             with suppress(OSError):
                 kept = (folder / name).read_bytes()
                 if (data := kept[_CHECK_BYTES:]) and kept[:_CHECK_BYTES] == _check(data):
@@ -40,12 +42,17 @@ class Shelf:
 
     def put(self, name: str, data: bytes) -> None:
         """Where there is no folder to write to, nothing is kept."""
-        for folder in self._folders:
+        for folder in self.folders:
             with suppress(OSError, InputError):
                 folder.mkdir(parents=True, exist_ok=True)
                 with replacing(folder / name) as stream:
                     stream.write(_check(data) + data)
                 return
+
+
+def _is_checkout() -> bool:
+    root = Path(__file__).parents[1]
+    return (root / "pyproject.toml").exists() and (root / "instances").is_dir()
 
 
 def _check(data: bytes) -> bytes:

@@ -4,9 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 venv=${VENV:-.venv}
 [ -x "$venv/bin/python" ] || python3 -m venv "$venv"
-# A copy that was installed and run leaves a folder of caches, which would hide the default link.
-"$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable '.[test]' \
-    --config-settings editable_mode=compat
+"$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable '.[test]'
 # Many tests start a process, which would compile the package anew where Python may not keep bytecode.
 "$venv/bin/python" -m compileall -q pbenc encoders
 exec "$venv/bin/python" -m pytest --numprocesses auto "$@"

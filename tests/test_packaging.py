@@ -7,6 +7,18 @@ import sys
 import pytest
 from support import ROOT, program, run
 
+COMPILE_A_LOOP = """
+from pathlib import Path
+Path("loop.py").write_text("def twice(n): return 2 * n")
+from loop import twice
+from pbenc.solvers.engine.native.caching import compiled
+assert compiled(twice)(2) == 4
+"""
+
+
+def files_in(folder):
+    return {path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc"}
+
 
 @pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.longest)])
 def test_an_installed_copy_generates_and_solves(route, tmp_path):
@@ -36,10 +48,17 @@ def test_an_installed_copy_generates_and_solves(route, tmp_path):
             run(*git, *step.split(), check=True)
         requirement = f"git+{source.as_uri()}"
     run(*pip, "install", "--no-deps", "--target", site, requirement, check=True)
+    installed = files_in(site)
 
-    options = {"cwd": elsewhere, "env": os.environ | {"PYTHONPATH": str(site), "PATH": ""}}
+    settings = {"PYTHONPATH": str(site), "PATH": "", "XDG_CACHE_HOME": str(tmp_path / "caches")}
+    options = {"cwd": elsewhere, "env": os.environ | settings | {"NUMBA_CACHE_DIR": ""}}
     origin = run(sys.executable, "-c", "import pbenc, encoders; print(pbenc, encoders)", **options)
     assert origin.stdout.count(str(site)) == 2
     run(site / "bin" / "pbenc", "generate", "-o", "demand.csv", check=True, **options)
     solved = run(site / "bin" / "pbenc", "solve", "demand.csv", "-o", "roster.html", **options)
     assert (solved.returncode, solved.stdout[:7]) == (0, "optimal")
+
+    # pip would not remove what is kept in the package.
+    run(sys.executable, "-c", COMPILE_A_LOOP, check=True, **options)
+    assert files_in(site) == installed
+    assert {".lalr", ".nbi"} <= {path.suffix for path in files_in(tmp_path / "caches")}

@@ -152,7 +152,7 @@ print(min(cost for _ in range(3) for _, cost in search.stint(9)), was_ready, "nu
     assert [report(), report()] == [["4", "False", "True"], ["4", "True", "False"]]
     (kept,) = tmp_path.glob("*.o")
     kept.write_bytes(kept.read_bytes()[:-100])
-    assert report() == ["4", "True", "True"]
+    assert report() == ["4", "False", "True"]
 
 
 def test_with_nowhere_to_keep_anything_it_is_made_each_time(write):

@@ -142,7 +142,7 @@ class SwarmFinder(Finder):
 
     def __init__(self, root: Relaxation, board: Scoreboard, seed: int) -> None:
         super().__init__(root, board, seed)
-        self._wait = Deadline.after(0 if SEARCH.is_ready else tuning.COMPILING_SECONDS)
+        self._wait = Deadline.after(tuning.COMPILING_SECONDS)
         self._work = tuning.SWARM_WORK
         # Where costs are finely graded, few solutions meet the bound itself.
         self.least_slack = round(tuning.SWARM_SLACK * (self.task.unit - 1))
@@ -151,7 +151,7 @@ class SwarmFinder(Finder):
         if (task := part.prices.narrow(self.target - part.spent)) is None:
             return True
         # A part may have links that none of its rows reach.
-        if self._wait.remaining or not suits_swarm(task):
+        if not suits_swarm(task) or (self._wait.remaining and not SEARCH.is_ready):
             return (yield from super()._search(part, 1))
         sweeps = rounds * int(np.clip(self._work / task.work, *tuning.SWARM_SWEEPS))
         self._work *= tuning.SWARM_WORK_GROWTH

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbenc.keeping import Shelf, stamp
+from pbenc.solvers.engine.native.sources import stamp_of_sources
 
 LANES = 8
 Table = NDArray[np.float32]
@@ -41,7 +42,7 @@ class Loop:
     @property
     def is_ready(self) -> bool:
         """Whether a call would start without compiling, which takes seconds."""
-        return self._engine is not None or Shelf(self._source).has(f"{self._name}.*.o")
+        return self._engine is not None or Shelf(self._source).get(self._name) is not None
 
     def bound(self, *arguments: Any) -> Callable[[], int]:
         """A call with these arguments, whose arrays may change in place in between."""
@@ -66,15 +67,12 @@ class Loop:
         self._engine = engine
 
     def _code(self, arguments: tuple[Any, ...]) -> bytes:
-        import llvmlite.binding as llvm
-
-        machine = repr((llvm.llvm_version_info, llvm.get_process_triple(), _processor()))
-        shelf, name = Shelf(self._source), f"{self._name}.{stamp(machine.encode())}.o"
-        if (code := shelf.get(name)) is None:
+        shelf = Shelf(self._source)
+        if (code := shelf.get(self._name)) is None:
             from pbenc.solvers.engine.native.emitting import machine_code
 
             code = machine_code(self._module, self._function, arguments, _this_machine(), _ENTRY)
-            shelf.put(name, code)
+            shelf.put(self._name, code)
         return code
 
     @cached_property
@@ -85,10 +83,11 @@ class Loop:
 
     @cached_property
     def _name(self) -> str:
-        """It changes with any source in the loop's folder or in this one."""
-        folders = self._source.parent, Path(__file__).parent
-        source = b"".join(file.read_bytes() for at in folders for file in sorted(at.glob("*.py")))
-        return f"{self._source.stem}.{self._function}.{stamp(source)}"
+        import llvmlite.binding as llvm
+
+        machine = llvm.llvm_version_info, llvm.get_process_triple(), _processor()
+        made_from = repr((stamp_of_sources(self._source.parent), machine))
+        return f"{self._source.stem}.{self._function}.{stamp(made_from.encode())}.o"
 
 
 def _this_machine() -> Any:
