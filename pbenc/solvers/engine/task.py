@@ -14,7 +14,7 @@ from pbenc.solvers.engine.counters import Counter
 from pbenc.solvers.engine.folding import network_of
 from pbenc.solvers.engine.links import Links, Terms
 from pbenc.solvers.engine.network import UNREACHED, Network
-from pbenc.solvers.engine.tuning import FINEST_SCALE, LONG_RUNS, PRICE_RANGE
+from pbenc.solvers.engine.tuning import FINEST_SCALE, PRICE_RANGE, SHIFT_RUNS
 from pbenc.spec.language import Graph, Language, narrowed
 
 
@@ -170,7 +170,7 @@ class Task:
         """Of the symbols that matter, as a grammar of shifts gives."""
         runs = [t.network.runs[:, t.tariff.is_counted[t.network.runs[0]]] for t in self.teams]
         _, begin, end = np.concatenate(runs, axis=1)
-        return bool((end - begin).sum() > LONG_RUNS * len(begin))
+        return bool((end - begin).sum() > SHIFT_RUNS * len(begin))
 
     @property
     def suits_mixing(self) -> bool:

@@ -63,6 +63,8 @@ MODEST_EVERY, ROWS_PER_SLACK = 3, 6
 
 # Swarms. Each episode draws from these ranges.
 
+# Runs of this mean length put swarms first. Days of work in a row are shorter, and do better without.
+SHIFT_RUNS = 3.0
 # Its first penalty, in cost units: so small that the prices rule until cells stiffen.
 SWARM_PENALTIES = 0.002, 0.012
 # How many times that a cell gains if it is amiss throughout. Hard spots so settle first.
