@@ -63,7 +63,7 @@ MODEST_EVERY, ROWS_PER_SLACK = 3, 6
 
 # Swarms. Each episode draws from these ranges.
 
-# Runs of this mean length put swarms first. Days of work in a row are shorter, and do better without.
+# Runs of this mean length put swarms first. Runs of working days are shorter, and do not gain.
 SHIFT_RUNS = 3.0
 # Its first penalty, in cost units: so small that the prices rule until cells stiffen.
 SWARM_PENALTIES = 0.002, 0.012
