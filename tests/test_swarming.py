@@ -26,6 +26,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
 SHIFTS = [
     ("S -> a* (b{2,3} | c{3}) a*", "a*(bbb?|ccc)a*"),
     ("S -> a* W a W a* | a* W a*\nW -> b b | c c c?", "a*((bb|ccc?)a)?(bb|ccc?)a*"),
+    ("S -> a* (b{3,4} | c{4,5}) a*", "a*(bbbb?|ccccc?)a*"),
 ]
 
 
@@ -33,7 +34,7 @@ def cover(seed):
     """Each sum counts one cell of every row, between bounds or at a price."""
     draw = Random(seed)
     rule, rows, length = draw.choice(
-        [(draw.choice(RULES), 3, 3), (SHIFTS[0], 3, 5), (SHIFTS[1], 2, 6)]
+        [(draw.choice(RULES), 3, 3), (SHIFTS[0], 3, 5), (SHIFTS[1], 2, 6), (SHIFTS[2], 3, 6)]
     )
     shape = rows, length, len(SYMBOLS)
     size = (1, *shape[1:]) if seed % 2 else shape
