@@ -74,7 +74,7 @@ class CostLimits:
                 [*self._literals, *self._slack_bits], [-w for w in weights], -steps
             )
             pool = Pool(top)
-            plan = SumPlanner(NO_GROUPS, pool).plan(constraint, built_in(SumEncoder, "auto"))
+            plan = SumPlanner(NO_GROUPS, pool).plan(constraint, built_in(SumEncoder, "pysat"))
             clauses = within_limit([plan])[0].build(pool)
             oracle.top = pool.top
             oracle.add([[-self._selector, *clause] for clause in clauses])

@@ -69,5 +69,5 @@ class Formulation:
 
 
 Formulation.TIGHT = Formulation(Preset.TIGHT, "compact", "auto", "auto", "totalizer")
-Formulation.PAPER = Formulation(Preset.PAPER, "paper", "auto", "auto", "plain")
+Formulation.PAPER = Formulation(Preset.PAPER, "paper", "pysat", "auto", "plain")
 _PRESETS = {Preset.TIGHT: Formulation.TIGHT, Preset.PAPER: Formulation.PAPER}

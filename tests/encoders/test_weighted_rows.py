@@ -22,7 +22,7 @@ terms = st.lists(st.tuples(st.sampled_from([1, 2, 3, 4, 5, -1, -2, -3]), weights
 
 def planned(literals, weights, bound, smallest):
     constraint = AtLeast.of(literals, weights, bound)
-    plan = SumPlanner(NO_GROUPS, Pool(0)).plan(constraint, built_in(SumEncoder, "auto"))
+    plan = SumPlanner(NO_GROUPS, Pool(0)).plan(constraint, built_in(SumEncoder, "pysat"))
     return (smallest and plan.smaller) or plan
 
 

@@ -96,8 +96,8 @@ def test_the_presets_are_their_choices():
     def clauses(**choices):
         return week().to_formula(**choices).clauses()
 
-    paper = {"sequences": "paper", "objective": "plain", "sums": "auto"}
-    assert clauses(formulation="paper", sums="auto") == clauses(**paper) != clauses()
+    paper = {"sequences": "paper", "objective": "plain", "sums": "pysat"}
+    assert clauses(formulation="paper") == clauses(**paper) != clauses()
     assert len({str(clauses(**{kind: function})) for kind, function in OWN.items()}) == 4
 
 
