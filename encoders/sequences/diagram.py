@@ -1,0 +1,43 @@
+"""A layered automaton as a decision diagram, with a variable for each state and transition.
+
+The clauses here are those that `tseitin` and `complete` share. They are T1 to T4 of Abío, Gange,
+Mayer-Eichberger and Stuckey, "On CNF encodings of decision diagrams" (CPAIOR 2016).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pbenc.arrays import Bools, Ints, owners
+from pbenc.cnf.blocks import Clauses, clause_table, implies_some
+from pbenc.cnf.template import input_index
+
+from .bacchus import LayeredGraph
+
+
+class Diagram(NamedTuple):
+    """The variable of each state, and the four variables that each transition is about."""
+
+    state: Ints
+    transition: Ints
+    source: Ints
+    symbol: Ints
+    target: Ints
+
+    @staticmethod
+    def of(automaton: LayeredGraph, allowed: Bools) -> "Diagram":
+        first = int(allowed.sum()) + 1
+        state = np.arange(automaton.states) + first
+        transition = np.arange(len(automaton.source)) + first + len(state)
+        symbol = input_index(allowed)[owners(automaton.transition_offsets), automaton.symbol] + 1
+        return Diagram(state, transition, state[automaton.source], symbol, state[automaton.target])
+
+    def clauses(self) -> list[Clauses]:
+        return [
+            # The start and the final state hold.
+            clause_table(self.state[[0, -1]]),
+            # state -> some transition out
+            implies_some(self.state[:-1], self.source - self.state[0], self.transition),
+            # transition -> its source, its target and its symbol
+            clause_table(-self.transition, [self.source, self.target, self.symbol]),
+        ]
