@@ -20,12 +20,13 @@ from pbenc.cnf.blocks import Clauses
 from pbenc.cnf.pool import Pool
 from pbenc.cnf.registry import Groups, Guarantee, Plan, SumEncoder, register
 from pbenc.cnf.sums import AtLeast
-from pbenc.errors import InputError
+
+from .adder import plan as plan_adder
 
 LARGEST_SEQUENTIAL = 5_000
 # A stronger encoder is worth this many times the adder's literals, or this many outright.
 WORTHWHILE_GROWTH, ALWAYS_WORTHWHILE = 12, 20_000
-# PySAT's encoders add in 64 bits.
+# PySAT's encoders add in 64 bits. A larger total takes our own adder.
 LARGEST_TOTAL = 2**62
 
 
@@ -34,9 +35,7 @@ def plan(groups: Groups, bound: int) -> Plan:
     weights = [weight for ((weight, _),) in groups]
     size, total = len(weights), sum(weights)
     if total > LARGEST_TOTAL:
-        raise InputError(
-            "a row whose weights sum to more than 2^62 cannot become clauses; use a PB solver"
-        )
+        return plan_adder(groups, bound)
     constraint = AtLeast([-literal for ((_, literal),) in groups], weights, total - bound)
     ones = sum(weight.bit_count() for weight in weights)
     adder = Plan(50 * (ones + total.bit_length()), partial(_weighted, constraint, "adder"))

@@ -93,14 +93,14 @@ def from_above(
     objective = formula.objective_or_zero().with_positive_weights()
     oracle.prefer((-objective.literals).tolist())
     report = Result[Bools](method=f"pysat:{solver}")
-    costs = CostLimits(objective, oracle)
+    costs = CostLimits(objective, oracle, only_fall=True)
     steps = costs.most if most_cost is None else (most_cost - objective.offset) // costs.step
     if steps < 0 or not oracle.solve(costs.at_most(steps)):
         bound = None if most_cost is None else most_cost + 1
         yield replace(report, bound=bound, is_infeasible=bound is None, conflicts=oracle.conflicts)
         return
     model = oracle.model()
-    cost = objective.value(model)
+    cost = costs.cost_of(model)
     yield replace(
         report, solution=model, cost=cost, bound=objective.offset, conflicts=oracle.conflicts
     )
@@ -118,7 +118,7 @@ def from_above(
         cheaper = costs.at_most((cost - objective.offset) // costs.step - 1)
         answer = oracle.solve(cheaper + kept, budget if is_whole else NEIGHBOURHOOD_BUDGET)
         if answer:
-            cost = objective.value(model := oracle.model())
+            cost = costs.cost_of(model := oracle.model())
             yield replace(report, solution=model, cost=cost, conflicts=oracle.conflicts)
         elif answer is not None and not kept:
             break

@@ -56,6 +56,7 @@ class Oracle:
     def __init__(self, formula: Formula, name: str) -> None:
         cnf = to_cnf(formula)
         self.name, self.top = name, max(cnf.variables, 1)
+        self.groups, self.sums = cnf.groups, formula.sums
         self._variables = formula.variables
         self._blocks = [block for block in cnf.blocks if isinstance(block, Clauses)]
         # Kissat ignores assumptions and is not incremental, so it is reloaded for each call.

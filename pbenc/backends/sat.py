@@ -44,7 +44,7 @@ def search(formula: Formula, solver: str) -> Iterator[Result[Bools]]:
         answer = oracle.solve(costs.at_most(target), budget if from_below else budget // 2)
         if answer:
             model = oracle.model()
-            best = replace(best, solution=model, cost=objective.value(model))
+            best = replace(best, solution=model, cost=costs.cost_of(model))
             high = (objective.value(model) - objective.offset) // costs.step
         elif answer is not None:
             low = target + 1

@@ -26,6 +26,12 @@ class AmoGroups:
         offsets = offsets_from_sizes((table != 0).sum(axis=1))
         return AmoGroups(offsets, table[table != 0], np.ones(len(table), bool))
 
+    @staticmethod
+    def from_lists(members: list[list[int]], is_exact: list[bool]) -> "AmoGroups":
+        offsets = offsets_from_sizes(np.array([len(own) for own in members], np.int64))
+        literals = np.array([literal for own in members for literal in own], np.int32)
+        return AmoGroups(offsets, literals, np.array(is_exact, bool))
+
     @cached_property
     def group_of(self) -> dict[int, int]:
         """The group of each literal. The negation of a member is no key."""

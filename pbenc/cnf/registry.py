@@ -4,7 +4,7 @@ Built-in encoders work on arrays, for speed. `pbenc.cnf.functions` gives a user'
 form, so the rest of pbenc treats the two alike.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from importlib import import_module
@@ -78,17 +78,45 @@ class Plan(NamedTuple):
     smaller: "Plan | None" = None
 
 
+class Window(NamedTuple):
+    """From `low` to `high` of the literals of a sequence in `range(start, stop)` are true."""
+
+    start: int
+    stop: int
+    low: int
+    high: int
+
+    @property
+    def length(self) -> int:
+        return self.stop - self.start
+
+    @property
+    def is_clause(self) -> bool:
+        """Whether each of its two bounds is a single clause, or no constraint."""
+        return self.low <= 1 and self.high >= self.length - 1
+
+
+class CounterPlan(NamedTuple):
+    """As `Plan`, for the `enforced` windows. The template's inputs are the whole sequence."""
+
+    enforced: frozenset[Window]
+    literals: int
+    template: Callable[[], Template]
+
+
 @dataclass(frozen=True, kw_only=True)
 class SumEncoder(Encoder):
     """`plan(groups, bound)` is for "the weights of the true literals total at most `bound`".
 
     There are two groups or more, the weights are from 1 to `bound`, and their total can pass it.
     An encoder that does not use groups gets a group for each term, whose weight may pass `bound`.
+    With `plan_windows(length, windows)`, the counts along one sequence are encoded together.
     """
 
     kind = Kind.SUMS
     plan: Callable[[Groups, int], Plan]
     uses_groups: bool = True
+    plan_windows: Callable[[int, Sequence[Window]], CounterPlan] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from pbenc.cnf.blocks import Clauses, join
 from pbenc.cnf.groups import AmoGroups
-from pbenc.cnf.pool import Pool
 from pbenc.cnf.registry import Groups, Plan, SumEncoder
+from pbenc.cnf.sink import Sink
 from pbenc.size_limits import check_limit, current_limits
 
 
@@ -36,21 +36,20 @@ class AtLeast:
 class SumPlanner:
     """Plans the clauses for the sums of one formula, which has these at-most-one groups.
 
-    The planner may take variables from the pool. `definitions` has the clauses that define them.
+    The planner may take variables from the pool of `definitions`, and defines them there.
     """
 
-    def __init__(self, groups: AmoGroups, pool: Pool) -> None:
-        self._groups, self._pool = groups, pool
+    def __init__(self, groups: AmoGroups, definitions: Sink) -> None:
+        self._groups, self._definitions = groups, definitions
         self._none_of: dict[frozenset[int], int] = {}
-        self.definitions: list[list[int]] = []
 
     def plan(self, constraint: AtLeast, encoder: SumEncoder) -> Plan:
         """A constraint that always holds, never holds or is one clause needs no encoder."""
         slack = sum(constraint.weights) - constraint.bound
         if constraint.bound == 0 or slack < 0:
-            return _given([[]] if constraint.bound else [])
+            return given([[]] if constraint.bound else [])
         if min(constraint.weights) == constraint.bound:
-            return _given([constraint.literals])
+            return given([constraint.literals])
         terms = [(w, -lit) for w, lit in zip(constraint.weights, constraint.literals, strict=True)]
         if not encoder.uses_groups:
             return encoder.plan([[term] for term in terms], slack)
@@ -84,19 +83,21 @@ class SumPlanner:
             # The weight stays 0, so the term is dropped, and needs no literal.
             return [(0, 0)]
         if named not in self._none_of:
-            none = self._none_of[named] = self._pool.id()
-            self.definitions += [[none, *sorted(named)], *([-none, -x] for x in sorted(named))]
+            none = self._none_of[named] = self._definitions.pool.id()
+            self._definitions.add_clause(none, *sorted(named))
+            for literal in sorted(named):
+                self._definitions.add_clause(-none, -literal)
         return [(0, self._none_of[named])]
 
 
 def plan_at_most(groups: Groups, bound: int, encoder: SumEncoder) -> Plan:
     """Plan `total <= bound` for weights above 0. A term that passes it alone is a unit clause."""
     if bound < 0:
-        return _given([[]])
+        return given([[]])
     units = [[-literal] for group in groups for weight, literal in group if weight > bound]
     groups = [light for group in groups if (light := [term for term in group if term[0] <= bound])]
     if sum(max(group)[0] for group in groups) <= bound:
-        return _given(units)
+        return given(units)
     if (step := math.gcd(*(weight for group in groups for weight, _ in group))) > 1:
         groups = [[(weight // step, literal) for weight, literal in group] for group in groups]
     plan = encoder.plan(groups, bound // step)
@@ -116,7 +117,8 @@ def check_literals(size: int) -> None:
     check_limit("literals", size, what, "Use fewer or shorter rows")
 
 
-def _given(clauses: list[list[int]]) -> Plan:
+def given(clauses: list[list[int]]) -> Plan:
+    """The plan for clauses that are known already."""
     return Plan(sum(map(len, clauses)), lambda pool: Clauses.from_lists(clauses))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints, offsets_from_sizes
 from pbenc.cnf.blocks import Clauses
+from pbenc.cnf.pool import Pool
 
 
 def input_index(allowed: Bools) -> Ints:
@@ -28,3 +29,7 @@ class Template:
         copies *= np.sign(local)
         sizes = np.tile(np.diff(self.clauses.offsets), len(literals))
         return Clauses(offsets_from_sizes(sizes), copies.ravel())
+
+    def copy(self, inputs: list[int], pool: Pool) -> Clauses:
+        """One copy on these inputs, with new variables from the pool."""
+        return self.stamp(np.append(inputs, pool.take(self.auxiliaries))[None])

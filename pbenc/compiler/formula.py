@@ -9,11 +9,14 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints, group_sums, members, offsets_from_sizes
 from pbenc.cnf.blocks import Clauses, LinearRows, WeightedClauses, clause_table, join
+from pbenc.cnf.find_groups import find_groups
 from pbenc.cnf.functions import Choice, encoder_for
 from pbenc.cnf.groups import NO_GROUPS, AmoGroups
+from pbenc.cnf.lowering import plan_sums
 from pbenc.cnf.pool import Pool
 from pbenc.cnf.registry import SumEncoder
-from pbenc.cnf.sums import AtLeast, SumPlanner, check_literals, within_limit
+from pbenc.cnf.sink import Sink
+from pbenc.cnf.sums import AtLeast, check_literals
 from pbenc.cnf.template import Template
 
 Block: TypeAlias = Clauses | LinearRows | WeightedClauses
@@ -155,15 +158,23 @@ class Formula:
 
 
 def to_cnf(formula: Formula) -> Formula:
-    """The same constraints as clauses alone. Its own variables keep their numbers."""
-    cnf, pool = replace(formula, blocks=[]), Pool(formula.variables)
-    planner, plans = SumPlanner(formula.groups, pool), []
+    """The same constraints as clauses alone. Its own variables keep their numbers.
+
+    If the formula declares no at-most-one groups, the result has those that were found in it.
+    """
+    cnf, pool, sums = replace(formula, blocks=[]), Pool(formula.variables), []
     for block in formula.blocks:
         if isinstance(block, LinearRows):
             encoder = encoder_for(SumEncoder, block.encoder or formula.sums)
-            plans += [planner.plan(AtLeast.of(*each), encoder) for each in _inequalities(block)]
-    size = sum(len(block.literals) for block in formula.blocks if isinstance(block, Clauses))
-    pending = iter(within_limit(plans, size))
+            sums += [(AtLeast.of(*each), encoder) for each in _inequalities(block)]
+    given, of_groups = [b for b in formula.blocks if isinstance(b, Clauses)], Sink(pool)
+    if not len(formula.groups.is_exact) and any(encoder.uses_groups for _, encoder in sums):
+        objective = formula.objective_or_zero().literals.tolist()
+        cnf.groups = find_groups([each for each, _ in sums], given, objective, of_groups)
+    at_most_one = of_groups.clauses()
+    size = sum(len(block.literals) for block in [*given, at_most_one])
+    plans, definitions = plan_sums(sums, cnf.groups, pool, size)
+    pending = iter(plans)
     cnf.variables = pool.top
     for block in formula.blocks:
         if not isinstance(block, LinearRows):
@@ -176,7 +187,7 @@ def to_cnf(formula: Formula) -> Formula:
             check_literals(size := size + len(parts[-1].literals))
         cnf.variables = pool.top
         cnf.add(join(*parts))
-    cnf.add(Clauses.from_lists(planner.definitions))
+    cnf.add(join(at_most_one, definitions))
     return cnf
 
 

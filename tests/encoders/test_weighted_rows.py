@@ -1,4 +1,4 @@
-"""PB rows become clauses by an encoder that suits them, within the limit."""
+"""`pysat` gives each PB row to the encoder of PySAT's that suits it, within the limit."""
 
 import random
 from itertools import product
@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from pysat.solvers import Minisat22
 from support import needs_solver
 
-from pbenc import InputError, LimitError, Model, SolverError, limits, read_formula
+from pbenc import LimitError, Model, SolverError, limits, read_formula
 from pbenc.cnf.groups import NO_GROUPS
 from pbenc.cnf.pool import Pool
 from pbenc.cnf.registry import SumEncoder, built_in
+from pbenc.cnf.sink import Sink
 from pbenc.cnf.sums import AtLeast, SumPlanner
 
 weights = st.integers(-9, 9) | st.integers(-(2**50), 2**50)
@@ -22,7 +23,7 @@ terms = st.lists(st.tuples(st.sampled_from([1, 2, 3, 4, 5, -1, -2, -3]), weights
 
 def planned(literals, weights, bound, smallest):
     constraint = AtLeast.of(literals, weights, bound)
-    plan = SumPlanner(NO_GROUPS, Pool(0)).plan(constraint, built_in(SumEncoder, "pysat"))
+    plan = SumPlanner(NO_GROUPS, Sink(Pool(0))).plan(constraint, built_in(SumEncoder, "pysat"))
     return (smallest and plan.smaller) or plan
 
 
@@ -66,7 +67,7 @@ def knapsack(weights):
 
 def test_a_hundred_weights_take_an_adder_and_obey_the_limit(tmp_path):
     model, _ = knapsack(np.random.default_rng(0).integers(50, 100, 100))
-    assert len(model.to_formula().clauses()) < 6_000
+    assert len(model.to_formula(sums="pysat").clauses()) < 6_000
     routes = model.to_formula().clauses, lambda: model.write(tmp_path / "a.cnf")
     for route in *routes, lambda: model.solve("pysat"):
         with limits(literals=5_000), pytest.raises(LimitError, match="literals=5,000"):
@@ -75,19 +76,20 @@ def test_a_hundred_weights_take_an_adder_and_obey_the_limit(tmp_path):
 
 def test_a_tight_limit_takes_the_smaller_encoder():
     model, _ = knapsack([1 + n % 3 for n in range(100)])
-    assert sum(map(len, model.to_formula().clauses())) > 10_000
+    assert sum(map(len, model.to_formula(sums="pysat").clauses())) > 10_000
     with limits(literals=10_000):
-        assert sum(map(len, model.to_formula().clauses())) <= 10_000
+        assert sum(map(len, model.to_formula(sums="pysat").clauses())) <= 10_000
 
 
-def test_weights_past_64_bits_are_divided_or_refused(write):
+def test_weights_past_64_bits_are_divided_or_added_in_full(write):
     big = 10**30
     assert read_formula(write("a.opb", f"+{big} x1 +{big} x2 >= {2 * big} ;")).clauses() == [
         [1],
         [2],
     ]
-    with pytest.raises(InputError, match=r"2\^62"):
-        read_formula(write("b.opb", f"+{big} x1 +{big + 1} x2 +7 x3 >= {big + 3} ;")).clauses()
+    formula = read_formula(write("b.opb", f"+{big} x1 +{big + 1} x2 +7 x3 >= {big + 3} ;"))
+    with Minisat22(bootstrap_with=formula.clauses()) as solver:
+        assert [solver.solve([-1, 2, x3]) for x3 in (3, -3)] == [True, False]
 
 
 def test_gecode_refuses_integers_that_it_cannot_hold():
