@@ -14,7 +14,7 @@ from pbenc.errors import InputError
 from pbenc.experiments.axes import Axes
 from pbenc.experiments.functions import function_digest
 from pbenc.experiments.instances import FormulaInstance, Instance
-from pbenc.experiments.records import TIGHT_CLAUSES, Record, has_tight_clauses
+from pbenc.experiments.records import TIGHT_CLAUSES, Record, family_of, has_tight_clauses
 from pbenc.experiments.shuffle import Switches
 
 
@@ -86,16 +86,24 @@ class Grid:
         """Yield every run, original orderings first, so that a partial grid is already useful."""
         points = {key: self.axes.points(key[0], each) for key, each in self.variants.items()}
         for ordering, (name, variant) in product(range(self.shuffles + 1), points):
-            is_formula = isinstance(self.variants[name, variant], FormulaInstance)
+            is_formula = isinstance(instance := self.variants[name, variant], FormulaInstance)
             for point in points[name, variant]:
                 if ordering == 0 or is_formula or Backend.of(point["solver"]).reads_clauses:
                     run = {"instance": name, "variant": variant, **point, "ordering": ordering}
                     parts = {f"{key}={run[key]}" for key in ("variant", *Kind)}
                     yield run | {
                         "setup": self.setups[name],
-                        "clauses": TIGHT_CLAUSES if has_tight_clauses(run) else 1,
+                        "clauses": _version_of_clauses(run, instance),
                         "digests": {k: v for k, v in self.digests[name].items() if k in parts},
                     }
+
+
+def _version_of_clauses(run: Record, instance: Instance) -> int:
+    """pbenc's own searches also make clauses of a ready formula's sums and of its objective."""
+    if isinstance(instance, FormulaInstance) and family_of(run) in ("auto", "pysat"):
+        is_clausal = not instance.formula.has_sums and instance.formula.objective is None
+        return 1 if is_clausal else TIGHT_CLAUSES
+    return TIGHT_CLAUSES if has_tight_clauses(run) else 1
 
 
 def _digest(content: object) -> str:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from pbenc.compiler.formulation import Preset
 from pbenc.errors import InputError, note
-from pbenc.experiments.records import AXES, Record, digests_of, run_key
+from pbenc.experiments.records import AXES, Record, clauses_of, digests_of, run_key
 from pbenc.files import read_bytes, reporting_write_errors, write_text
 
 FORMAT_VERSION, SETUPS_VERSION = 3, 2
@@ -119,6 +119,9 @@ class Log:
         is_run = record.keys() >= {*AXES, "setup", "status", "cost", "bound"}
         if not is_run or record["formulation"] not in (None, *Preset):
             raise InputError(f"{place}: this is not a run; delete the line to go on")
+        if record["formulation"] == Preset.PAPER and clauses_of(record) < 3:
+            # The paper's encoder of sums was then called `auto`.
+            record |= {"sums": "pysat"} if record.get("sums") == "auto" else {}
         return record
 
 

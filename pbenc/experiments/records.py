@@ -12,7 +12,7 @@ AXES = "instance", "encoding", "strength", "formulation", "solver", "ordering"
 # Logs before format 3 lack these. `digests` is for the variant and the user's functions.
 LATER_KEYS = "variant", *(kind.value for kind in Kind), "digests"
 # The version of the tight clauses. Raise it whenever they change. All other runs have version 1.
-TIGHT_CLAUSES = 2
+TIGHT_CLAUSES = 3
 
 
 def run_key(record: Record) -> tuple[Any, ...]:
@@ -47,7 +47,9 @@ def family_of(run: Record) -> str:
 
 def has_tight_clauses(run: Record) -> bool:
     """Whether the run uses the tight clauses, as one search of `auto` always does."""
-    if run["formulation"] is None or family_of(run) in ("gecode", "highs"):
+    if run["formulation"] is None:
+        return bool(run.get(Kind.SUMS))
+    if family_of(run) in ("gecode", "highs"):
         return False
     return run["formulation"] == "tight" or family_of(run) == "auto" or bool(changes_of(run))
 

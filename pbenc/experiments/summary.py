@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
@@ -16,6 +16,7 @@ from pbenc.experiments.records import (
     has_tight_clauses,
     is_solved,
     sign_of,
+    variant_key,
 )
 from pbenc.experiments.tables import Table
 
@@ -69,7 +70,7 @@ def samples(records: Sequence[Record]) -> list[Sample]:
     A label names the encoders of each kind that some run changed. Runs with an older version of the
     tight clauses are labelled with it.
     """
-    latest = max(map(clauses_of, records), default=1)
+    outdated = _outdated(records)
     varied = {kind for run in records for kind in changes_of(run)}
     groups = defaultdict(list)
     for run in records:
@@ -77,10 +78,25 @@ def samples(records: Sequence[Record]) -> list[Sample]:
         words = [run["solver"], run.get("variant"), run["encoding"]]
         words.append(run["formulation"] if takes_clauses else "")
         words += [f"{kind}={run[kind]}" for kind in Kind if kind in varied and run.get(kind)]
-        if has_tight_clauses(run) and clauses_of(run) < latest:
+        if outdated(run):
             words.append(f"v{clauses_of(run)}")
         groups[run["instance"], " ".join(filter(None, words)), run["strength"] or ""].append(run)
     return [Sample(*key, groups[key]) for key in sorted(groups, key=_natural_order)]
+
+
+def _outdated(records: Sequence[Record]) -> Callable[[Record], bool]:
+    """The test of whether a run's clauses are older than those of others that are like it."""
+    latest: dict[object, int] = defaultdict(int)
+
+    def peers(run: Record) -> list[object]:
+        # A run on a formula may not say that it had sums, but a later run of the same one shows it.
+        same = [(variant_key(run), run["solver"])] if run["formulation"] is None else []
+        return [*same, run["formulation"] is None] if has_tight_clauses(run) else [*same]
+
+    for run in records:
+        for key in peers(run):
+            latest[key] = max(latest[key], clauses_of(run))
+    return lambda run: any(clauses_of(run) < latest[key] for key in peers(run))
 
 
 def better_strengths(all_samples: list[Sample]) -> list[Sample]:
