@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from pbenc.modelling.cells import Cells as Cells
     from pbenc.modelling.cells import Solution as Solution
     from pbenc.modelling.cells import join as join
+    from pbenc.modelling.encode_sum import encode_sum as encode_sum
     from pbenc.modelling.model import Model as Model
     from pbenc.modelling.sequences import propagate as propagate
     from pbenc.modelling.sequences import to_clauses as to_clauses
@@ -55,6 +56,7 @@ _EXPORTS = {
     "size_limits": ["limits"],
     "modelling.cells": ["Cells", "Solution", "join"],
     "modelling.sums": ["excess"],
+    "modelling.encode_sum": ["encode_sum"],
     "modelling.sequences": ["propagate", "to_clauses"],
     "compiler.constraints": ["Forbid", "Regular"],
     "modelling.model": ["Model"],

@@ -1,12 +1,12 @@
 """One constraint on one sequence, with no model: its pruning, and its clauses."""
 
 from collections.abc import Mapping, Sequence
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from pbenc.arguments import checked, shown
+from pbenc.arguments import checked
 from pbenc.cnf.blocks import clause_table
 from pbenc.cnf.functions import Choice
 from pbenc.cnf.registry import AtMostOneEncoder, SequenceEncoder
@@ -26,6 +26,7 @@ from pbenc.compiler.formulation import Formulation
 from pbenc.compiler.language import Encoding
 from pbenc.errors import InputError, choice, note
 from pbenc.languages.domains import Domains, Symbol, domain_mask, domain_sets, named_in
+from pbenc.modelling.id_pool import check_literal, check_pool, in_pool
 
 
 @checked("propagate(Regular('a* b'), [['a', 'b'], None])", but=["constraint", "max_cost"])
@@ -83,13 +84,8 @@ def to_clauses(
                 f"{literal} is not a DIMACS literal. Leave out a symbol that cannot be, and give "
                 "one that must be a variable of its own as the only entry at its position"
             )
-        if not isinstance(literal, Integral) or not 0 < abs(int(literal)) < 2**31:
-            raise InputError(f"{literal!r} is not a DIMACS literal")
-    if isinstance(pool, type) or not all(hasattr(pool, name) for name in ("id", "occupy", "top")):
-        raise InputError(
-            f"pool must be a PySAT IDPool, not {shown(pool)}; "
-            "for new variables above a number, pass IDPool(start_from=top + 1)"
-        )
+        check_literal(literal)
+    check_pool(pool)
     domains = [list(position) for position in literals]
     form = None if encoding is None else choice(Encoding, encoding)
     chosen = Formulation.of(formulation, sequences=sequences, at_most_one=at_most_one)
@@ -112,9 +108,4 @@ def to_clauses(
         formula.stamp(one_of[len(position)], np.array([list(position.values())], np.int64))
         foreign = [-literal for symbol, literal in position.items() if symbol not in graph.symbols]
         formula.add(clause_table(foreign))
-
-    pool.occupy(pool.top + 1, top)
-    fresh = [pool.id() for _ in range(formula.variables - top)]
-    number = dict(enumerate(fresh, top + 1))
-    number |= {-old: -new for old, new in number.items()}
-    return [[number.get(old, old) for old in clause] for clause in formula.clauses()]
+    return in_pool(formula.clauses(), top, formula.variables, pool)
