@@ -42,6 +42,12 @@ def test_files_written_from_python(name):
     assert (answer["status"], answer["cost"]) == (stored["status"], stored["cost"])
 
 
+def test_the_clauses_for_an_opb_file():
+    folder = STORED / "translation"
+    said = pbenc("decode", folder / "basket.wcnf", folder / "basket.wcnf.answer").stdout
+    assert said.endswith("o 16\ns OPTIMUM FOUND\nv -tea milk -jam bun\n")
+
+
 def test_generated_demand():
     assert pbenc_json("solve", STORED / "generated.csv")["cost"] == 27
 
@@ -86,7 +92,7 @@ def test_a_log_resumes_and_keeps_earlier_clauses_apart(tmp_path):
         assert after.startswith(before)
         return after.count(b"\n") - before.count(b"\n")
 
-    assert (resumed("v1"), resumed("v2")) == (2, 0)
+    assert (resumed("v1"), resumed("v2")) == (2, 2)
     rows = csv.DictReader(pbenc("report", tmp_path / "v1", "--format", "csv").stdout.splitlines())
     counts = {row["model"]: row["runs"] for row in rows}
     assert counts == {"pysat nfa tight": "1", "pysat nfa tight v1": "1"}
@@ -99,7 +105,7 @@ def test_a_later_version_is_refused_by_name(write):
         assert f"version {version} {cause}" in message
 
 
-def test_a_log_of_a_model_and_of_its_formula_resumes_with_nothing_to_run(tmp_path):
+def test_a_log_of_a_model_and_of_its_formula_resumes_and_keeps_earlier_clauses_apart(tmp_path):
     model = Model()
     x = model.matrix(2, 4, "ab")
     model.add(Regular("a* b*"), on=x.rows)
@@ -110,8 +116,23 @@ def test_a_log_of_a_model_and_of_its_formula_resumes_with_nothing_to_run(tmp_pat
     folder = shutil.copytree(stored, tmp_path / "runs")
     instances = {"model": model, "formula": model.to_formula()}
     rows = run_experiment(instances, folder, encodings="nfa", strengths="strong", shuffles=0)
-    assert len(rows) == 2
-    assert (folder / "runs.jsonl").read_bytes() == (stored / "runs.jsonl").read_bytes()
+    assert sorted(row["clauses"] for row in rows) == [3, 3]
+    assert (folder / "runs.jsonl").read_bytes().startswith((stored / "runs.jsonl").read_bytes())
+    report = csv.DictReader(pbenc("report", folder, "--format", "csv").stdout.splitlines())
+    labels = {"pysat", "pysat v1", "pysat nfa tight", "pysat nfa tight v2"}
+    assert {row["model"]: row["runs"] for row in report} == dict.fromkeys(labels, "1")
+
+
+def test_a_run_of_the_papers_formulation_counts_under_the_new_name_of_its_sums(tmp_path):
+    model = Model()
+    model.add(model.sequence(4, "ab").count("a") >= 2)
+    grid = {"formulations": "paper", "shuffles": 0}
+    run_experiment({"model": model}, tmp_path, **grid)
+    log = tmp_path / "runs.jsonl"
+    log.write_text(earlier := log.read_text().replace('"sums": "pysat"', '"sums": "auto"'))
+    (row,) = run_experiment({"model": model}, tmp_path, **grid)
+    assert (row["sums"], log.read_text()) == ("pysat", earlier)
+    assert '"sums": "auto"' in earlier
 
 
 def test_a_log_of_variants_and_encoders_reports(tmp_path):

@@ -1,4 +1,4 @@
-"""The command that writes a roster problem, or one constraint, as a model for other solvers."""
+"""The command that writes a roster problem, one constraint or an OPB file for other solvers."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +10,7 @@ from pbenc.cli import options as shared
 from pbenc.cli.encoders import formulation_of
 from pbenc.cli.load import read_language, read_problem
 from pbenc.cli.outputs import save_and_show
+from pbenc.cnf.functions import Choice
 from pbenc.compiler.constraints import Regular, Strength
 from pbenc.compiler.formulation import Preset
 from pbenc.errors import InputError, note
@@ -26,6 +27,7 @@ _FOR_LANGUAGES = (
     *("length", "regex", "rules", "symbols", "activities"),
     *("encoding", "strength", "formulation", "sequences", "sums", "at_most_one", "objective"),
 )
+_FOR_FORMULAS = "instance", "outputs", "wcnf_2022", "sums", "limit"
 
 
 def encode(
@@ -41,7 +43,7 @@ def encode(
     ],
     instance: Annotated[
         Path | None,
-        Argument(help="A demand file or a TOML problem file; with --length, a rules file."),
+        Argument(help="A demand, problem or OPB file; with --length, a rules file."),
     ] = None,
     long_header: Annotated[
         bool, Option("--long-header", help="Add the competition's #equal= and intsize= to OPB.")
@@ -77,8 +79,9 @@ def encode(
     no_symmetry: shared.NoSymmetry = False,
     limit: shared.Limit = None,
 ) -> None:
-    """Write a roster problem, a rules file or a regex as OPB, DIMACS, WCNF or MiniZinc."""
+    """Write a roster problem, a rules file or a regex for other solvers, or OPB as clauses."""
     from pbenc.formats.dialect import Dialect
+    from pbenc.formats.endings import is_formula_file
     from pbenc.formats.models import model_format
     from pbenc.planner.statement import Options
 
@@ -87,7 +90,10 @@ def encode(
     form = formulation_of(formulation, sequences, sums, at_most_one, objective)
     options = Options(encoding, strength, form, not no_symmetry)
     dialect = Dialect(long_header, wcnf_2022)
-    if length is not None:
+    if instance and length is None and is_formula_file(instance):
+        shared.refuse_other_options(context, _FOR_FORMULAS, f"{instance}: this is a formula")
+        save = _clause_writer(instance, outputs, form.sums, dialect)
+    elif length is not None:
         shared.refuse_other_options(context, _FOR_LANGUAGES, "--length is for rules or a regex")
         if instance and (rules or instance.suffix.lower() in (".csv", ".toml", ".xlsx")):
             raise InputError(f"{instance}: a roster problem has its own length; leave out --length")
@@ -101,6 +107,33 @@ def encode(
         problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, day, staff)
         save = _problem_writer(problem, options, dialect)
     save_and_show(outputs, save)
+
+
+def _clause_writer(
+    source: Path, outputs: list[Path], sums: Choice, dialect: "Dialect"
+) -> Callable[[Path], str]:
+    from pbenc.files import refuse_overwriting
+    from pbenc.formats.endings import ending_of
+    from pbenc.formats.formulas import write_with_notes
+    from pbenc.formats.translation import translate
+
+    for output in outputs:
+        if ending_of(output) not in (".cnf", ".wcnf"):
+            raise InputError(f"{output}: a formula becomes clauses, so use .cnf or .wcnf")
+        refuse_overwriting(output, [source])
+    cnf, notes = translate(source, sums)
+
+    def save(path: Path) -> str:
+        if cnf.objective is not None and ending_of(path) == ".cnf":
+            note(f"{path}: DIMACS has no objective, so it is left out; .wcnf keeps it")
+        write_with_notes(cnf, path, ending_of(path), notes, dialect)
+        groups = len(cnf.groups.is_exact)
+        return (
+            f"{path}, with {cnf.variables:,} variables and {cnf.constraints:,} clauses; "
+            f"at-most-one groups found: {groups:,}"
+        )
+
+    return save
 
 
 def _problem_writer(

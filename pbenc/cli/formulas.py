@@ -61,13 +61,16 @@ def solve_formula(
     with search_progress() as progress:
         for best in checked_results(file, solve_options):
             progress(path.name, best.times(file.sign))
-    reply = reply_to(file, best)
+    show_reply(reply_to(file, best), as_json, outputs)
+
+
+def show_reply(reply: Reply, as_json: bool, outputs: Sequence[Path]) -> None:
     save_and_show(
         outputs,
         lambda output: save_reply(reply, output),
         lambda: print(json.dumps(reply.to_json()) + "\n" if as_json else reply.text(), end=""),
     )
-    if best.solution is None:
+    if reply.is_true is None:
         raise typer.Exit(NO_ROSTER)
 
 

@@ -20,7 +20,7 @@ def decode(
     as_json: shared.AsJson = False,
     limit: shared.Limit = None,
 ) -> None:
-    """Turn a PB, SAT or MaxSAT solver's output into the roster, or into a Model's symbols."""
+    """Turn a solver's output into the roster, a Model's symbols or an OPB file's values."""
     from pbenc.formats.endings import ending_of
     from pbenc.formats.header import read_preamble
 
@@ -36,6 +36,13 @@ def decode(
         from pbenc.cli.formulas import decode_model
 
         decode_model(model, answer, as_json, outputs)
+    elif "opb" in preamble.header:
+        from pbenc.cli.formulas import check_answer_files, show_reply
+        from pbenc.formats.translation import decode_translation
+
+        for given in model, answer:
+            check_answer_files(outputs, given)
+        show_reply(decode_translation(model, answer), as_json, outputs)
     else:
         raise InputError(f"{model}: this file was not written by 'pbenc encode' or Model.write")
 

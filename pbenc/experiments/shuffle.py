@@ -59,7 +59,7 @@ def shuffle_file(source: PathLike, target: PathLike, seed: int, switches: Switch
         if any(re.match(rb"c\s+(ind|p\s+(show|weight))\s", line) for line in dialect.comments):
             note(f"{source}: its comments for model counters are dropped, as variables change")
         dialect = replace(dialect, comments=())
-    notes = {key: value for key, value in file.header.items() if key != "pbenc"}
+    notes = dict(file.header)
     notes["shuffles"] = [*notes.get("shuffles", []), {"seed": seed, **asdict(switches)}]
     write_with_notes(formula, target, file.ending, notes, dialect)
 

@@ -3,16 +3,15 @@
 import json
 import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
+from pbenc.arrays import Bools
 from pbenc.compiler.compile import read_cells
-from pbenc.compiler.evaluate import broken_rows, cost_of
 from pbenc.compiler.status import Status
 from pbenc.errors import InputError
-from pbenc.files import PathLike, read_text
-from pbenc.formats.answers import read_answer, reject_model
-from pbenc.formats.formulas import FormulaFile, read_formula_file
+from pbenc.files import PathLike
+from pbenc.formats.checked_answers import checked_answer, read_answered_file
+from pbenc.formats.formulas import FormulaFile
 from pbenc.text import csv_text, printable
 
 FORMAT_VERSION = 1
@@ -52,30 +51,18 @@ def _quoted(symbol: str) -> str:
 
 
 def decode_cells(model_path: PathLike, answer_path: PathLike) -> CellAnswer:
-    """Check the solution against every constraint. Optimality is taken on trust."""
-    if not Path(model_path).is_file():
-        raise InputError(f"{model_path}: a Model's file is read twice, so it cannot be a pipe")
-    file = read_formula_file(model_path)
-    formula, symbols = file.formula, _symbols(file, model_path)
-    answer = read_answer(read_text(answer_path), formula.variables, str(answer_path))
-    if answer.is_true is None:
-        return CellAnswer(answer.status)
-    literals = formula.cell_literals
-    chosen: list[int] = read_cells(literals, answer.is_true).tolist() if literals.size else []
-    if broken_rows(formula, answer.is_true) or -1 in chosen:
-        reject_model(answer, answer_path, model_path)
-        return CellAnswer(answer.status)
-    cost, offset = cost_of(formula, answer.is_true), file.header.get("offset", 0)
-    status = Status.FEASIBLE
-    # A MaxSAT solver calls any model of a plain CNF an optimum, but that has no cost.
-    if answer.status == Status.OPTIMAL and cost is not None:
-        status = Status.OPTIMAL
-        if answer.cost is not None and answer.cost + offset < cost:
-            raise InputError(
-                f"{answer_path}: it gives the optimum as {answer.cost}, "
-                f"but its solution costs {cost - offset} in {model_path}"
-            )
-    return CellAnswer(status, cost, [symbols[index] for index in chosen])
+    file = read_answered_file(model_path)
+    literals, symbols = file.formula.cell_literals, _symbols(file, model_path)
+
+    def chosen(is_true: Bools) -> list[int]:
+        return read_cells(literals, is_true).tolist() if literals.size else []
+
+    status, cost, is_true = checked_answer(
+        file, model_path, answer_path, lambda is_true: -1 not in chosen(is_true)
+    )
+    return CellAnswer(
+        status, cost, None if is_true is None else [symbols[i] for i in chosen(is_true)]
+    )
 
 
 def _symbols(file: FormulaFile, path: PathLike) -> list[str]:
