@@ -28,6 +28,26 @@ def test_examples_run_without_a_file():
 
 
 @pytest.mark.slow
+def test_car_sequencing_is_settled_from_its_plain_sums():
+    assert script("examples/cars", shared("cars/cars_6_76.dzn"), "pysat") == ["infeasible"]
+    status, line = script("examples/cars", path := shared("cars/cars_41_66.dzn"), "pysat")
+    pairs = re.findall(r"(\w+) *=([^;]*)", path.read_text())
+    data = {key: list(map(int, re.findall(r"\d+", text.split("[")[-1]))) for key, text in pairs}
+    cars = np.array(line.split(), int)
+    assert (status, np.bincount(cars).tolist()) == ("feasible", data["cars_in_class"])
+    needs = np.reshape(data["class_option_need"], (-1, data["n_options"][0]))[cars].T
+    limits = zip(needs, data["option_block_size"], data["option_max_per_block"], strict=True)
+    assert all(np.convolve(need, [1] * size).max() <= most for need, size, most in limits)
+
+
+@pytest.mark.slow
+def test_the_knapsack_benchmark_agrees_with_its_peers():
+    encoders = "pbenc:auto", "Pindakaas:mixed_radix", "PySAT:binmerge"
+    lines = script("benchmarks/knapsacks", "--encoders", *encoders, "--seeds", 4, 5)
+    assert [line.split(" | ")[1] for line in lines if line.startswith("| pbenc")] == ["3"]
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", some(NONOGRAMS))
 def test_nonograms_have_their_known_solution_and_no_other(name):
     path = shared(f"nonograms/{name}.non")

@@ -94,13 +94,17 @@ class Deferred(Solver):  # type: ignore[misc]
         return is_found
 
 
-def with_pbenc(puzzle: Puzzle, sat: Deferred) -> list[int]:
+def as_model(puzzle: Puzzle) -> Model:
     model, numbers = Model(), range(max(domain.stop for domain in puzzle.domains))
     x = model.sequence(len(puzzle.domains), numbers, puzzle.domains)
     for cells, dfa in puzzle.words:
         model.add(Regular(dfa), on=x[cells])
     model.add(x[cells].count(number) == times for cells, number, times in puzzle.counts)
-    formula = model.to_formula()
+    return model
+
+
+def with_pbenc(puzzle: Puzzle, sat: Deferred) -> list[int]:
+    formula = as_model(puzzle).to_formula()
     sat.append_formula(formula.clauses())
     sat.solve()
     return read_cells(formula.cell_literals, np.array([0, *sat.get_model()]) > 0).tolist()
