@@ -1,17 +1,16 @@
 """Bounds on many windows of one sequence of literals, through unary counters that they share.
 
 A counter starts at a cut between two literals and runs one way. Its column j counts the first j
-literals that it meets. A window that holds a cut is the sum of
-two columns, one from each side of the cut. On that sum, unit propagation is domain consistent for
-the window. Windows of length q need one cut in q places, and all prefixes need one cut.
+literals that it meets. A window that holds a cut is the sum of two columns, one from each side of
+the cut. On that sum, unit propagation is domain consistent for the window. Windows of length q need
+one cut in q places, and all prefixes need one cut. For n literals and counts up to k, each length
+of window thus takes O(n k) clauses.
 
 Where there are upper and lower bounds, a window is also stated as the difference of two columns of
-every counter that spans it. A column
-has variables only for the counts that these differences allow. So windows and a total together
-prune what none of them does alone. This is the cumulative sum of Brand, Narodytska, Quimper,
-Stuckey and Walsh (CP 2007), as Artigues, Hebrard, Mayer-Eichberger, Siala and Walsh use it for car
-sequencing (CPAIOR 2014). For n literals and counts up to k, each length of window takes O(n k)
-clauses.
+every counter that spans it. A column has variables only for the counts that these differences
+allow. So windows and a total together prune what none of them does alone. This is the cumulative
+sum of Brand, Narodytska, Quimper, Stuckey and Walsh (CP 2007), as Artigues, Hebrard,
+Mayer-Eichberger, Siala and Walsh use it for car sequencing (CPAIOR 2014).
 """
 
 from bisect import bisect_left, insort
@@ -58,6 +57,8 @@ class _Layout(NamedTuple):
 
     counters: dict[tuple[int, int], _Counter]
     cut_of: dict[Window, int]
+    raises: bool
+    lowers: bool
 
 
 def plan(length: int, windows: Sequence[Window]) -> CounterPlan:
@@ -74,9 +75,7 @@ def plan(length: int, windows: Sequence[Window]) -> CounterPlan:
         literals += 10 * (counter.variables + 2 * len(counter.literals)) + 1
         for start, stop, _, _ in counter.spanned:
             literals += 2 * (counter.width(start) + counter.width(stop) + 2)
-    return CounterPlan(
-        frozenset(layout.cut_of), literals, cache(partial(_build, length, windows, layout))
-    )
+    return CounterPlan(frozenset(layout.cut_of), literals, cache(partial(_build, length, layout)))
 
 
 def _lay_out(length: int, windows: Sequence[Window]) -> _Layout:
@@ -86,20 +85,30 @@ def _lay_out(length: int, windows: Sequence[Window]) -> _Layout:
     for (start, stop, low, high), cut in cut_of.items():
         for step, own, other in (1, stop - cut, cut - start), (-1, cut - start, stop - cut):
             parts[cut, step].append(Window(0, own, low - other, high))
-    by_start = sorted(windows)
+    # Upper bounds need only the clauses that raise a count, and lower bounds those that lower it.
+    most_false = max((window.length - window.high for window in windows), default=0)
+    most_true = max((window.low for window in windows), default=0)
+    by_start = sorted(windows) if most_false and most_true else []
     counters = {}
     for (cut, step), own_parts in parts.items():
         reach = max(part.stop for part in own_parts)
         first, last = sorted((cut, cut + step * reach))
         nearby = by_start[bisect_left(by_start, (first,)) : bisect_left(by_start, (last,))]
-        spanned = [
-            Window(*sorted((abs(start - cut), abs(stop - cut))), low, high)  # type: ignore[call-arg]
-            for start, stop, low, high in nearby
-            if stop <= last
-        ]
-        literals = range(first + 1, last + 1)[::step]
-        counters[cut, step] = _Counter(literals, spanned, *_ranges(reach, spanned + own_parts))
-    return _Layout(counters, cut_of)
+        spanned = [_seen_from(cut, window) for window in nearby if window.stop <= last]
+        least, most = _ranges(reach, spanned + own_parts)
+        # With bounds on one side only, a count stops once it is safe from every one of them.
+        if not most_true:
+            least = [max(column - most_false, 0) for column in range(reach + 1)]
+        elif not most_false:
+            most = [min(column, most_true) for column in range(reach + 1)]
+        counters[cut, step] = _Counter(range(first + 1, last + 1)[::step], spanned, least, most)
+    return _Layout(counters, cut_of, raises=most_false > 0, lowers=most_true > 0)
+
+
+def _seen_from(cut: int, window: Window) -> Window:
+    """A window on one side of the cut, between two columns of that side's counter."""
+    start, stop = sorted((abs(window.start - cut), abs(window.stop - cut)))
+    return window._replace(start=start, stop=stop)
 
 
 def _cuts(length: int, windows: list[Window]) -> dict[Window, int]:
@@ -131,8 +140,7 @@ def _ranges(reach: int, windows: list[Window]) -> tuple[list[int], list[int]]:
         for start, stop, low, high in backwards:
             least[start] = max(least[start], least[stop] - high)
             most[start] = min(most[start], most[stop] - low)
-        # This sweep is last, as a column's clauses need its range within one step of the one
-        # before.
+        # This sweep is last: a column's clauses need its range within a step of the one before.
         for start, stop, low, high in forwards:
             least[stop] = max(least[stop], least[start] + low)
             most[stop] = min(most[stop], most[start] + high)
@@ -158,10 +166,8 @@ class _Column(NamedTuple):
         return range(self.least, self.most + 1)
 
 
-def _build(length: int, windows: Sequence[Window], layout: _Layout) -> Template:
-    # Upper bounds need only the clauses that raise a count, and lower bounds those that lower it.
-    steps = [_raise] * any(window.high < window.length for window in windows)
-    steps += [_lower] * any(window.low > 0 for window in windows)
+def _build(length: int, layout: _Layout) -> Template:
+    steps = [_raise] * layout.raises + [_lower] * layout.lowers
     clauses: list[tuple[int, ...]] = []
     top, columns = length, {}
     for key, counter in layout.counters.items():
@@ -173,7 +179,7 @@ def _build(length: int, windows: Sequence[Window], layout: _Layout) -> Template:
             top += most - least
         for literal, before, after in zip(counter.literals, own, own[1:], strict=False):
             clauses += chain.from_iterable(step(before, literal, after) for step in steps)
-        for start, stop, low, high in counter.spanned if len(steps) == 2 else ():
+        for start, stop, low, high in counter.spanned:
             clauses += _at_most_more(own[start], own[stop], high if high < stop - start else None)
             clauses += _at_most_more(own[stop], own[start], -low if low else None)
     for window, cut in layout.cut_of.items():

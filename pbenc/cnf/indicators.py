@@ -47,6 +47,11 @@ class Indicators:
             indicators.append(sign * self._indicator(tuple([sign * x for x in own]), group))
         return Count(indicators, bound)
 
+    def constraint(self, count: Count) -> AtLeast:
+        """The count on the indicators' own literals. One that always holds needs none."""
+        literals = list(map(self.literal, count.indicators)) if count.bound > 0 else []
+        return AtLeast.of(literals, [1] * len(literals), count.bound)
+
     def literal(self, indicator: int) -> int:
         if indicator < 0:
             return -self.literal(-indicator)

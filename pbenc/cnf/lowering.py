@@ -43,11 +43,9 @@ def _plan_counts(
     for encoder in {id(each): each for _, each in sums}.values():
         if encoder.plan_windows is None:
             continue
-        counts: dict[int, Count] = {
-            key: count
-            for key, (constraint, own) in enumerate(sums)
-            if own is encoder and (count := indicators.count(constraint))
-        }
+        counts = _counts(
+            {key: each for key, (each, own) in enumerate(sums) if own is encoder}, indicators
+        )
         # The rows of a model often have the same windows.
         plan_windows = cache(encoder.plan_windows)
         for chain in find_chains(counts):
@@ -57,15 +55,20 @@ def _plan_counts(
                 build = partial(_stamp, counters, list(map(indicators.literal, chain.indicators)))
                 plans |= dict.fromkeys(keys, given([])) | {keys[0]: Plan(counters.literals, build)}
         for key, count in counts.items():
+            # A single clause is shorter without indicators.
             if key not in plans and sums[key][0].bound > 1:
-                # A count that always holds needs no indicator.
-                literals = list(
-                    map(indicators.literal, count.indicators if count.bound > 0 else [])
-                )
-                plans[key] = planner.plan(
-                    AtLeast.of(literals, [1] * len(literals), count.bound), encoder
-                )
+                plans[key] = planner.plan(indicators.constraint(count), encoder)
     return plans
+
+
+def _counts(constraints: dict[int, AtLeast], indicators: Indicators) -> dict[int, Count]:
+    """A clause can be a window too, but it matters only among the variables of longer counts."""
+    counted = {abs(x) for each in constraints.values() if each.bound > 1 for x in each.literals}
+    return {
+        key: count
+        for key, each in constraints.items()
+        if counted.issuperset(map(abs, each.literals)) and (count := indicators.count(each))
+    }
 
 
 def _stamp(counters: CounterPlan, literals: list[int], pool: Pool) -> Clauses:

@@ -3,10 +3,14 @@
 Two counts overlap along a sequence if they have the same two indicators next to each other. Such
 pairs give each indicator a successor, and so form chains. A count that follows one chain without
 a gap is a window on it.
+
+A count lists its indicators in the order of their variables. A sequence may have another order,
+which then shows in how its windows slide from one constraint to the next.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,7 +33,8 @@ def find_chains(counts: Mapping[int, Count]) -> Iterator[Chain]:
     left = dict(counts)
     for _ in range(MOST_DIRECTIONS):
         before = len(left)
-        for chain in _chains(left):
+        slid = _in_sliding_order(left)
+        for chain in max(map(_chains, [left] if slid == left else [left, slid]), key=_coverage):
             yield chain
             for keys in chain.windows.values():
                 for key in keys:
@@ -38,7 +43,53 @@ def find_chains(counts: Mapping[int, Count]) -> Iterator[Chain]:
             break
 
 
-def _pairs(indicators: tuple[int, ...] | list[int]) -> list[tuple[int, int]]:
+def _coverage(chains: list[Chain]) -> int:
+    return sum(window.length for chain in chains for window in chain.windows)
+
+
+@dataclass
+class _Slide:
+    """Scopes that each differ from the one before by at most one indicator in and one out.
+
+    `stays` has the places of the first and the last of them in an indicator's first stay.
+    """
+
+    latest: set[int] = field(default_factory=set)
+    steps: int = 0
+    stays: dict[int, list[int]] = field(default_factory=dict)
+
+    def leads_to(self, scope: set[int]) -> bool:
+        return max(len(scope), len(self.latest)) - len(scope & self.latest) <= 1
+
+    def add(self, scope: list[int]) -> None:
+        self.latest, self.steps = set(scope), self.steps + 1
+        for indicator in scope:
+            stay = self.stays.setdefault(indicator, [self.steps, self.steps])
+            stay[1] += stay[1] == self.steps - 1
+
+
+def _in_sliding_order(counts: Mapping[int, Count]) -> dict[int, Count]:
+    """Sort the indicators by when they enter a sliding window, and then by when they leave it."""
+    slides, slides_of = list[_Slide](), defaultdict[int, list[_Slide]](list)
+    for count in counts.values():
+        own = set(scope := list(map(abs, count.indicators)))
+        recent = (slide for each in scope[:2] for slide in slides_of[each][-MOST_DIRECTIONS:])
+        if (slide := next((each for each in recent if each.leads_to(own)), None)) is None:
+            slides.append(slide := _Slide())
+        for indicator in own.difference(slide.stays):
+            slides_of[indicator].append(slide)
+        slide.add(scope)
+    rank: dict[int, int] = {}
+    for slide in sorted(slides, key=lambda slide: -slide.steps):
+        for indicator in sorted(slide.stays, key=slide.stays.__getitem__):
+            rank.setdefault(indicator, len(rank))
+    return {
+        key: Count(sorted(indicators, key=lambda each: rank[abs(each)]), bound)
+        for key, (indicators, bound) in counts.items()
+    }
+
+
+def _pairs(indicators: list[int]) -> list[tuple[int, int]]:
     """The neighbours, with signs that are the same for a count and for its negation."""
     return [(a, b) if a > 0 else (-a, -b) for a, b in pairwise(indicators)]
 

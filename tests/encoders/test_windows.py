@@ -21,6 +21,8 @@ def random_counts(seed):
     for _ in range(draw.randint(1, 2)):
         symbols = draw.sample(alphabet, draw.randint(1, len(alphabet) - 1))
         size, every = draw.randint(2, length - 1), list(range(length))
+        if draw.random() < 0.3:
+            draw.shuffle(every)
         below, above = draw.choices([[0, 1, 9], [0, 1, 9], [99]], k=2)
         families = [
             [every[start : start + size] for start in range(length - size + 1)],
@@ -85,9 +87,10 @@ def test_the_counters_are_no_larger_than_predicted():
         assert len(plan.template().clauses.literals) <= plan.literals
 
 
-def sliding(length, size, most, total=None):
-    counts = [(list(range(at, at + size)), "ab", 0, most) for at in range(length - size + 1)]
-    counts += [] if total is None else [(list(range(length)), "ab", total, total)]
+def sliding(length, size, most, total=None, least=0, order=None):
+    cells = order or list(range(length))
+    counts = [(cells[at : at + size], "ab", least, most) for at in range(length - size + 1)]
+    counts += [] if total is None else [(cells, "ab", total, total)]
     return stated("abcd", ["abcd"] * length, counts)
 
 
@@ -113,6 +116,17 @@ def test_long_windows_take_far_fewer_clauses_than_they_do_apart():
     shared = len(formula.clauses())
     formula.sums = "sequential"
     assert 5 * shared < len(formula.clauses())
+
+
+def test_a_sequence_in_any_order_of_its_cells_shares_as_much():
+    order = random.Random(0).sample(range(60), 60)
+    assert len(sliding(60, 7, 3, 24, order=order).clauses()) == len(sliding(60, 7, 3, 24).clauses())
+
+
+def test_a_loose_bound_takes_about_as_few_clauses_as_a_tight_one():
+    bounds = (0, 3), (0, 37), (3, 40), (37, 40)
+    sizes = [len(sliding(200, 40, most, least=least).clauses()) for least, most in bounds]
+    assert max(sizes) < 1.25 * min(sizes)
 
 
 def test_windows_are_found_in_an_opb_file(write):
