@@ -126,12 +126,12 @@ def _clause_writer(
     def save(path: Path) -> str:
         if cnf.objective is not None and ending_of(path) == ".cnf":
             note(f"{path}: DIMACS has no objective, so it is left out; .wcnf keeps it")
+        elif sum(map(abs, cnf.objective_or_zero().weights.tolist())) >= 2**63:
+            note(f"{path}: its weights total 2^63 or more, which most MaxSAT solvers refuse")
         write_with_notes(cnf, path, ending_of(path), notes, dialect)
         groups = len(cnf.groups.is_exact)
-        return (
-            f"{path}, with {cnf.variables:,} variables and {cnf.constraints:,} clauses; "
-            f"at-most-one groups found: {groups:,}"
-        )
+        sizes = f"variables: {cnf.variables:,}, clauses: {cnf.constraints:,}"
+        return f"{path} ({sizes}, at-most-one groups found: {groups:,})"
 
     return save
 

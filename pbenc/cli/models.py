@@ -44,7 +44,10 @@ def decode(
             check_answer_files(outputs, given)
         show_reply(decode_translation(model, answer), as_json, outputs)
     else:
-        raise InputError(f"{model}: this file was not written by 'pbenc encode' or Model.write")
+        raise InputError(
+            f"{model}: this file was not written by 'pbenc encode' or Model.write; "
+            "give the file that the solver read"
+        )
 
 
 def shuffle(

@@ -11,6 +11,9 @@ from pbenc.cnf.registry import Groups, Plan, SumEncoder
 from pbenc.cnf.sink import Sink
 from pbenc.size_limits import check_limit, current_limits
 
+_FOR_ROWS = "Use fewer or shorter rows"
+_FOR_SUMS = "Use fewer or shorter sums, or an encoding of them as small as 'watchdog' or 'adder'"
+
 
 @dataclass(frozen=True)
 class AtLeast:
@@ -108,13 +111,14 @@ def within_limit(plans: Sequence[Plan], size: int = 0) -> Sequence[Plan]:
     """The plans to build in a formula with `size` other literals: the smaller ones, if need be."""
     if size + sum(plan.literals for plan in plans) > current_limits()["literals"]:
         plans = [plan.smaller or plan for plan in plans]
-    check_literals(size + sum(plan.literals for plan in plans))
+    of_sums = sum(plan.literals for plan in plans)
+    check_literals(size + of_sums, _FOR_SUMS if of_sums > size else _FOR_ROWS)
     return plans
 
 
-def check_literals(size: int) -> None:
+def check_literals(size: int, advice: str = _FOR_ROWS) -> None:
     what = "the formula has about {} literals or more"
-    check_limit("literals", size, what, "Use fewer or shorter rows")
+    check_limit("literals", size, what, advice)
 
 
 def given(clauses: list[list[int]]) -> Plan:

@@ -129,4 +129,4 @@ class LinearConstraint:
 
 def check_size(total: float) -> None:
     if total > LARGEST_SUM:
-        raise InputError("the weights of one expression must sum to at most 2^60")
+        raise InputError("the weights and constants of one expression must sum to at most 2^60")

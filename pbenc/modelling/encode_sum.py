@@ -1,10 +1,9 @@
 """One sum over at-most-one groups as clauses, for a formula of the user's own."""
 
 from collections.abc import Iterable
-from numbers import Integral
 from typing import Any
 
-from pbenc.arguments import is_iterable, shown
+from pbenc.arguments import is_iterable, shown, whole
 from pbenc.cnf.blocks import join
 from pbenc.cnf.functions import Choice, encoder_for
 from pbenc.cnf.groups import AmoGroups
@@ -29,9 +28,11 @@ def encode_sum(
     `pool`, a PySAT `IDPool`, and none of them is in `groups`.
     """
     checked = _checked(groups)
-    if not _is_whole(bound):
+    if whole(bound) is None:
         raise InputError(f"bound must be a whole number, not {shown(bound)}")
     check_pool(pool)
+    if not isinstance(encoding, str) and not callable(encoding):
+        raise InputError(f"encoding must be a name or a function, not {shown(encoding)}")
     encoder = encoder_for(SumEncoder, encoding)
     terms = [term for group in checked for term in group]
     top = max((abs(literal) for _, literal in terms), default=0)
@@ -53,15 +54,11 @@ def _checked(groups: Any) -> Groups:
             if not is_iterable(term) or len(term := tuple(term)) != 2:
                 advice = "a term with no group is a list of its own, as in [[(3, 1)], [(2, -4)]]"
                 raise InputError(f"{wanted}, but groups[{number}] has {shown(term)}; {advice}")
-            if not _is_whole(term[0]):
+            if whole(term[0]) is None:
                 raise InputError(f"groups[{number}] has the weight {term[0]!r}: use whole numbers")
             check_literal(term[1])
             checked[-1].append((int(term[0]), int(term[1])))
     return checked
-
-
-def _is_whole(number: object) -> bool:
-    return isinstance(number, Integral) and not isinstance(number, bool)
 
 
 def _disjoint(groups: Groups) -> AmoGroups:

@@ -31,7 +31,7 @@ def test_any_weights_on_any_literals_mean_the_sum(groups, place, data):
 
 
 def test_new_variables_come_from_the_pool_and_avoid_the_terms():
-    groups, pool = [[(3, 11), (np.int64(5), 12)], [(4, 13), (2, -14)], [(6, 15)]], IDPool()
+    groups, pool = [[(3, 11), (np.int64(5), 12)], [(4.0, 13), (2, -14)], [(6, 15)]], IDPool()
     first, second = ({abs(x) for c in encode_sum(groups, 9, pool) for x in c} for _ in range(2))
     assert first & second == {11, 12, 13, 14, 15}
     assert min(first) == 11
@@ -46,6 +46,7 @@ def test_new_variables_come_from_the_pool_and_avoid_the_terms():
         (([[(1, 0)]], 4, IDPool()), "0 is not a DIMACS literal"),
         ((5, 4, IDPool()), "a list of lists"),
         (([], 4.5, IDPool()), "bound must be a whole number"),
+        (([], 4, IDPool(), None), "encoding must be a name"),
         (([], 4, 10), "pool must be a PySAT IDPool"),
         (([], 4, IDPool(), "wachdog"), "did you mean 'watchdog'"),
     ],
