@@ -83,10 +83,11 @@ def with_pindakaas(name: str, knapsack: Knapsack) -> Clauses:
     return clauses + [list(map(int, clause)) for clause in cnf.clauses()]
 
 
+_OF_PBENC = "auto mdd sequential totalizer pysat"
 _OF_PYSAT = "bdd seqcounter sortnetwrk adder binmerge watchdog totalizer mixedradix"
 _OF_PINDAKAAS = "decision_diagram sequential_counter totalizer mixed_radix watchdog adder"
 ENCODERS: dict[str, Callable[[Knapsack], Clauses]] = {
-    **{f"pbenc:{name}": partial(with_pbenc, name) for name in ("auto", "pysat")},
+    **{f"pbenc:{name}": partial(with_pbenc, name) for name in _OF_PBENC.split()},
     **{f"Pindakaas:{name}": partial(with_pindakaas, name) for name in _OF_PINDAKAAS.split()},
     **{f"PySAT:{name}": partial(with_pysat, name) for name in _OF_PYSAT.split()},
 }
