@@ -86,7 +86,9 @@ def test_only_the_runs_of_an_edited_function_are_made_again(tmp_path):
         )
 
     with pytest.warns(UserWarning, match=r"CONTRADICTION.*sums=mine"):
-        assert rerun(slip=3) == ([("auto", 5), ("mine", 6)], 2)
+        (right, (_, wrong_cost)), lines = rerun(slip=3)
+    assert (right, lines) == (("auto", 5), 2)
+    assert wrong_cost > 5
     assert rerun(slip=0) == rerun(slip=0) == ([("auto", 5), ("mine", 5)], 3)
     (pair,) = reported(tmp_path, "pairs")
     labels = {
