@@ -18,8 +18,6 @@ from pbenc.cnf.registry import Groups, Guarantee, Plan, SumEncoder, register
 from pbenc.cnf.sink import Sink
 from pbenc.cnf.template import Template
 
-from .groups import any_of
-
 
 def _adder(inputs: int) -> Template:
     """The auxiliary variables are the sum bit, which is a parity, and the carry."""
@@ -49,7 +47,7 @@ def _build(groups: Groups, bound: int, pool: Pool) -> Clauses:
     bits = max(max(group)[0] for group in groups).bit_length()
     while len(total) < bits or len(carries):
         having = ([x for weight, x in group if weight >> len(total) & 1] for group in groups)
-        inputs = np.array([any_of(sink, own) for own in having if own], np.int64)
+        inputs = np.array([sink.any_of(own) for own in having if own], np.int64)
         bit, carries = _reduce(sink, np.concatenate([inputs, carries]))
         total.append(bit)
     # The total passes the bound if it has a 1 for a 0 of the bound, and every 1 above that.

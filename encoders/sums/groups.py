@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Sequence
 
+from pbenc.cnf.registry import Groups
 from pbenc.cnf.sink import Sink
 
 # Sums of more distinct weights than this are taken to be all different.
@@ -20,20 +21,9 @@ def order_literals(sink: Sink, group: list[tuple[int, int]], values: Sequence[in
     for value in reversed(values):
         while waiting and waiting[-1][0] >= value:
             causes.append(waiting.pop()[1])
-        causes = [any_of(sink, causes)]
+        causes = [sink.any_of(causes)]
         outputs.append(causes[0])
     return outputs[::-1]
-
-
-def any_of(sink: Sink, literals: list[int]) -> int:
-    """A literal that is true exactly when one of these is."""
-    if len(literals) == 1:
-        return literals[0]
-    output = sink.pool.id()
-    sink.add_clause(-output, *literals)
-    for literal in literals:
-        sink.add_clause(-literal, output)
-    return output
 
 
 def order_size(terms: int, values: int) -> int:
@@ -43,6 +33,11 @@ def order_size(terms: int, values: int) -> int:
 
 def distinct_weights(group: list[tuple[int, int]]) -> list[int]:
     return sorted({weight for weight, _ in group})
+
+
+def heaviest_first(groups: Groups) -> Groups:
+    """Groups with the same weights have few totals together, and this makes them neighbours."""
+    return sorted(groups, key=lambda group: distinct_weights(group)[::-1], reverse=True)
 
 
 def total_counts(weights: list[list[int]]) -> list[int]:

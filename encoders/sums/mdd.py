@@ -18,14 +18,14 @@ from pbenc.cnf.pool import Pool
 from pbenc.cnf.registry import Groups, Guarantee, Plan, SumEncoder, register
 from pbenc.cnf.sink import Sink
 
-from .groups import distinct_weights, order_literals, order_size, total_counts
+from .groups import distinct_weights, heaviest_first, order_literals, order_size, total_counts
 
 # These stand for the two terminals among the variables of the nodes.
 FALSE, TRUE = 0, -1
 
 
 def plan(groups: Groups, bound: int) -> Plan:
-    groups = sorted(groups, key=lambda group: distinct_weights(group)[::-1], reverse=True)
+    groups = heaviest_first(groups)
     weights = list(map(distinct_weights, groups))
     total = sum(own[-1] for own in weights)
     before, after = total_counts(weights), total_counts(weights[::-1])[::-1]

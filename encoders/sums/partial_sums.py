@@ -17,7 +17,7 @@ from pbenc.cnf.pool import Pool
 from pbenc.cnf.registry import Groups, Plan
 from pbenc.cnf.sink import Sink
 
-from .groups import FEW, distinct_weights, multisets, order_literals, order_size
+from .groups import FEW, distinct_weights, heaviest_first, multisets, order_literals, order_size
 
 Node = TypeVar("Node")
 
@@ -41,8 +41,7 @@ class _Totals(NamedTuple):
 
 
 def plan_tree(groups: Groups, bound: int, is_chain: bool) -> Plan:
-    # Groups with the same weights have few totals together, so they become neighbours.
-    groups = sorted(groups, key=lambda group: distinct_weights(group)[::-1], reverse=True)
+    groups = heaviest_first(groups)
     excess = sum(max(group)[0] for group in groups) - bound
     sizes = [_size_of_leaf(group) for group in groups]
     size = _fold(partial(_size_of_join, bound, excess), sizes, is_chain)

@@ -67,7 +67,7 @@ def _candidates(
     def helps(literals: list[int]) -> bool:
         return len(counted.intersection(map(abs, literals))) > 1
 
-    covering = {frozenset(clause): clause for clause in clauses if helps(clause)}
+    covering = dict.fromkeys(map(frozenset, filter(helps, clauses)))
     # Windows that slide along a sequence are left to share a counter.
     heads, tails = ({tuple(own[part]) for own in at_most_ones} for part in (np.s_[:-1], np.s_[1:]))
     for own in filter(helps, at_most_ones):

@@ -79,10 +79,7 @@ class Indicators:
     def _define(self, members: tuple[int, ...]) -> int:
         if len(members) == 1:
             return members[0]
-        literal = self._sink.pool.id()
-        self._sink.add_clause(-literal, *members)
-        for member in members:
-            self._sink.add_clause(-member, literal)
+        literal = self._sink.any_of(members)
         for other in self._others(members, self._groups.group_of[members[0]]):
             self._sink.add_clause(-literal, -other)
         return literal

@@ -30,6 +30,16 @@ class Sink:
     def add(self, block: Clauses) -> None:
         self._blocks.append(block)
 
+    def any_of(self, literals: Sequence[int]) -> int:
+        """A literal that is true exactly when one of these is."""
+        if len(literals) == 1:
+            return literals[0]
+        output = self.pool.id()
+        self.add_clause(-output, *literals)
+        for literal in literals:
+            self.add_clause(-literal, output)
+        return output
+
     def stamp(self, template: Template, inputs: list[int]) -> list[int]:
         """Copy a template that has no empty clause. Return the literal for each variable of it."""
         top = self.pool.top

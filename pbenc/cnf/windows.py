@@ -51,7 +51,8 @@ def _coverage(chains: list[Chain]) -> int:
 class _Slide:
     """Scopes that each differ from the one before by at most one indicator in and one out.
 
-    `stays` has the places of the first and the last of them in an indicator's first stay.
+    For each indicator, `stays` has the numbers of the first and the last scope in the first
+    unbroken run of scopes that contain it.
     """
 
     latest: set[int] = field(default_factory=set)
