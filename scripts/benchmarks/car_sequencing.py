@@ -3,8 +3,7 @@
     python scripts/benchmarks/car_sequencing.py FILE.dzn...
 
 Times include building the model, and every sequence is checked. CP-SAT gets the same sums, on a
-Boolean for each place and class and one for each place and option. It has eight workers, which is
-the least with which it runs its whole portfolio.
+Boolean for each place and class and one for each place and option. It has eight workers.
 """
 
 import argparse
