@@ -12,12 +12,12 @@ import numpy as np
 from pbenc.arrays import Ints
 from pbenc.cnf.blocks import clause_table, join
 from pbenc.cnf.registry import Guarantee, ObjectiveEncoder, register
-from pbenc.cnf.template import Template
+from pbenc.cnf.template import Template, Totalizer
 
 
 @cache
 def unary_counter(inputs: int) -> tuple[Template, Ints]:
-    families = []
+    families, merges = [], []
     top = inputs
 
     def count(literals: Ints) -> Ints:
@@ -34,10 +34,11 @@ def unary_counter(inputs: int) -> tuple[Template, Ints]:
         families.append(clause_table(-a[i[1:]], -b[j[1:]], c[(i + j)[1:]]))
         # left <= i and right <= j -> total <= i + j
         families.append(clause_table(a[i[:-1] + 1], b[j[:-1] + 1], -c[(i + j)[:-1] + 1]))
+        merges.append((left, right, total))
         return total
 
     outputs = count(np.arange(1, inputs + 1))
-    return Template(join(*families), inputs, top - inputs), outputs
+    return Totalizer(join(*families), inputs, top - inputs, merges=tuple(merges)), outputs
 
 
 register(

@@ -21,7 +21,7 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints, distinct, number_groups, owners, run_starts
 from pbenc.cnf.blocks import Clauses, clause_table, implies_some, join
-from pbenc.cnf.template import Template, input_index
+from pbenc.cnf.template import Template, input_index, ranges_of
 
 SMALLEST_SET = 3
 
@@ -77,7 +77,8 @@ def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Tem
             # state -> some transition out
             implies_some(state[:-1], source, transition),
         ]
-    return Template(join(*families), inputs, len(symbol_set) + len(state) + len(transition))
+    auxiliaries = len(symbol_set) + len(state) + len(transition)
+    return Template(join(*families), inputs, auxiliaries, ranges_of(families, 0, 1, 2, 3, 5))
 
 
 def bundle(ends: Ints, carried: Ints, inputs: int) -> tuple[Bools, Ints, Ints, Ints]:

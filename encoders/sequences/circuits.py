@@ -17,7 +17,7 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints, distinct, number_groups, run_starts
 from pbenc.cnf.blocks import implies_some, join
-from pbenc.cnf.template import Template
+from pbenc.cnf.template import Template, ranges_of
 
 # A run gets a gate of its own where that saves about this many clauses.
 SMALLEST_SAVING = 4
@@ -108,7 +108,8 @@ class Circuit:
                     variable[needs_support], place[self.member[edge]], variable[gate[edge]]
                 )
             )
-        return Template(join(*families), self.inputs, int(has_variable.sum()) - self.inputs)
+        auxiliaries = int(has_variable.sum()) - self.inputs
+        return Template(join(*families), self.inputs, auxiliaries, ranges_of(families, 0))
 
 
 def _followed(nodes: int, source: Ints, target: Ints) -> Ints:

@@ -37,7 +37,7 @@ def encode(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template
         implies_some(np.arange(1, inputs + 1), diagram.symbol - 1, transition),
         *ladder,
     ]
-    return Template(join(*families), inputs, top + rungs - inputs)
+    return Template(join(*families), inputs, top + rungs - inputs, diagram.top_down)
 
 
 def _read_symbol(diagram: Diagram) -> Clauses:

@@ -10,7 +10,7 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints, owners
 from pbenc.cnf.blocks import Clauses, clause_table, implies_some
-from pbenc.cnf.template import input_index
+from pbenc.cnf.template import input_index, ranges_of
 
 from .bacchus import LayeredGraph
 
@@ -38,6 +38,13 @@ class Diagram(NamedTuple):
             clause_table(self.state[[0, -1]]),
             # state -> some transition out
             implies_some(self.state[:-1], self.source - self.state[0], self.transition),
-            # transition -> its source, its target and its symbol
-            clause_table(-self.transition, [self.source, self.target, self.symbol]),
+            # transition -> its source
+            clause_table(-self.transition, self.source),
+            # transition -> its target and its symbol
+            clause_table(-self.transition, [self.target, self.symbol]),
         ]
+
+    @property
+    def top_down(self) -> tuple[range, ...]:
+        """As in `Template`, for one that begins with `clauses()`. The root is the start."""
+        return ranges_of(self.clauses(), 0, 1, 3)

@@ -18,7 +18,7 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints
 from pbenc.cnf.blocks import Clauses, clause_table, implies_some, join
-from pbenc.cnf.template import Template, input_index
+from pbenc.cnf.template import Template, input_index, ranges_of
 
 
 class ParseGraph(Protocol):
@@ -69,4 +69,5 @@ def encode_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template:
             # symbol -> some leaf
             implies_some(value, carried, leaf),
         ]
-    return Template(join(*families), inputs, len(or_node) + len(child))
+    top_down = ranges_of(families, 0, 1, 2, 3)
+    return Template(join(*families), inputs, len(or_node) + len(child), top_down)

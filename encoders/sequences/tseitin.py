@@ -23,7 +23,7 @@ def encode(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template
     # target and symbol -> transition
     taken = clause_table(-diagram.target, -diagram.symbol, diagram.transition)
     auxiliaries = len(diagram.state) + len(diagram.transition)
-    return Template(join(*diagram.clauses(), taken), inputs, auxiliaries)
+    return Template(join(*diagram.clauses(), taken), inputs, auxiliaries, diagram.top_down)
 
 
 register(

@@ -1,6 +1,8 @@
 """Clauses that are built once, and stamped out for each row."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -14,13 +16,25 @@ def input_index(allowed: Bools) -> Ints:
     return allowed.cumsum().reshape(allowed.shape) - 1
 
 
+def ranges_of(families: Sequence[Clauses], *chosen: int) -> tuple[range, ...]:
+    """The numbers that the clauses of the `chosen` families have once all are joined."""
+    first = [0, *accumulate(map(len, families))]
+    return tuple(range(first[family], first[family + 1]) for family in chosen)
+
+
 @dataclass(frozen=True, eq=False)
 class Template:
-    """Clauses over variables 1..`inputs`, and `auxiliaries` more of their own after those."""
+    """Clauses over variables 1..`inputs`, and `auxiliaries` more of their own after those.
+
+    In the encoding of a graph, the clauses in the ranges `top_down` state the graph from its root
+    to the inputs, with no cycle. Each says that a gate implies one of its other literals, or, if no
+    literal is negated, that the root does. Proofs read the graph back from them.
+    """
 
     clauses: Clauses
     inputs: int
     auxiliaries: int
+    top_down: tuple[range, ...] = ()
 
     def stamp(self, literals: Ints) -> Clauses:
         """A copy for each row of `literals`, which lists what replaces each variable."""
@@ -33,3 +47,13 @@ class Template:
     def copy(self, inputs: list[int], pool: Pool) -> Clauses:
         """One copy on these inputs, with new variables from the pool."""
         return self.stamp(np.append(inputs, pool.take(self.auxiliaries))[None])
+
+
+@dataclass(frozen=True, eq=False)
+class Totalizer(Template):
+    """A totalizer in both directions, with its tree.
+
+    Each of `merges` has the outputs of two nodes and of their parent. The root's comes last.
+    """
+
+    merges: tuple[tuple[Ints, Ints, Ints], ...] = ()
