@@ -1,8 +1,10 @@
 """From a model to a formula, and from the formula's solution back to symbols."""
 
 from collections import defaultdict
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,9 +24,32 @@ from pbenc.compiler.linear import LinearConstraint
 from pbenc.compiler.model import Spec
 
 
+class Copies(NamedTuple):
+    """The copies of one template, which together are the formula's block number `block`."""
+
+    template: Template
+    inputs: Ints
+    auxiliaries: Ints
+    block: int
+
+
+@dataclass
+class Layout:
+    """Where a formula has the clauses of its cells, sequences, orders and counters of covers."""
+
+    cells: list[Copies] = field(default_factory=list)
+    sequences: list[Copies] = field(default_factory=list)
+    orders: list[Copies] = field(default_factory=list)
+    counters: list[Copies] = field(default_factory=list)
+
+
 def compile_spec(spec: Spec, formulation: Formulation) -> Formula:
     """The formula's `cell_literals[cell, symbol]` says that the cell has that symbol."""
-    formula = Formula(sums=formulation.sums)
+    return compile_with_layout(spec, formulation)[0]
+
+
+def compile_with_layout(spec: Spec, formulation: Formulation) -> tuple[Formula, Layout]:
+    formula, layout = Formula(sums=formulation.sums), Layout()
     literal = formula.cell_literals = np.zeros(spec.allowed.shape, np.int32)
     literal[spec.allowed] = formula.new_variables(int(spec.allowed.sum()))
     formula.groups = AmoGroups.of_cells(literal)
@@ -32,9 +57,9 @@ def compile_spec(spec: Spec, formulation: Formulation) -> Formula:
     for size in np.unique(sizes).tolist():
         cells = literal[sizes == size]
         template = exactly_one(size, formulation.encoder(AtMostOneEncoder))
-        _stamp(formula, template, cells[cells != 0].reshape(len(cells), size))
-    _add_sequences(formula, spec, formulation.encoder(SequenceEncoder))
-    _add_orders(formula, spec)
+        layout.cells.append(_stamp(formula, template, cells[cells != 0].reshape(len(cells), size)))
+    _add_sequences(formula, layout, spec, formulation.encoder(SequenceEncoder))
+    _add_orders(formula, layout, spec)
 
     counter = formulation.encoder(ObjectiveEncoder)
     covers: list[Cover] = []
@@ -46,13 +71,13 @@ def compile_spec(spec: Spec, formulation: Formulation) -> Formula:
     if objective is not None:
         rest = spec.within_domains(objective)
         parts = [Objective(literal[rest.cell, rest.symbol], rest.weight, rest.constant)]
-        parts += _add_covers(formula, covers, counter)
+        parts += _add_covers(formula, layout, covers, counter)
         formula.objective = Objective(
             np.concatenate([part.literals for part in parts]),
             np.concatenate([part.weights for part in parts]),
             sum(part.offset for part in parts),
         )
-    return formula
+    return formula, layout
 
 
 def exactly_one(inputs: int, encoder: AtMostOneEncoder) -> Template:
@@ -66,9 +91,12 @@ def exactly_one(inputs: int, encoder: AtMostOneEncoder) -> Template:
 
 def own_formula(spec: Spec, formulation: Formulation) -> Formula:
     """Compile any model for a user. `cell_literals` leaves out the auxiliary cells."""
-    formula = compile_spec(without_excess(spec), formulation)
-    formula.cell_literals = formula.cell_literals[: spec.own_cells, : len(spec.own_symbols)]
-    return formula
+    return with_own_cells(compile_spec(without_excess(spec), formulation), spec)
+
+
+def with_own_cells(formula: Formula, spec: Spec) -> Formula:
+    own = formula.cell_literals[: spec.own_cells, : len(spec.own_symbols)]
+    return replace(formula, cell_literals=own)
 
 
 def read_cells(cell_literals: Ints, is_true: Bools) -> Ints:
@@ -81,9 +109,10 @@ def _check_growth(formula: Formula, literals: int) -> None:
     check_literals(formula.literals + literals)
 
 
-def _stamp(formula: Formula, template: Template, inputs: Ints) -> Ints:
+def _stamp(formula: Formula, template: Template, inputs: Ints) -> Copies:
     _check_growth(formula, len(inputs) * len(template.clauses.literals))
-    return formula.stamp(template, inputs)
+    block = len(formula.blocks)
+    return Copies(template, inputs, formula.stamp(template, inputs), block)
 
 
 def _linear_block(constraints: list[LinearConstraint], cell_literals: Ints) -> LinearRows:
@@ -105,7 +134,7 @@ def _linear_block(constraints: list[LinearConstraint], cell_literals: Ints) -> L
     )
 
 
-def _add_sequences(formula: Formula, spec: Spec, encoder: SequenceEncoder) -> None:
+def _add_sequences(formula: Formula, layout: Layout, spec: Spec, encoder: SequenceEncoder) -> None:
     for scoped in spec.scoped_constraints:
         check_takes(encoder, scoped.encoding)
     literal = formula.cell_literals
@@ -113,13 +142,13 @@ def _add_sequences(formula: Formula, spec: Spec, encoder: SequenceEncoder) -> No
         position, symbol = np.nonzero(unfolded.allowed)
         inputs = literal[unfolded.cells[:, position], unfolded.symbol_index[symbol]]
         template = encode(unfolded.graph, unfolded.allowed, unfolded.is_strong, encoder)
-        _stamp(formula, template, inputs)
+        layout.sequences.append(_stamp(formula, template, inputs))
         is_foreign = ~np.isin(np.arange(len(spec.symbols)), unfolded.symbol_index)
         foreign = literal[:, is_foreign][unfolded.cells]
         formula.add(clause_table(-foreign[foreign != 0]))
 
 
-def _add_orders(formula: Formula, spec: Spec) -> None:
+def _add_orders(formula: Formula, layout: Layout, spec: Spec) -> None:
     by_domains = defaultdict(list)
     for pair in spec.orders:
         cells = np.stack(pair)
@@ -127,11 +156,11 @@ def _add_orders(formula: Formula, spec: Spec) -> None:
     for pairs in by_domains.values():
         allowed = spec.allowed[pairs[0]]
         inputs = formula.cell_literals[np.stack(pairs)][:, allowed]
-        _stamp(formula, encode_order(allowed[0], allowed[1]), inputs)
+        layout.orders.append(_stamp(formula, encode_order(allowed[0], allowed[1]), inputs))
 
 
 def _add_covers(
-    formula: Formula, covers: list[Cover], counter: ObjectiveEncoder
+    formula: Formula, layout: Layout, covers: list[Cover], counter: ObjectiveEncoder
 ) -> list[Objective]:
     """A counter for each cover. Demand is a unit clause; the outputs above it are the cost."""
     by_size = defaultdict(list)
@@ -143,7 +172,8 @@ def _add_covers(
         if size > 1 and counter.count:
             _check_growth(formula, counter.literals(size) * len(group))
             template, local = counter.count(size)
-            variables = np.hstack([outputs, _stamp(formula, template, outputs)])
+            layout.counters.append(copies := _stamp(formula, template, outputs))
+            variables = np.hstack([outputs, copies.auxiliaries])
             outputs = variables[:, np.abs(local) - 1] * np.sign(local).astype(np.int32)
         demand = np.array([max(-excess.constant, 0) for excess, _ in group])
         weight = np.array([weight for _, weight in group])

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from pbenc.arrays import Ints
 from pbenc.compiler.linear import Linear, LinearConstraint
 from pbenc.compiler.model import Spec
 
@@ -54,3 +55,20 @@ def without_excess(spec: Spec, in_order: bool = True) -> Spec:
     added = cells - len(spec.allowed)
     wider = spec.with_cells([2] * added, [np.zeros(0, np.int64)] * added)
     return replace(wider, linear=(*covering, *linear), objective=objective)
+
+
+def with_excess_cells(spec: Spec, symbol_of_cell: Ints) -> Ints:
+    """Extend a solution to the cells that `without_excess` adds, each excess at its true value."""
+    plain, first = without_excess(spec, in_order=False), len(spec.allowed)
+    symbols = np.pad(symbol_of_cell, (0, len(plain.allowed) - first))
+    # The constraint on an excess follows those on the excesses within it. Its own cells are its
+    # last, and are all 0 until here.
+    for constraint in plain.linear[: len(plain.linear) - len(spec.linear)]:
+        slack, lack = constraint.slack, -constraint.slack.value(symbols)
+        is_own = slack.cell >= first
+        cells, weights = slack.cell[is_own], slack.weight[is_own]
+        if lack > 0:
+            is_unary = weights.max() == 1
+            symbols[cells] = np.arange(len(cells)) < lack if is_unary else lack & weights > 0
+        first += len(cells)
+    return symbols

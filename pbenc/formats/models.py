@@ -29,13 +29,18 @@ def write_spec(
     notes: Mapping[str, Any],
     dialect: Dialect,
 ) -> None:
-    """`notes` go into the header, with the symbols in the order that `cells=` lists them."""
+    """`notes` go into the header."""
     ending = model_format(path)
     used = {".mzn": (), ".opb": PSEUDO_BOOLEAN}.get(ending, tuple(Kind))
     formulation.note_unused(used, str(path))
-    notes = {**notes, "symbols": list(map(str, spec.own_symbols))}
+    notes = with_symbols(notes, spec)
     if ending == ".mzn":
         with replacing_compressed(path) as stream:
             write_minizinc(stream, spec, notes, spec.own_cells)
     else:
         write_with_notes(own_formula(spec, formulation), path, ending, notes, dialect)
+
+
+def with_symbols(notes: Mapping[str, Any], spec: Spec) -> dict[str, Any]:
+    """Add the symbols to a header's notes, in the order that `cells=` lists them."""
+    return {**notes, "symbols": list(map(str, spec.own_symbols))}

@@ -23,7 +23,7 @@ def write_opb(
     variables = max(formula.variables, 1)
     blocks = [block for block in formula.blocks if isinstance(block, Clauses | LinearRows)]
     if dialect.mentions_all or not blocks:
-        blocks.append(_mention_unused(formula, variables))
+        blocks.append(_mention(unused_variables(formula)))
     first_line = f"* #variable= {variables} #constraint= {sum(map(len, blocks))}"
     if dialect.long_header:
         first_line += _long_fields(formula, blocks)
@@ -77,11 +77,15 @@ def _signed_rows(block: Clauses | LinearRows) -> Iterator[tuple[Ints, Ints, Ints
             yield literals, weights * np.sign(literals), offsets, bound, block.is_equality[rows]
 
 
-def _mention_unused(formula: Formula, variables: int) -> LinearRows:
-    is_used = np.zeros(variables + 1, bool)
+def unused_variables(formula: Formula) -> Ints:
+    """Those in no constraint. A formula with no variable is written as one with the variable 1."""
+    is_used = np.zeros(max(formula.variables, 1) + 1, bool)
     for block in formula.blocks:
         is_used[np.abs(block.literals)] = True
-    unused = np.flatnonzero(~is_used[1:]) + 1
+    return np.flatnonzero(~is_used[1:]) + 1
+
+
+def _mention(unused: Ints) -> LinearRows:
     ones = np.ones(len(unused), np.int64)
     return LinearRows(np.arange(len(unused) + 1), unused, ones, ones - 1, ones == 0)
 
