@@ -18,7 +18,8 @@ class Result(Generic[Found]):
     """The best solution so far with its cost, and a bound that no solution beats.
 
     `method` names what proved the bound or the infeasibility, and `found_by` what found the
-    solution.
+    solution. If a proof was written, `certified_bound` is the bound that it shows, and
+    `is_certified` says that it settles the problem.
     """
 
     solution: Found | None = None
@@ -28,6 +29,8 @@ class Result(Generic[Found]):
     method: str = ""
     conflicts: int | None = None
     found_by: str = ""
+    certified_bound: int | None = None
+    is_certified: bool = False
 
     @property
     def status(self) -> Status:
@@ -55,9 +58,10 @@ class Result(Generic[Found]):
         return Result(**fields)
 
     def times(self, sign: int) -> "Result[Found]":
-        """Multiply the cost and the bound by `sign`, which is -1 to report a maximisation."""
-        cost, bound = (None if n is None else sign * n for n in (self.cost, self.bound))
-        return replace(self, cost=cost, bound=bound)
+        """Multiply the cost and the bounds by `sign`, which is -1 to report a maximisation."""
+        figures = self.cost, self.bound, self.certified_bound
+        cost, bound, certified = (None if n is None else sign * n for n in figures)
+        return replace(self, cost=cost, bound=bound, certified_bound=certified)
 
     def merged(self, news: "Result[Found]") -> "Result[Found]":
         """Combine two results for one minimisation. Raise an error if they contradict."""
@@ -105,3 +109,6 @@ class Deadline:
     @property
     def remaining(self) -> float:
         return max(self.at - time.monotonic(), 0.0)
+
+
+NO_DEADLINE = Deadline()

@@ -20,6 +20,7 @@ from pbenc.decomposition.linking_rows import LinkingRows
 from pbenc.decomposition.problem import BlockProblem
 from pbenc.decomposition.tuning import COLUMN_GAP, LARGEST_COLUMN_GAP, SMOOTHING
 from pbenc.runtime.mip import Program
+from pbenc.runtime.result import NO_DEADLINE, Deadline
 
 Report: TypeAlias = Callable[[int], None]
 
@@ -67,7 +68,9 @@ class Master:
             self._linking.enter(constraint, columns[word], table[word, constraint])
         return bool(costs)
 
-    def relax(self, start: Duals, report: Report = ignore) -> tuple[Duals, list[Floats], bool]:
+    def relax(
+        self, start: Duals, report: Report = ignore, deadline: Deadline = NO_DEADLINE
+    ) -> tuple[Duals, list[Floats], bool]:
         """Return the best duals, the arc flows, and whether those flows are feasible.
 
         Each improvement of the bound is passed to `report`.
@@ -79,7 +82,7 @@ class Master:
             values, row_dual = relaxed
             pairs = list(zip(best.unscaled, self._linking.duals(row_dual), strict=True))
             gap = self._program.highs.getObjectiveValue() - best_bound / problem.scale
-            if gap < min(COLUMN_GAP * problem.unit, LARGEST_COLUMN_GAP):
+            if gap < min(COLUMN_GAP * problem.unit, LARGEST_COLUMN_GAP) or not deadline.remaining:
                 break
             # If the smoothed duals yield no new column, smooth less. Only the master's own duals
             # can show that there is none.

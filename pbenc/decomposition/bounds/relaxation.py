@@ -13,6 +13,7 @@ from pbenc.decomposition.bounds.duals import Duals
 from pbenc.decomposition.flow import FlowModel
 from pbenc.decomposition.problem import BlockProblem
 from pbenc.decomposition.tuning import COLUMN_ARCS, COLUMN_BLOCKS
+from pbenc.runtime.result import NO_DEADLINE, Deadline
 
 
 class Relaxation(NamedTuple):
@@ -35,20 +36,22 @@ def relax(
     violation_cost: float | None = None,
     report: Report = ignore,
     near: Duals | None = None,
+    deadline: Deadline = NO_DEADLINE,
 ) -> Relaxation | None:
     """Return the LP's solution, or None if no optimum is found, which proves nothing.
 
     With a `violation_cost`, linking constraints may be violated at that cost for each unit. `near`
-    gives the duals of a similar problem, as a warm start for column generation.
+    gives the duals of a similar problem, as a warm start for column generation. If that reaches the
+    `deadline`, the result has its best duals so far.
     """
     arcs = sum(block.hypergraph.arcs for block in problem.blocks)
     if len(problem.blocks) < COLUMN_BLOCKS and arcs < COLUMN_ARCS * len(problem.linking):
         return relax_by_flow(problem, violation_cost)
     master = Master(problem, violation_cost)
     start = Duals.rounded(problem, *near.unscaled) if near else Duals.at_cost(problem)
-    duals, flows, is_feasible = master.relax(start, report)
+    duals, flows, is_feasible = master.relax(start, report, deadline)
     is_conclusive = is_feasible or violation_cost is not None or duals.bound > problem.ceiling
-    return Relaxation(duals, flows) if is_conclusive else None
+    return Relaxation(duals, flows) if is_conclusive or not deadline.remaining else None
 
 
 def relax_by_flow(

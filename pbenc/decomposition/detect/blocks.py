@@ -56,6 +56,7 @@ def find_decomposition(spec: Spec, folds_resources: bool = True) -> Decompositio
         return None
     left = {resource for row in built for resource in row.resources}
     folded = {total for own in resources for resource, total in own.items() if resource not in left}
+    of_resources = [(total.low_from, total.high_from) for total in sums if total in folded]
     sums = [total for total in sums if total not in folded]
 
     breakpoint_costs = (breakpoint.cost for total in sums for breakpoint in total.breakpoints)
@@ -78,9 +79,9 @@ def find_decomposition(spec: Spec, folds_resources: bool = True) -> Decompositio
     if problem.scale == 0:
         raise NoDecomposition("the weights are too large for duals in 64 bits")
     cells = [np.array(block) for block in members.values()]
-    return Decomposition(
-        problem, cells, cheapest, slacks, None if spec.objective is None else offset, step
-    )
+    sources = [(total.low_from, total.high_from) for total in sums]
+    constant = None if spec.objective is None else offset
+    return Decomposition(problem, cells, cheapest, slacks, constant, step, sources, of_resources)
 
 
 def _sums_of_each_cell(sums: list[Sum], cells: int) -> Ints:

@@ -27,7 +27,8 @@ class Breakpoint:
 class Sum:
     """The constraint low <= sum <= high, where the sum may also have a cost.
 
-    Term `t` adds `weight[t]` if `cell[t]` has `symbol[t]`.
+    Term `t` adds `weight[t]` if `cell[t]` has `symbol[t]`. `low_from` and `high_from` are the
+    places, among the model's linear constraints, of those that gave the bounds.
     """
 
     cell: Ints
@@ -36,6 +37,8 @@ class Sum:
     low: int = -UNBOUNDED
     high: int = UNBOUNDED
     breakpoints: list[Breakpoint] = field(default_factory=list)
+    low_from: int | None = None
+    high_from: int | None = None
 
     @property
     def is_redundant(self) -> bool:
@@ -68,7 +71,7 @@ def find_sums(spec: Spec) -> tuple[list[Sum], list[int]]:
 
     for weight, inner in spec.objective.excesses if spec.objective is not None else ():
         breakpoint_of(inner).cost += weight
-    for constraint in spec.linear:
+    for place, constraint in enumerate(spec.linear):
         slack = constraint.slack
         if slack.excesses:
             if len(slack.cell):
@@ -79,10 +82,11 @@ def find_sums(spec: Spec) -> tuple[list[Sum], list[int]]:
             budgets.append(slack.constant)
             continue
         total, factor = sum_of(slack, int(np.gcd.reduce(slack.weight)) or 1)
-        if factor > 0 or constraint.is_equality:
-            total.low = max(total.low, -(slack.constant // factor))
-        if factor < 0 or constraint.is_equality:
-            total.high = min(total.high, -slack.constant // factor)
+        low, high = -(slack.constant // factor), -slack.constant // factor
+        if (factor > 0 or constraint.is_equality) and low > total.low:
+            total.low, total.low_from = low, place
+        if (factor < 0 or constraint.is_equality) and high < total.high:
+            total.high, total.high_from = high, place
     return [total for total in sums.values() if not total.is_redundant], budgets
 
 

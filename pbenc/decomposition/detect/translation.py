@@ -1,6 +1,7 @@
 """Translate solutions and costs between a `BlockProblem` and the model that it came from."""
 
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from pbenc.arrays import Ints
 from pbenc.decomposition.detect.slack import Slack
 from pbenc.decomposition.problem import BlockProblem
 from pbenc.runtime.result import Result
+
+Sources: TypeAlias = tuple[int | None, int | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +20,9 @@ class Decomposition:
     `cells[block][row, position]` is a cell of the model. Any other cell is set by one of the
     `slacks`, or takes its `cheapest` symbol. The model's objective is `offset + step * cost`, where
     `cost` is the problem's. `offset` is None if the model has no objective.
+
+    `sources[j]` has `low_from` and `high_from` of the sum that became linking constraint j.
+    `resources` has the same for the sums that were multiplied into the rows' languages.
     """
 
     problem: BlockProblem
@@ -25,6 +31,8 @@ class Decomposition:
     slacks: list[Slack]
     offset: int | None
     step: int
+    sources: list[Sources]
+    resources: list[Sources]
 
     def model_cost(self, cost: int) -> int:
         return (self.offset or 0) + self.step * cost
