@@ -24,6 +24,7 @@ DEFAULTS: Mapping[str, int] = MappingProxyType(
         "literals": 100_000_000,
         "drawing": 5_000,
         "file": 1_000_000_000,
+        "proof": 2_000_000_000,
         "sheet": 10_000_000,
         "sheet_cells": 2_000_000,
         "slots": 2_016,

@@ -1,0 +1,214 @@
+"""Running proofs under the limits on time and size, and putting their files in place.
+
+A child streams each proof to a draft, and reports each point at which it could be concluded. When
+the child ends or is stopped, the draft is cut at the last such point. So a limit costs some of the
+bound, but never leaves a proof that the checker would refuse.
+"""
+
+import shlex
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, BinaryIO, NamedTuple, TypeAlias, TypeVar
+
+from pbenc.backends.options import SolveOptions
+from pbenc.errors import InputError, InternalError, LimitError, SolverError, note
+from pbenc.files import (
+    COMPRESSIONS,
+    PathLike,
+    check_writable,
+    refuse_overwriting,
+    replacing,
+    reporting_write_errors,
+)
+from pbenc.proofs.prove import Checkpoint
+from pbenc.runtime.result import Deadline, Result
+from pbenc.runtime.workers.pool import TICK_SECONDS, Ended, Workers
+from pbenc.runtime.workers.serve import Job, Note
+
+Found = TypeVar("Found")
+# It is given the streams of the OPB file and of the proof, and its deadline.
+Task: TypeAlias = Callable[[BinaryIO, BinaryIO, Deadline], Iterator[Checkpoint | str]]
+# It gets a line about the proofs under way, and the bound that the first has reached.
+Progress: TypeAlias = Callable[[str, int | None], object]
+
+# With a proof, the search has this share of the time limit.
+SEARCH_SHARE = 0.5
+METHOD = "certificate"
+OUT_OF_TIME = "the time limit was reached"
+
+
+class Files(NamedTuple):
+    """Where a proof goes, and the `formula` that it is about, which is written unless given."""
+
+    proof: Path
+    formula: Path
+    is_given: bool = False
+
+    @staticmethod
+    def of(proof: PathLike) -> "Files":
+        path = Path(proof)
+        check_writable(path)
+        if (ending := path.suffix.lower()) == ".drat":
+            raise InputError(f"{path}: DRAT is for DIMACS files; name this proof {path.stem}.pbp")
+        if ending in (".opb", *COMPRESSIONS):
+            cause = "its formula does" if ending == ".opb" else "VeriPB reads no compressed proof"
+            raise InputError(f"{path}: a proof cannot end in {ending}, as {cause}; use .pbp")
+        return Files(path, path.with_suffix(".opb"))
+
+    def named(self, word: str) -> "Files":
+        """Another pair, which has this word before its endings."""
+        return Files.of(
+            self.proof.with_name(f"{self.proof.stem}.{word}{self.proof.suffix or '.pbp'}")
+        )
+
+    def checked(self, inputs: Sequence[PathLike] = (), outputs: Sequence[PathLike] = ()) -> "Files":
+        """Refuse, before the search, a file that cannot be written or that has another use."""
+        for path in (self.proof,) if self.is_given else (self.proof, self.formula):
+            check_writable(path)
+            refuse_overwriting(path, inputs)
+            if path.resolve() in (Path(output).resolve() for output in outputs):
+                raise InputError(f"{path}: both the proof and -o would write this file")
+        return self
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """What a written proof shows, as in `Checkpoint`. `reason` says why it was cut short.
+
+    If it is not `is_written`, it shows nothing and no file has changed.
+    """
+
+    files: Files
+    is_written: bool = False
+    bound: int | None = None
+    is_infeasible: bool = False
+    is_complete: bool = False
+    reason: str = ""
+
+    @property
+    def command(self) -> str:
+        """The command that checks it, or nothing if it was not written."""
+        words = "veripb", str(self.files.formula), str(self.files.proof)
+        return shlex.join(words) if self.is_written else ""
+
+    def falls_short_of(self, result: Result[Any]) -> bool:
+        if self.is_complete or result.bound is None:
+            return result.is_infeasible and not self.is_complete
+        return self.bound is None or self.bound < result.bound
+
+    def added_to(self, result: Result[Found]) -> Result[Found]:
+        """The proof may show more than the search did, if that was stopped early."""
+        shown = Result[Found](bound=self.bound, is_infeasible=self.is_infeasible, method=METHOD)
+        merged = result.merged(shown)
+        return replace(merged, certified_bound=self.bound, is_certified=self.is_complete)
+
+
+def for_search(solve_options: SolveOptions) -> SolveOptions:
+    """The options of a search that a proof will follow."""
+    deadline = solve_options.deadline
+    share = Deadline.after(SEARCH_SHARE * deadline.remaining)
+    return replace(solve_options, deadline=replace(deadline, at=share.at))
+
+
+def certified(
+    result: Result[Found],
+    files: Files,
+    task: Task,
+    solve_options: SolveOptions,
+    progress: Progress = lambda stage, bound: None,
+) -> Result[Found]:
+    """Write one proof, and add what it shows to the result. A note says why if that is less."""
+    (certificate,) = certify([(files, task)], solve_options, progress)
+    if not certificate.is_written:
+        note(f"{files.proof} was not written: {certificate.reason}")
+    elif certificate.falls_short_of(result):
+        note(f"{files.proof} shows less than the search did: {certificate.reason}")
+    return certificate.added_to(result)
+
+
+def certify(
+    tasks: Sequence[tuple[Files, Task]],
+    solve_options: SolveOptions,
+    progress: Progress,
+) -> list[Certificate]:
+    """Write the proofs side by side, and return what each shows."""
+    deadline = solve_options.deadline
+    with ExitStack() as stack:
+        drafts = [_Draft(stack, files, task, deadline) for files, task in tasks]
+        with Workers[Checkpoint | str](solve_options.jobs, deadline) as workers:
+            by_job = {draft.job: draft for draft in drafts}
+            for job in by_job:
+                workers.start(job)
+            while len(workers) and deadline.remaining:
+                for job, news in workers.poll(min(deadline.remaining, TICK_SECONDS)):
+                    by_job[job].hear(news)
+                stages = [draft.stage_and_size for draft in drafts if not draft.has_ended]
+                progress("; ".join(stages), drafts[0].latest and drafts[0].latest.bound)
+        return [draft.publish() for draft in drafts]
+
+
+class _Draft:
+    """One proof and its formula, in a temporary folder beside their final place."""
+
+    def __init__(self, stack: ExitStack, files: Files, task: Task, deadline: Deadline) -> None:
+        with reporting_write_errors(files.proof):
+            folder = TemporaryDirectory(".tmp", ".pbenc.", files.proof.parent)
+        self._files, self._folder = files, Path(stack.enter_context(folder))
+        self.job: Job = partial(_run, task, self._folder, files.proof, deadline)
+        self.latest: Checkpoint | None = None
+        self.has_ended, self._stage, self._reason = False, "formula", OUT_OF_TIME
+
+    @property
+    def stage_and_size(self) -> str:
+        draft = self._folder / "proof"
+        megabytes = draft.stat().st_size / 1e6 if draft.exists() else 0
+        return f"{self._files.proof.name}: {self._stage}, {megabytes:.0f} MB"
+
+    def hear(self, news: Checkpoint | str | Note | Ended) -> None:
+        if isinstance(news, Checkpoint):
+            self.latest = news
+        elif isinstance(news, str):
+            self._stage = news
+        elif isinstance(news, Note):
+            note(news.message)
+        else:
+            self.has_ended = True
+            is_survived = isinstance(news.error, LimitError | SolverError | InputError)
+            if news.error and (isinstance(news.error, InternalError) or not is_survived):
+                raise news.error
+            self._reason = str(news.error or OUT_OF_TIME)
+
+    def publish(self) -> Certificate:
+        files, latest = self._files, self.latest
+        if latest is None:
+            return Certificate(files, reason=self._reason)
+        # Neither file takes its name until both are complete.
+        with ExitStack() as stack:
+            if not files.is_given:
+                self._copy("formula", stack.enter_context(replacing(files.formula)))
+            proof = stack.enter_context(replacing(files.proof))
+            with (self._folder / "proof").open("r+b") as draft:
+                draft.truncate(latest.size)
+            self._copy("proof", proof)
+            proof.write(latest.conclusion.encode())
+        shown = latest.bound, latest.is_infeasible, latest.is_complete
+        return Certificate(files, True, *shown, "" if latest.is_complete else self._reason)
+
+    def _copy(self, name: str, stream: BinaryIO) -> None:
+        with (self._folder / name).open("rb") as draft:
+            shutil.copyfileobj(draft, stream, 1 << 22)
+        stream.flush()
+
+
+def _run(task: Task, folder: Path, name: Path, deadline: Deadline) -> Iterator[Checkpoint | str]:
+    with (
+        reporting_write_errors(name),
+        (folder / "formula").open("wb") as opb,
+        (folder / "proof").open("wb") as proof,
+    ):
+        yield from task(opb, proof, deadline)

@@ -1,0 +1,224 @@
+"""The Lagrangian relaxation of a formula: its rows, and a multiplier for each other constraint.
+
+For a model with a decomposition, the rows are those that the solver detects, and the multipliers
+are the duals of its LP. Any other formula has no rows, and the duals of its plain LP relaxation.
+Either way they are only a suggestion, since the proof derives whatever bound they give.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from pbenc.arrays import Floats
+from pbenc.compiler.compile import Layout
+from pbenc.compiler.linear import LinearConstraint
+from pbenc.compiler.model import Spec
+from pbenc.decomposition.bounds.duals import Duals
+from pbenc.decomposition.bounds.relaxation import relax
+from pbenc.decomposition.detect.blocks import find_decomposition
+from pbenc.decomposition.detect.rows import NoDecomposition
+from pbenc.decomposition.detect.translation import Decomposition
+from pbenc.errors import LimitError
+from pbenc.proofs.automata import TooLarge
+from pbenc.proofs.cells import Cell, cells_of
+from pbenc.proofs.covers import CountedCover, counted_covers
+from pbenc.proofs.instance import Inequality, Instance
+from pbenc.proofs.lemmas import Lemma
+from pbenc.proofs.rows import Row, RowConstraints, scopes_of, with_products
+from pbenc.proofs.writer import Proof
+from pbenc.runtime.mip import Program
+from pbenc.runtime.result import Deadline
+
+# The plain LP is left out if the formula has more literals than this.
+LARGEST_LP = 2_000_000
+
+
+class Compiled(NamedTuple):
+    """A model with no `excess`, and where its formula has each constraint.
+
+    `relaxed` is the model without what only breaks symmetry, which would hide its blocks.
+    """
+
+    spec: Spec
+    relaxed: Spec
+    layout: Layout
+    has_counters: bool
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """If `is_farkas`, the multipliers are those of the phase-one LP, and the costs play no part."""
+
+    multipliers: dict[Lemma, Fraction] = field(default_factory=dict)
+    is_farkas: bool = False
+    rows: list[Row] = field(default_factory=list)
+    cells: list[Cell] = field(default_factory=list)
+    covers: list[CountedCover] = field(default_factory=list)
+
+
+def of_model(
+    proof: Proof, instance: Instance, model: Compiled, is_farkas: bool, deadline: Deadline
+) -> Relaxation | None:
+    """Return None if the model has no decomposition.
+
+    If the solver's products are too large for a proof, their resources become linking constraints.
+    If they are still too large, each row keeps only one of its constraints.
+    """
+    cell_of = cells_of(proof, instance, model.layout.cells)
+    covers = counted_covers(proof, instance, model.spec, model.layout) if model.has_counters else ()
+    known = _Constraints(proof, instance, model.relaxed, list(covers))
+    try:
+        for folds_resources in True, False:
+            decomposition = _decompose(model.relaxed, folds_resources)
+            wanted = _row_constraints(instance, model, decomposition, cell_of, known)
+            with suppress(TooLarge):
+                rows = with_products(proof, wanted)
+                break
+            rows = [row.one_of_them() for row in wanted if row.scopes]
+            if not decomposition.resources:
+                break
+    except NoDecomposition:
+        return None
+    duals, is_farkas = _duals(decomposition, is_farkas, deadline)
+    unit = Fraction(1 if is_farkas else decomposition.step, duals.problem.scale)
+    multipliers: dict[Lemma, Fraction] = {}
+    for dual, (low_from, high_from) in zip(duals.dual.tolist(), decomposition.sources, strict=True):
+        if dual and (lemma := known.bound(low_from if dual > 0 else high_from, dual)):
+            multipliers[lemma] = multipliers.get(lemma, 0) + abs(dual) * unit
+    cells = list(dict.fromkeys(cell_of.values()))
+    return Relaxation(multipliers, is_farkas, rows, cells, known.covers)
+
+
+def of_formula(instance: Instance, is_farkas: bool, deadline: Deadline) -> Relaxation:
+    """The duals of the LP in which each variable lies from 0 to 1, if it is solved in time."""
+    formula = instance.formula
+    if formula.literals > LARGEST_LP:
+        return Relaxation(is_farkas=is_farkas)
+    lemmas = [Lemma.given(each, n) for n, each in instance.inequalities()]
+    if is_farkas and not any(instance.inequalities(with_clauses=False)):
+        # Setting every variable to one half satisfies all clauses but the units.
+        return Relaxation(is_farkas=True)
+    for clauses, ids in instance.clauses(with_linear=False):
+        for clause, number in zip(clauses, ids.tolist(), strict=True):
+            terms = np.array(clause), np.ones(len(clause), np.int64)
+            lemmas.append(Lemma.given(Inequality(*terms, 1), number))
+    for is_phase_one in (True,) if is_farkas else (False, True):
+        if (duals := _plain_duals(instance, lemmas, is_phase_one, deadline)) is not None:
+            pairs = zip(lemmas, duals, strict=True)
+            return Relaxation({lemma: dual for lemma, dual in pairs if dual > 0}, is_phase_one)
+    return Relaxation(is_farkas=is_farkas)
+
+
+def _plain_duals(
+    instance: Instance, lemmas: list[Lemma], is_phase_one: bool, deadline: Deadline
+) -> list[Fraction] | None:
+    """Each constraint and the objective are divided by their largest weight, which may be huge."""
+
+    def fractions(weights: list[int]) -> tuple[Floats, int]:
+        largest = max(map(abs, weights), default=0) or 1
+        return np.array([weight / largest for weight in weights]), largest
+
+    objective, cost = instance.formula.objective_or_zero(), np.zeros(instance.formula.variables)
+    weights, unit = fractions(objective.weights.tolist())
+    np.add.at(cost, np.abs(objective.literals) - 1, weights * np.sign(objective.literals))
+    program, divisors = Program(), []
+    program.add_columns(len(cost), 0 if is_phase_one else cost, 1)
+    for lemma in lemmas:
+        literals, own, bound = lemma.inequality
+        scaled, divisor = fractions([*own.tolist(), bound - int(own[literals < 0].sum())])
+        row = program.add_rows(1, scaled[-1], np.inf)
+        program.enter(row, np.abs(literals) - 1, np.sign(literals) * scaled[:-1])
+        divisors.append(divisor)
+    if is_phase_one:
+        program.enter(np.arange(len(lemmas)), program.add_columns(len(lemmas), 1), 1)
+    program.set(time_limit=deadline.remaining)
+    if (solved := program.relax()) is None:
+        return None
+    pairs = zip(np.nan_to_num(solved[1]).tolist(), divisors, strict=True)
+    return [Fraction(dual) * (1 if is_phase_one else unit) / divisor for dual, divisor in pairs]
+
+
+def _decompose(spec: Spec, folds_resources: bool) -> Decomposition:
+    with suppress(LimitError):
+        if decomposition := find_decomposition(spec, folds_resources):
+            return decomposition
+    raise NoDecomposition("the model is too large, or infeasible by inspection")
+
+
+def _duals(decomposition: Decomposition, is_farkas: bool, deadline: Deadline) -> tuple[Duals, bool]:
+    """The duals of the LP, or of its phase one if those are asked for or it is infeasible."""
+    problem = decomposition.problem
+    if not len(problem.linking):
+        return Duals.at_cost(problem), is_farkas
+    found = None if is_farkas else relax(problem, deadline=deadline)
+    if found and found.duals.bound <= problem.ceiling:
+        return found.duals, False
+    phase_one = relax(problem.without_costs(), violation_cost=1, deadline=deadline)
+    if phase_one and (is_farkas or phase_one.duals.bound > 0):
+        return phase_one.duals, True
+    return Duals.at_cost(problem.without_costs() if is_farkas else problem), is_farkas
+
+
+class _Constraints:
+    """Finds the model's linear constraints in the formula, or among the covers that it counts."""
+
+    def __init__(
+        self, proof: Proof, instance: Instance, spec: Spec, covers: list[CountedCover]
+    ) -> None:
+        self._proof, self._instance, self._spec, self.covers = proof, instance, spec, covers
+        given = [Lemma.given(each, number) for number, each in instance.inequalities()]
+        demands = [cover.demand for cover in covers]
+        self._by_terms = {_key(lemma.inequality): lemma for lemma in given + demands}
+
+    def bound(self, place: int | None, sign: int) -> Lemma | None:
+        """The constraint at this place as a lower bound on its normalised sum, or an upper one.
+
+        The `sign` is positive for a lower bound. The result is None if the constraint always holds.
+        """
+        if place is None:
+            return None
+        constraint: LinearConstraint = self._spec.linear[place]
+        slack = constraint.slack
+        is_negated = len(slack.weight) > 0 and (slack.weight[0] > 0) != (sign > 0)
+        own = self._spec.within_domains(-slack if is_negated else slack)
+        literals = self._instance.formula.cell_literals[own.cell, own.symbol]
+        lemma = self._by_terms.get(_key(Inequality(literals, own.weight, -own.constant)))
+        if lemma is None or (unit := int(np.gcd.reduce(slack.weight))) == 1:
+            return lemma
+        divided = Inequality(literals, own.weight // unit, -(own.constant // unit))
+        return Lemma(divided, lambda: self._proof.pol(lemma.id, f"{unit} d"))
+
+
+def _key(inequality: Inequality) -> tuple[object, ...]:
+    return *inequality.literals.tolist(), *inequality.weights.tolist(), inequality.bound
+
+
+def _row_constraints(
+    instance: Instance,
+    model: Compiled,
+    decomposition: Decomposition,
+    cell_of: dict[int, Cell],
+    known: _Constraints,
+) -> list[RowConstraints]:
+    """The rows that have a constraint of their own, with the resources of their products."""
+    some_literal = instance.formula.cell_literals.max(axis=1)
+    rows = [
+        RowConstraints([cell_of[literal] for literal in literals], [], [])
+        for block in decomposition.cells
+        for literals in some_literal[block].tolist()
+    ]
+    row_of = {cell: row for row in rows for cell in row.cells}
+    for scope in scopes_of(instance, model.layout.sequences, cell_of):
+        row_of[scope.cells[0]].scopes.append(scope)
+    for low_from, high_from in decomposition.resources:
+        for lemma in filter(None, (known.bound(low_from, 1), known.bound(high_from, -1))):
+            cells = dict.fromkeys(map(cell_of.__getitem__, lemma.inequality.literals.tolist()))
+            if row := next((row_of[cell] for cell in cells if cell in row_of), None):
+                row.resources.append(lemma)
+                # The solver has eliminated the sum's slack cells, which are in no other sum.
+                row.cells.extend(slack := [cell for cell in cells if cell not in row_of])
+                row_of |= dict.fromkeys(slack, row)
+    return [row for row in rows if row.scopes or row.resources]
