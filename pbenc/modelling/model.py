@@ -4,6 +4,7 @@ import typing
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import islice, pairwise
 from operator import length_hint
 from typing import Any
@@ -198,10 +199,12 @@ class Model:
         objective: Choice | None = None,
         jobs: int | None = None,
         progress: Callable[[Result[Solution]], object] | None = None,
+        proof: PathLike | None = None,
     ) -> Result[Solution]:
         """Solve with `auto`, `highs`, `pysat`, `pysat:NAME`, `minisat+`, `gecode` or `run:COMMAND`.
 
-        `progress` gets the best result so far, whenever its solution or its bound improves.
+        `progress` gets the best result so far, whenever its solution or its bound improves. `proof`
+        names a file for a VeriPB proof of the result, about an OPB file that is written beside it.
         """
         solve_options = SolveOptions.of(solver, time_limit, jobs)
         form = Formulation.of(
@@ -211,23 +214,38 @@ class Model:
             at_most_one=at_most_one,
             objective=objective,
         )
-        note_unused(form, solve_options.solver)
         best = Result[Ints](conflicts=0 if solve_options.solver.backend == Backend.AUTO else None)
-        checker = Checker(statement := self._statement())
+        checker, searching = Checker(statement := self._statement()), solve_options
+        if proof is None:
+            note_unused(form, solve_options.solver)
+        else:
+            from pbenc.proofs import certify, tasks
+
+            files, searching = certify.Files.of(proof).checked(), certify.for_search(solve_options)
 
         def verified(result: Result[Ints]) -> Result[Solution]:
-            if result.solution is not None:
-                checker.check(result.solution, result.cost)
-            return result.times(statement.sign).map(self._solution)
+            own = result.map(lambda cells: cells[: len(statement.declared)])
+            if own.solution is not None:
+                checker.check(own.solution, own.cost)
+            return own.times(statement.sign).map(self._solution)
 
-        results = search(statement, checker, solve_options, form)
+        results = search(statement, checker, searching, form)
         with suspecting([*form.choices, *(entry.sums for entry in statement.entries)]):
             with keeping_workers(), closing(results):
                 for result in results:
                     before, best = best, best.merged(result)
                     if progress and _standing(best) != _standing(before):
                         progress(verified(best))
-            return verified(best)
+            if proof is None:
+                return verified(best)
+            verified(best)
+            notes = {"options": form.to_json()}
+            task = partial(
+                tasks.about_model,
+                stated=lambda: (flatten(statement), notes, best),
+                formulation=form,
+            )
+            return verified(certify.certified(best, files, task, solve_options))
 
     @checked("model.explain('auto', time_limit=60)")
     def explain(
@@ -243,7 +261,7 @@ class Model:
             checker = Checker(part := replace(whole, entries=entries))
             best = best_of(search(part, checker, solve_options, Formulation.TIGHT))
             if best.solution is not None:
-                checker.check(best.solution)
+                checker.check(best.solution[: len(part.declared)])
             return best.status
 
         with keeping_workers():

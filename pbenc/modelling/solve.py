@@ -19,7 +19,10 @@ from pbenc.runtime.workers.pool import in_child
 def search(
     statement: Statement, checker: Checker, solve_options: SolveOptions, formulation: Formulation
 ) -> Generator[Result[Ints], None, None]:
-    """As `search_spec`, but a solution has only the model's own cells, with their least cost."""
+    """As `search_spec`, but a solution's cost is the least that its own cells can have.
+
+    The auxiliary cells follow those, and need not give that cost.
+    """
     graphs = None
     if statement.costs and solve_options.deadline.at < inf:
         built = [
@@ -48,6 +51,6 @@ def search(
                     checker.check_constraints(latest[: len(statement.declared)])
                     evaluation = Evaluation(statement.symbols, latest, word_costs)
                     cost = evaluation.of_total(statement.objective)
-            yield replace(result, solution=latest[: len(statement.declared)], cost=cost)
+            yield replace(result, cost=cost)
             if cost is not None and cost == result.bound:
                 return
