@@ -74,11 +74,13 @@ def _print_outcome(outcome: "Outcome", as_json: bool, told: int) -> None:
         from rich.text import Text
 
         from pbenc.planner.output.timeline import timeline
-        from pbenc.planner.output.view import summary
+        from pbenc.planner.output.view import certificate_lines, summary
 
         console = Console(width=80)
         for number, text in list(enumerate(summary(outcome)))[told:]:
-            console.print(Text(printable(text), "" if number else "bold"))
+            # A command stays on one line, so that it can be copied.
+            is_command = text in certificate_lines(outcome) and " veripb " in text
+            console.print(Text(printable(text), "" if number else "bold"), soft_wrap=is_command)
         for line in timeline(outcome) if outcome.roster else ():
             console.print(line)
 

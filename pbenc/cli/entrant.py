@@ -9,7 +9,7 @@ import typer
 
 from pbenc.arrays import Bools
 from pbenc.backends.options import SolveOptions
-from pbenc.cli.formulas import check_answer_files, checked_results, reply_to, save_reply
+from pbenc.cli.formulas import check_answer_files, reply_to, results_and_proof, save_reply
 from pbenc.cli.outputs import save_and_show
 from pbenc.cnf.functions import Choice
 from pbenc.compiler.status import Status
@@ -32,7 +32,13 @@ class _DeadlineOrSignal(Deadline):
         return 0.0 if self.signals else super().remaining
 
 
-def compete(path: Path, solve_options: SolveOptions, sums: Choice, outputs: Sequence[Path]) -> None:
+def compete(
+    path: Path,
+    solve_options: SolveOptions,
+    sums: Choice,
+    outputs: Sequence[Path],
+    proof: Path | None,
+) -> None:
     check_answer_files(outputs, path)
     deadline = _DeadlineOrSignal(solve_options.deadline.at)
     try:
@@ -48,9 +54,9 @@ def compete(path: Path, solve_options: SolveOptions, sums: Choice, outputs: Sequ
         print("s UNKNOWN")
         raise typer.Exit(EXIT_STATUS[Status.UNKNOWN]) from None
 
-    best = Result[Bools]()
+    best, solve_options = Result[Bools](), replace(solve_options, deadline=deadline)
     try:
-        for latest in checked_results(file, replace(solve_options, deadline=deadline)):
+        for latest in results_and_proof(path, file, solve_options, proof, outputs):
             before, best = best, latest
             if best.cost != before.cost:
                 print(reply_to(file, best).cost_line(), end="", flush=True)
@@ -60,7 +66,7 @@ def compete(path: Path, solve_options: SolveOptions, sums: Choice, outputs: Sequ
             raise
     finally:
         # Even after a failure, the best solution so far is an answer.
-        reply = reply_to(file, best, is_entry=True)
+        reply = reply_to(file, best, is_entry=True, has_proof=bool(proof))
         save_and_show(
             outputs,
             lambda output: save_reply(reply, output),

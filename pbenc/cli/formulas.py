@@ -1,7 +1,9 @@
 """Commands on a DIMACS, WCNF or OPB file, in place of a roster problem."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import typer
@@ -31,9 +33,12 @@ def check_answer_files(outputs: Sequence[Path], path: Path) -> None:
         refuse_overwriting(output, [path])
 
 
-def reply_to(file: FormulaFile, best: Result[Bools], is_entry: bool = False) -> Reply:
+def reply_to(
+    file: FormulaFile, best: Result[Bools], is_entry: bool = False, has_proof: bool = False
+) -> Reply:
     own = best.times(file.sign)
-    return Reply(file, own.status, own.cost, own.bound, own.method, own.solution, is_entry)
+    proved = has_proof, own.certified_bound, own.is_certified
+    return Reply(file, own.status, own.cost, own.bound, own.method, own.solution, is_entry, *proved)
 
 
 def save_reply(reply: Reply, path: Path) -> None:
@@ -52,16 +57,48 @@ def checked_results(file: FormulaFile, solve_options: SolveOptions) -> Iterator[
         yield best
 
 
+def results_and_proof(
+    path: Path,
+    file: FormulaFile,
+    solve_options: SolveOptions,
+    proof: Path | None,
+    outputs: Sequence[Path],
+    progress: Callable[[str, Result[Bools]], None] = lambda stage, best: None,
+) -> Iterator[Result[Bools]]:
+    """As `checked_results`. If a proof is asked for, the last result says what it shows."""
+    best, searching = Result[Bools](), solve_options
+    if proof:
+        from pbenc.proofs.certify import for_search
+        from pbenc.proofs.formula_files import certify_formula, files_for
+
+        files = files_for(proof, path, file).checked([path], outputs)
+        searching = for_search(solve_options)
+    for best in checked_results(file, searching):
+        progress(path.name, best.times(file.sign))
+        yield best
+    if proof:
+
+        def show(stage: str, bound: int | None) -> None:
+            progress(stage, replace(best, bound=bound).times(file.sign))
+
+        yield certify_formula(path, file, best, files, solve_options, show)
+
+
 def solve_formula(
-    path: Path, solve_options: SolveOptions, sums: Choice, as_json: bool, outputs: Sequence[Path]
+    path: Path,
+    solve_options: SolveOptions,
+    sums: Choice,
+    as_json: bool,
+    outputs: Sequence[Path],
+    proof: Path | None,
 ) -> None:
     check_answer_files(outputs, path)
-    file, best = read_formula_file(path), Result[Bools]()
+    file = read_formula_file(path)
     file.formula.sums = sums
     with search_progress() as progress:
-        for best in checked_results(file, solve_options):
-            progress(path.name, best.times(file.sign))
-    show_reply(reply_to(file, best), as_json, outputs)
+        results = results_and_proof(path, file, solve_options, proof, outputs, progress)
+        (best,) = deque(results, maxlen=1) or [Result[Bools]()]
+    show_reply(reply_to(file, best, has_proof=bool(proof)), as_json, outputs)
 
 
 def show_reply(reply: Reply, as_json: bool, outputs: Sequence[Path]) -> None:

@@ -33,6 +33,7 @@ _FOR_FORMULAS = (
     "jobs",
     "as_json",
     "competition",
+    "proof",
     "sums",
     "limit",
 )
@@ -65,6 +66,14 @@ def solve(
             help="For a formula: output, exit status and SIGTERM as its format's competition asks.",
         ),
     ] = False,
+    proof: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write a VeriPB proof, and beside it the OPB file that it is about. "
+            "For a DIMACS file, FILE.drat writes DRAT.",
+        ),
+    ] = None,
     staff: shared.Staff = None,
     rules: shared.Rules = None,
     slot_minutes: shared.SlotMinutes = None,
@@ -86,14 +95,15 @@ def solve(
     from pbenc.backends.options import SolveOptions
     from pbenc.backends.usage import note_unused
     from pbenc.formats.endings import is_formula_file
-    from pbenc.planner.api import solve_or_explain, with_usual_limit
+    from pbenc.planner.api import solve_as_asked, with_usual_limit
     from pbenc.planner.driver import PLAN_SEARCHES, USUAL_SECONDS, Driver
     from pbenc.planner.statement import Options
 
     form = formulation_of(formulation, sequences, sums, at_most_one, objective)
     options = Options(encoding, strength, form, not no_symmetry)
     solve_options, outputs = SolveOptions.of(solver, time_limit, jobs, PLAN_SEARCHES), outputs or []
-    note_unused(form, solve_options.solver)
+    if not proof:
+        note_unused(form, solve_options.solver)
     if is_formula_file(instance):
         from pbenc.cli.entrant import compete
         from pbenc.cli.formulas import solve_formula
@@ -103,9 +113,9 @@ def solve(
             raise InputError("--competition prints no JSON; save that with -o FILE.json")
         with suspecting(form.choices):
             if competition:
-                compete(instance, solve_options, form.sums, outputs)
+                compete(instance, solve_options, form.sums, outputs, proof)
             else:
-                solve_formula(instance, solve_options, form.sums, as_json, outputs)
+                solve_formula(instance, solve_options, form.sums, as_json, outputs, proof)
         return
     if competition:
         raise InputError(f"{instance}: --competition takes an OPB, DIMACS or WCNF file")
@@ -114,7 +124,7 @@ def solve(
     early = EarlyLines(as_json)
     with search_progress() as progress, suspecting(form.choices):
         driver = with_usual_limit(problem, Driver(solve_options, options, progress), time_limit)
-        outcome = solve_or_explain(problem, driver, allow_shortfall, early.tell)
+        outcome = solve_as_asked(problem, driver, allow_shortfall, proof, outputs, early.tell)
     if (
         time_limit is None
         and not driver.deadline.remaining

@@ -21,6 +21,7 @@ class Reply:
     """`cost` and `bound` are in the file's own direction, with the offset of pbenc's header.
 
     With `is_entry`, a WCNF's model is one bit for each variable, as the MaxSAT Evaluation asks.
+    `has_proof` says that a proof was asked for. The two fields after it are as in `Result`.
     """
 
     file: FormulaFile
@@ -30,6 +31,9 @@ class Reply:
     method: str
     is_true: Bools | None
     is_entry: bool = False
+    has_proof: bool = False
+    certified_bound: int | None = None
+    is_certified: bool = False
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -37,6 +41,8 @@ class Reply:
             "status": self.status,
             "cost": self.cost,
             "bound": self.bound,
+            "certified_bound": self.certified_bound,
+            "certified": self.is_certified,
             "method": self.method,
             "solution": None if self.is_true is None else self._literals,
             "names": list(self.file.dialect.names) or None,
@@ -45,6 +51,10 @@ class Reply:
     def text(self, with_cost_line: bool = True) -> str:
         figures = {"cost": self.cost, "bound": None if self.bound == self.cost else self.bound}
         known = [f"{name} {value}" for name, value in figures.items() if value is not None]
+        if self.has_proof:
+            known.append("certified" if self.is_certified else "not certified")
+            if self.certified_bound is not None and not self.is_certified:
+                known.append(f"certified bound {self.certified_bound}")
         lines = [f"c {', '.join([self.status, *known])}\n", self.cost_line() * with_cost_line]
         lines += [f"s {words}\n" for words, status in VERDICTS.items() if status == self.status]
         return "".join(lines + [f"v {values}\n" for values in self._value_lines()])

@@ -1,11 +1,12 @@
 """The entry point that solves a rostering problem, or explains why it has no roster."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pbenc.arguments import checked
 from pbenc.backends.options import Backend, SolveOptions
 from pbenc.compiler.status import Status
+from pbenc.files import PathLike
 from pbenc.planner.driver import PLAN_SEARCHES, USUAL_SECONDS, Driver
 from pbenc.planner.outcome import NO_ROSTER, Outcome
 from pbenc.planner.problem import Problem
@@ -26,11 +27,31 @@ def solve_roster(
     time_limit: float | None = None,
     jobs: int | None = None,
     allow_shortfall: bool = False,
+    proof: PathLike | None = None,
 ) -> Outcome:
     driver = Driver(SolveOptions.of(solver, time_limit, jobs, PLAN_SEARCHES))
-    return solve_or_explain(
-        problem, with_usual_limit(problem, driver, time_limit), bool(allow_shortfall)
-    )
+    driver = with_usual_limit(problem, driver, time_limit)
+    return solve_as_asked(problem, driver, bool(allow_shortfall), proof)
+
+
+def solve_as_asked(
+    problem: Problem,
+    driver: Driver,
+    allow_shortfall: bool,
+    proof: PathLike | None,
+    outputs: Sequence[PathLike] = (),
+    tell: Callable[[str], None] = lambda line: None,
+) -> Outcome:
+    """As `solve_or_explain`, with proofs if a file is named. None may replace one of `outputs`."""
+    if proof is None:
+        return solve_or_explain(problem, driver, allow_shortfall, tell)
+    from pbenc.planner.certify import certify_outcome, proof_files
+    from pbenc.proofs.certify import for_search
+
+    files = proof_files(problem, allow_shortfall, proof, outputs)
+    searching = replace(driver, solve_options=for_search(driver.solve_options))
+    outcome = solve_or_explain(problem, searching, allow_shortfall, tell)
+    return certify_outcome(outcome, driver, allow_shortfall, files)
 
 
 def with_usual_limit(problem: Problem, driver: Driver, time_limit: float | None) -> Driver:

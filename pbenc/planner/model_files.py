@@ -1,11 +1,15 @@
 """Writing a problem as a file for another solver, and decoding that solver's answer."""
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pbenc.arrays import Ints
 from pbenc.compiler.compile import read_cells
+from pbenc.compiler.model import Spec
 from pbenc.compiler.status import Status
 from pbenc.errors import InputError
 from pbenc.files import PathLike, read_text
@@ -14,7 +18,7 @@ from pbenc.formats.dialect import Dialect
 from pbenc.formats.header import PLAN_VERSION, Preamble, read_preamble
 from pbenc.formats.models import write_spec
 from pbenc.planner.check import cover_faults, faults
-from pbenc.planner.check_plan import objective_of
+from pbenc.planner.check_plan import objective_of, shifts_of
 from pbenc.planner.multi_day.by_days import lower, words_of
 from pbenc.planner.outcome import Outcome
 from pbenc.planner.plans.statement import Statement
@@ -24,8 +28,28 @@ from pbenc.planner.staff_groups import GroupedStaff, roster_of
 from pbenc.planner.statement import Options
 
 
+class Stated(NamedTuple):
+    """The model of a problem, and the `notes` for the header of its file.
+
+    A cost of 1 in the model is `unit` in the user's terms. `cells_of` gives the model's solution
+    for a roster, with the rows of each staff group in lexicographic order.
+    """
+
+    spec: Spec
+    notes: dict[str, Any]
+    unit: Fraction
+    cells_of: Callable[[Sequence[Sequence[str]]], Ints]
+
+
 def write_problem(problem: Problem, options: Options, path: PathLike, dialect: Dialect) -> None:
-    """Write the model of a problem whose staff count is fixed.
+    spec, notes, _, _ = state_problem(problem, options)
+    write_spec(path, spec, options.formulation, notes, dialect)
+
+
+def state_problem(
+    problem: Problem, options: Options, change: Callable[[Any], Any] = lambda model: model
+) -> Stated:
+    """State a problem whose staff count is fixed. `change` may alter its `Staffing` or plan first.
 
     The header holds the whole problem, so that an answer can be decoded with no other file.
     """
@@ -39,19 +63,33 @@ def write_problem(problem: Problem, options: Options, path: PathLike, dialect: D
         },
         "problem": problem_to_json(problem),
     }
+    number, lowered = {symbol: n for n, symbol in enumerate(problem.symbols)}, None
     if problem.plan is None:
         grouped = GroupedStaff.of(problem)
-        spec, notes["members"] = grouped.staffing.spec(options), grouped.members
+        model, members, unit = change(grouped.staffing), grouped.members, Fraction(1)
+        spec, notes["members"] = model.spec(options), members
     else:
         statement = Statement.of(problem)
-        lowered = lower(statement.multi_day, options.encoding, options.strength, options.symmetry)
-        spec, notes["members"] = lowered.spec, statement.members
-        notes |= {
-            "pbenc": PLAN_VERSION,
-            "unit": str(statement.unit),
-            "places": lowered.place.tolist(),
-        }
-    write_spec(path, spec, options.formulation, notes, dialect)
+        model, members, unit = change(statement.multi_day), statement.members, statement.unit
+        lowered = lower(model, options.encoding, options.strength, options.symmetry)
+        spec, notes["members"] = lowered.spec, members
+        notes |= {"pbenc": PLAN_VERSION, "unit": str(unit), "places": lowered.place.tolist()}
+
+    def cells_of_row(row: int, word: Sequence[str]) -> list[int]:
+        if lowered is None:
+            return [number[symbol] for symbol in word]
+        shifts = {s.day: (s.begin, [number[n] for n in s.word]) for s in shifts_of(problem, word)}
+        return lowered.cells_of(row, shifts)
+
+    def cells_of(roster: Sequence[Sequence[str]]) -> Ints:
+        rows = (
+            cells_of_row(*each)
+            for each in enumerate(roster[n] for n in members or range(len(roster)))
+        )
+        groups = (sorted(islice(rows, group.size)) for group in model.groups)
+        return np.array([cell for group in groups for row in group for cell in row], np.int64)
+
+    return Stated(spec, notes, unit, cells_of)
 
 
 def decode(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pbenc.compiler.status import Status
 from pbenc.planner.check_plan import hours_of, objective_of, pay_of, shifts_of
@@ -22,6 +22,17 @@ def plain_number(amount: Fraction) -> int | float:
     return int(amount) if amount.denominator == 1 else float(amount)
 
 
+class ProofReport(NamedTuple):
+    """A proof `about` the cost, the staff or the shortfall, and the `command` that checks it.
+
+    There is no command if nothing was written. `reason` says why it shows less than the search did.
+    """
+
+    about: str
+    command: str = ""
+    reason: str = ""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """`roster[employee][slot]` is a symbol's name. `bound` holds for `staff` employees.
@@ -30,6 +41,10 @@ class Outcome:
     `method` is what proved the bound or the infeasibility. `least_objective` is the bound on
     a plan's wages and penalties. `reason` says why a search ended with neither a proof nor its
     time used up, and is otherwise empty.
+
+    If proofs were asked for, `certified_bound` is the bound on the objective that they show for
+    `staff` employees. `is_certified` says that they show the whole answer, and `proofs` has
+    what became of each, that of the cost first.
     """
 
     problem: Problem
@@ -43,6 +58,9 @@ class Outcome:
     explanation: "Explanation | None" = None
     least_objective: Fraction | None = None
     reason: str = ""
+    certified_bound: float | None = None
+    is_certified: bool = False
+    proofs: tuple[ProofReport, ...] = ()
 
     @property
     def version(self) -> int:
@@ -83,6 +101,8 @@ class Outcome:
             "bound": self.bound,
             "objective": self.objective,
             "objective_bound": self.objective_bound,
+            "certified_bound": self.certified_bound,
+            "certified": self.is_certified,
             "staff": self.staff,
             "staff_bound": self.staff_bound,
             "method": self.method,

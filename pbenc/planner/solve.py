@@ -79,7 +79,7 @@ def with_fewest_staff(problem: Problem) -> Problem:
         raise InputError("a model is for a number of staff; 'pbenc solve' finds the cheapest")
     kind = kind_of(problem, Driver())
     assert kind is not None
-    model = _with_hard_demand(kind.model, problem.is_shortfall_priced).for_any_cover()
+    model = with_hard_demand(kind.model, problem.is_shortfall_priced).for_any_cover()
     count = count_staff(kind, model, Driver().within(USUAL_SECONDS) if problem.plan else Driver())
     if count.bound is None:
         raise InputError("no number of staff can cover the demand; 'pbenc solve' says why")
@@ -93,7 +93,7 @@ def with_fewest_staff(problem: Problem) -> Problem:
 def _with_open_staff(kind: Kind[Model], driver: Driver, is_shortfall_first: bool) -> Outcome:
     problem = kind.problem
     is_soft = is_shortfall_first or problem.is_shortfall_priced
-    hard = _with_hard_demand(kind.model, is_soft)
+    hard = with_hard_demand(kind.model, is_soft)
     count, reason = _fewest_staff(kind, hard, driver)
     bound, found = count
     if found.is_infeasible and is_soft:
@@ -114,7 +114,7 @@ def _with_open_staff(kind: Kind[Model], driver: Driver, is_shortfall_first: bool
     return _checked(kind, best, bound)
 
 
-def _with_hard_demand(model: Model, is_soft: bool) -> Model:
+def with_hard_demand(model: Model, is_soft: bool) -> Model:
     """Return the model that defines the fewest staff.
 
     Its demand is hard. If the problem's demand `is_soft`, the part that no shift covers is dropped.

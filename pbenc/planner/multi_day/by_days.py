@@ -34,17 +34,34 @@ class Padding(Enum):
 class Lowered:
     """The general model, with the map from its cells back to rows and slots.
 
-    `place[cell]` is `row * slots + slot`, or -1 for a cell that belongs to no slot.
+    `place[cell]` is `row * slots + slot`, or -1 for a cell that belongs to no slot. `cells[row]`
+    has the cells of each of the row's days, and then those that say whether it is idle.
     """
 
     spec: Spec
     place: Ints
     shape: tuple[int, int]
     off: int
+    cells: list[list[Ints]]
 
     def words(self, symbol_of_cell: Ints) -> Ints:
         symbols = len(self.spec.symbols) - len(Padding)
         return words_of(symbol_of_cell, self.place, self.shape, self.off, symbols)
+
+    def cells_of(self, row: int, shifts: dict[int, tuple[int, list[int]]]) -> list[int]:
+        """The symbols of a row's cells, given the first slot and the word of each day's shift."""
+        before, after, none = (self.spec.symbols.index(padding) for padding in Padding)
+        *days, idle = self.cells[row]
+        symbols = []
+        for day, cells in enumerate(days):
+            if day not in shifts:
+                symbols += [none] * len(cells)
+                continue
+            begin, word = shifts[day]
+            # The day's first cell is always padding, and in a short cycle its slot may come again.
+            lead = 1 + self.place[cells[1:]].tolist().index(row * self.shape[1] + begin)
+            symbols += [before] * lead + word + [after] * (len(cells) - lead - len(word))
+        return symbols + [int(not shifts)] * len(idle)
 
 
 class _Day(NamedTuple):
@@ -76,7 +93,7 @@ def lower(
     scoped_constraints = list[ScopedConstraint]()
     linear = list[LinearConstraint]()
     orders = list[tuple[Ints, Ints]]()
-    cells, numbers = 0, count()
+    cells, numbers, of_rows = 0, count(), list[list[Ints]]()
     for schedule, _, size in multi_day.groups:
         days = [_day(schedule, day, symbols, known) for day in range(len(schedule.days))]
         rows = [_Row(multi_day, schedule, days, cells)] if size else []
@@ -91,6 +108,7 @@ def lower(
             places.append(np.where(row.slot < 0, -1, number * multi_day.slots + row.slot))
             linear += row.constraints()
             cells += len(row.every)
+            of_rows.append([*row.cells, row.every[sum(map(len, row.cells)) :]])
         orders += pairwise(row.every for row in rows) if is_ordered else ()
     domains, place = np.concatenate(allowed), np.concatenate(places)
     cell, symbol = np.nonzero(domains[:, : len(multi_day.symbols)] & (place >= 0)[:, None])
@@ -108,7 +126,7 @@ def lower(
     spec = Spec(
         symbols, domains, tuple(scoped_constraints), (*linear, *covers), tuple(orders), objective
     )
-    return Lowered(spec, place, (multi_day.rows, multi_day.slots), multi_day.off)
+    return Lowered(spec, place, (multi_day.rows, multi_day.slots), multi_day.off, of_rows)
 
 
 def _covers(

@@ -93,7 +93,7 @@ def title(outcome: Outcome) -> str:
 def summary(outcome: Outcome) -> list[str]:
     """The verdict, in a few lines."""
     early = [f"It stopped early: {outcome.reason}."] if outcome.reason else []
-    return _verdict(outcome) + early
+    return [*_verdict(outcome), *early, *certificate_lines(outcome)]
 
 
 def _verdict(outcome: Outcome) -> list[str]:
@@ -124,6 +124,30 @@ def _verdict(outcome: Outcome) -> list[str]:
         lines[0] += f", {counted(outcome.uncovered, 'slot')} uncovered"
     if bound is not None and bound < objective:
         lines.append(f"The bound is {least}, a gap of {(objective - bound) / objective:.1%}.")
+    return lines
+
+
+def certificate_lines(outcome: Outcome) -> list[str]:
+    """What the proofs show, if any were asked for, with the command that checks each."""
+    if not outcome.proofs:
+        return []
+    (_, command, reason), *others = outcome.proofs
+    what = "Infeasibility" if outcome.status == Status.INFEASIBLE else "The optimum"
+    if outcome.is_certified:
+        lines = [f"{what} is certified: {command}"]
+    else:
+        lines = [f"{what} is not certified{': ' * bool(reason)}{reason.removesuffix('.')}."]
+        if (bound := outcome.certified_bound) is not None:
+            amount = money(bound) if outcome.problem.is_priced else f"{bound} slots"
+            lines.append(f"For {outcome.staff} staff, a bound of {amount} is certified: {command}")
+    for about, command, reason in others:
+        claim = f"{(outcome.staff or 0) - 1} staff cannot do"
+        if about == "shortfall":
+            claim = f"{outcome.staff} staff cannot leave less uncovered"
+        verdict = (
+            f"not certified: {reason.removesuffix('.')}." if reason else f"certified: {command}"
+        )
+        lines.append(f"That {claim} is {verdict}")
     return lines
 
 
