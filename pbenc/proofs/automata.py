@@ -8,6 +8,7 @@ Grammar or Regular constraint, it is a set of gates that are false, as in the su
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -64,7 +65,8 @@ class Layers:
             number: dict[Hashable, int] = {}
             self.target.append([])
             for state in self.states[layer]:
-                allowance.spend(len(after := step(layer, state)))
+                after = step(layer, state)
+                allowance.spend(1 + len(after) - after.count(None))
                 targets = [DEAD if s is None else number.setdefault(s, len(number)) for s in after]
                 self.target[layer].append(targets)
             self.states.append(list(number))
@@ -74,9 +76,13 @@ class Layers:
             self.is_alive.append([any(later[t] for t in targets) for targets in targets_of])
         self.is_alive.reverse()
 
-    def live_target(self, layer: int, state: int, symbol: int) -> int:
-        target = self.target[layer][state][symbol]
-        return target if target != DEAD and self.is_alive[layer + 1][target] else DEAD
+    @cached_property
+    def live_target(self) -> list[list[list[int]]]:
+        """As `target`, with `DEAD` in place of each state that is not alive."""
+        return [
+            [[t if t != DEAD and is_alive[t] else DEAD for t in targets] for targets in targets_of]
+            for targets_of, is_alive in zip(self.target, self.is_alive[1:], strict=True)
+        ]
 
 
 class Automaton(ABC):
@@ -91,6 +97,7 @@ class Automaton(ABC):
         self, row: list[Position], positions: list[int], start: Hashable, allowance: Allowance
     ) -> None:
         self.positions, self._cells = positions, [row[position] for position in positions]
+        self._allowance = allowance
         self.layers = Layers(start, len(positions), self._step, allowance)
         self.variable: list[list[int]] = []
         self.clause: list[list[list[int]]] = []
@@ -122,7 +129,7 @@ class Automaton(ABC):
                 unless, clauses = [-here.variable] * bool(here.variable), []
                 for symbol, target in enumerate(layers.target[layer][number]):
                     there = _TRUE if target == DEAD else defined[layer + 1][target]
-                    is_alive = layers.live_target(layer, number, symbol) != DEAD
+                    is_alive = layers.live_target[layer][number][symbol] != DEAD
                     if is_alive and not there.variable:
                         clauses.append(0)
                         continue
@@ -166,6 +173,8 @@ class SumAutomaton(Automaton):
     def _step(self, layer: int, state: Any) -> Sequence[Hashable]:
         least, most = self._least[layer + 1], self._most[layer + 1]
         is_last = layer + 1 == len(self._weights)
+        # A state's definition has all the remaining terms, and ten cost as much as a transition.
+        self._allowance.spend((len(self._weights) - layer) // 10)
         needs = [least if state == self._MET else state - own for own in self._weights[layer]]
         return [
             self._MET if need <= least else None if is_last else min(need, most + 1)
@@ -222,7 +231,7 @@ class CircuitAutomaton(Automaton):
                     layer_of[gate] = max(layer, layer_of.get(gate, -1))
                     for member in members:
                         self._uses[member].append((layer, gate))
-        self._rename, self._allowance = rename, allowance
+        self._rename = rename
         super().__init__(row, positions, frozenset(), allowance)
 
     def _read(self, layer: int, state: frozenset[int], symbol: int) -> tuple[set[int], list[int]]:
@@ -238,7 +247,7 @@ class CircuitAutomaton(Automaton):
         def matters(member: int, false: set[int]) -> bool:
             return any(at > layer and gate not in false for at, gate in self._uses[member])
 
-        # A transition takes a hint for each gate that falls, and costs as much as ten such hints.
+        # Each gate that becomes false takes a hint, and ten cost as much as a transition.
         self._allowance.spend(len(self._symbols[layer]) * len(self._decided[layer]) // 10)
         after = (self._read(layer, state, s)[0] for s in range(len(self._symbols[layer])))
         return [

@@ -5,6 +5,7 @@ the child ends or is stopped, the draft is cut at the last such point. So a limi
 bound, but never leaves a proof that the checker would refuse.
 """
 
+import gc
 import shlex
 import shutil
 from collections.abc import Callable, Iterator, Sequence
@@ -206,6 +207,8 @@ class _Draft:
 
 
 def _run(task: Task, folder: Path, name: Path, deadline: Deadline) -> Iterator[Checkpoint | str]:
+    # A proof makes millions of small objects and few cycles, so collections would find nothing.
+    gc.set_threshold(1_000_000)
     with (
         reporting_write_errors(name),
         (folder / "formula").open("wb") as opb,

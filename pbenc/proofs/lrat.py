@@ -45,6 +45,8 @@ class TracedSolver:
             self._solver: Any = Cadical195(with_proof=True)
         finally:
             del os.environ["CADICAL_LRAT"]
+        # This is CaDiCaL's own configuration for unsatisfiable formulas.
+        self._solver.configure({"stabilize": 0, "walk": 0})
         self._given, add_clause = 0, self._solver.add_clause
         for block in blocks:
             self._given += len(block)

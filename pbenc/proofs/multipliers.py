@@ -5,6 +5,8 @@ are the duals of its LP. Any other formula has no rows, and the duals of its pla
 Either way they are only a suggestion, since the proof derives whatever bound they give.
 """
 
+import math
+import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -32,8 +34,12 @@ from pbenc.proofs.writer import Proof
 from pbenc.runtime.mip import Program
 from pbenc.runtime.result import Deadline
 
+# An LP has this share of the remaining time.
+LP_SHARE = 0.3
 # The plain LP is left out if the formula has more literals than this.
 LARGEST_LP = 2_000_000
+# The LP with dualised resources may take this many times as long as that with the products.
+SECOND_TRY = 3
 
 
 class Compiled(NamedTuple):
@@ -60,36 +66,40 @@ class Relaxation:
 
 
 def of_model(
-    proof: Proof, instance: Instance, model: Compiled, is_farkas: bool, deadline: Deadline
+    proof: Proof, instance: Instance, model: Compiled, goal: float, deadline: Deadline
 ) -> Relaxation | None:
-    """Return None if the model has no decomposition.
+    """Return None if the model has no decomposition. An infinite `goal` asks for infeasibility.
 
-    If the solver's products are too large for a proof, their resources become linking constraints.
-    If they are still too large, each row keeps only one of its constraints.
+    The solver multiplies resources into the rows' automata, which makes a proof many times longer.
+    So they are dualised if that reaches the goal too, or if the products are too large. If even the
+    intersections are too large, each row keeps only one of its constraints.
     """
     cell_of = cells_of(proof, instance, model.layout.cells)
     covers = counted_covers(proof, instance, model.spec, model.layout) if model.has_counters else ()
-    known = _Constraints(proof, instance, model.relaxed, list(covers))
-    try:
-        for folds_resources in True, False:
-            decomposition = _decompose(model.relaxed, folds_resources)
-            wanted = _row_constraints(instance, model, decomposition, cell_of, known)
-            with suppress(TooLarge):
-                rows = with_products(proof, wanted)
-                break
-            rows = [row.one_of_them() for row in wanted if row.scopes]
-            if not decomposition.resources:
-                break
-    except NoDecomposition:
+    known, is_farkas = _Constraints(proof, instance, model.relaxed, list(covers)), goal == math.inf
+
+    def rows_of(solved: _Solved) -> list[RowConstraints]:
+        return _row_constraints(instance, model, solved.decomposition, cell_of, known)
+
+    def with_rows(solved: _Solved, rows: list[Row]) -> Relaxation:
+        cells = list(dict.fromkeys(cell_of.values()))
+        return Relaxation(solved.multipliers(known), solved.is_farkas, rows, cells, known.covers)
+
+    began = time.monotonic()
+    if (solved := _Solved.of(model.relaxed, True, is_farkas, _for_lp(deadline))) is None:
         return None
-    duals, is_farkas = _duals(decomposition, is_farkas, deadline)
-    unit = Fraction(1 if is_farkas else decomposition.step, duals.problem.scale)
-    multipliers: dict[Lemma, Fraction] = {}
-    for dual, (low_from, high_from) in zip(duals.dual.tolist(), decomposition.sources, strict=True):
-        if dual and (lemma := known.bound(low_from if dual > 0 else high_from, dual)):
-            multipliers[lemma] = multipliers.get(lemma, 0) + abs(dual) * unit
-    cells = list(dict.fromkeys(cell_of.values()))
-    return Relaxation(multipliers, is_farkas, rows, cells, known.covers)
+    if solved.decomposition.resources and solved.bound >= goal:
+        seconds = min(SECOND_TRY * max(time.monotonic() - began, 1), _for_lp(deadline).remaining)
+        dualised = _Solved.of(model.relaxed, False, is_farkas, Deadline.after(seconds))
+        solved = dualised if dualised and dualised.bound >= solved.bound else solved
+    with suppress(TooLarge):
+        return with_rows(solved, with_products(proof, rows_of(solved), deadline))
+    if solved.decomposition.resources:
+        if (solved := _Solved.of(model.relaxed, False, is_farkas, _for_lp(deadline))) is None:
+            return None
+        with suppress(TooLarge):
+            return with_rows(solved, with_products(proof, rows_of(solved), deadline))
+    return with_rows(solved, [row.one_of_them() for row in rows_of(solved) if row.scopes])
 
 
 def of_formula(instance: Instance, is_farkas: bool, deadline: Deadline) -> Relaxation:
@@ -110,6 +120,10 @@ def of_formula(instance: Instance, is_farkas: bool, deadline: Deadline) -> Relax
             pairs = zip(lemmas, duals, strict=True)
             return Relaxation({lemma: dual for lemma, dual in pairs if dual > 0}, is_phase_one)
     return Relaxation(is_farkas=is_farkas)
+
+
+def _for_lp(deadline: Deadline) -> Deadline:
+    return Deadline.after(LP_SHARE * deadline.remaining)
 
 
 def _plain_duals(
@@ -134,32 +148,55 @@ def _plain_duals(
         divisors.append(divisor)
     if is_phase_one:
         program.enter(np.arange(len(lemmas)), program.add_columns(len(lemmas), 1), 1)
-    program.set(time_limit=deadline.remaining)
+    program.set(time_limit=_for_lp(deadline).remaining)
     if (solved := program.relax()) is None:
         return None
     pairs = zip(np.nan_to_num(solved[1]).tolist(), divisors, strict=True)
     return [Fraction(dual) * (1 if is_phase_one else unit) / divisor for dual, divisor in pairs]
 
 
-def _decompose(spec: Spec, folds_resources: bool) -> Decomposition:
-    with suppress(LimitError):
-        if decomposition := find_decomposition(spec, folds_resources):
-            return decomposition
-    raise NoDecomposition("the model is too large, or infeasible by inspection")
+class _Solved(NamedTuple):
+    """A decomposition with the duals of its LP, or of the LP's phase one if it `is_farkas`."""
 
+    decomposition: Decomposition
+    duals: Duals
+    is_farkas: bool
 
-def _duals(decomposition: Decomposition, is_farkas: bool, deadline: Deadline) -> tuple[Duals, bool]:
-    """The duals of the LP, or of its phase one if those are asked for or it is infeasible."""
-    problem = decomposition.problem
-    if not len(problem.linking):
-        return Duals.at_cost(problem), is_farkas
-    found = None if is_farkas else relax(problem, deadline=deadline)
-    if found and found.duals.bound <= problem.ceiling:
-        return found.duals, False
-    phase_one = relax(problem.without_costs(), violation_cost=1, deadline=deadline)
-    if phase_one and (is_farkas or phase_one.duals.bound > 0):
-        return phase_one.duals, True
-    return Duals.at_cost(problem.without_costs() if is_farkas else problem), is_farkas
+    @staticmethod
+    def of(
+        spec: Spec, folds_resources: bool, is_farkas: bool, deadline: Deadline
+    ) -> "_Solved | None":
+        try:
+            found = find_decomposition(spec, folds_resources)
+        except (NoDecomposition, LimitError):
+            return None
+        if found is None:
+            return None
+        problem, costless = found.problem, found.problem.without_costs()
+        if len(problem.linking):
+            relaxed = None if is_farkas else relax(problem, deadline=deadline)
+            if relaxed and relaxed.duals.bound <= problem.ceiling:
+                return _Solved(found, relaxed.duals, False)
+            relaxed = relax(costless, violation_cost=1, deadline=deadline)
+            if relaxed and (is_farkas or relaxed.duals.bound > 0):
+                return _Solved(found, relaxed.duals, True)
+        return _Solved(found, Duals.at_cost(costless if is_farkas else problem), is_farkas)
+
+    @property
+    def bound(self) -> float:
+        if self.is_farkas:
+            return math.inf if self.duals.bound > 0 else -math.inf
+        return self.decomposition.model_cost(self.duals.bound)
+
+    def multipliers(self, known: "_Constraints") -> dict[Lemma, Fraction]:
+        """Each dual goes to the constraint that bounds its sum on that side."""
+        unit = Fraction(1 if self.is_farkas else self.decomposition.step, self.duals.problem.scale)
+        found: dict[Lemma, Fraction] = {}
+        pairs = zip(self.duals.dual.tolist(), self.decomposition.sources, strict=True)
+        for dual, (low_from, high_from) in pairs:
+            if dual and (lemma := known.bound(low_from if dual > 0 else high_from, dual)):
+                found[lemma] = found.get(lemma, 0) + abs(dual) * unit
+        return found
 
 
 class _Constraints:

@@ -6,12 +6,20 @@ follows Demirović, McCreesh and others, "Pseudo-Boolean reasoning about states 
 (CP 2024). A state of the product needs no variable: its premise is one state of each automaton.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from operator import attrgetter
+from typing import TypeAlias
 
 from pbenc.proofs.automata import DEAD, Allowance, Automaton, Layers, Position
 from pbenc.proofs.graph import Graph, Node, Part
 from pbenc.proofs.lemmas import Unsupported
 from pbenc.proofs.writer import Derivation
+
+State: TypeAlias = tuple[int, ...]
+# One of an automaton's tables, by layer, state and symbol.
+Table: TypeAlias = Callable[[Automaton], list[list[list[int]]]]
+_TARGETS: Table = attrgetter("layers.live_target")
+_CLAUSES: Table = attrgetter("clause")
 
 
 class Product:
@@ -38,27 +46,31 @@ class Product:
                 self._readers[layer].append((automaton, own))
                 for waiting in range(layers[own - 1] + 1, layer + 1) if own else ():
                     self._open[waiting].append((automaton, own))
+        # Where each reader's state is in the product's, with a 0 appended for one that is to start.
+        self._sources: list[list[int]] = []
+        # Where each part of the next state is in this one, with the readers' targets appended.
+        self._next: list[list[int]] = []
+        for before, readers, after in zip(self._open, self._readers, self._open[1:], strict=False):
+            place = {automaton: n for n, (automaton, _) in enumerate(before)}
+            self._sources.append([place.get(automaton, -1) for automaton, _ in readers])
+            place |= {automaton: n for n, (automaton, _) in enumerate(readers, len(before))}
+            self._next.append([place[automaton] for automaton, _ in after])
         self._layers = Layers((), len(order), self._step, allowance)
         if not self._layers.is_alive[0][0]:
             raise Unsupported("a row has no word")
 
-    def _by_automaton(self, layer: int, state: tuple[int, ...]) -> dict[Automaton, int]:
-        return {each: own for (each, _), own in zip(self._open[layer], state, strict=True)}
+    def _by_symbol(self, layer: int, state: State, table: Table) -> Iterable[tuple[int, ...]]:
+        """For each symbol, the entry of each automaton that reads this layer."""
+        padded, pairs = (*state, 0), zip(self._readers[layer], self._sources[layer], strict=True)
+        entries = [table(automaton)[own][padded[source]] for (automaton, own), source in pairs]
+        symbols = len(self._row[self._order[layer]].literals)
+        return zip(*entries, strict=True) if entries else [()] * symbols
 
-    def _step(self, layer: int, state: tuple[int, ...]) -> list[Hashable]:
-        before, targets = self._by_automaton(layer, state), list[Hashable]()
-        for symbol in range(len(self._row[self._order[layer]].literals)):
-            after = before.copy()
-            for automaton, own in self._readers[layer]:
-                after[automaton] = automaton.layers.live_target(
-                    own, before.get(automaton, 0), symbol
-                )
-                if after[automaton] == DEAD:
-                    targets.append(None)
-                    break
-            else:
-                targets.append(tuple([after[automaton] for automaton, _ in self._open[layer + 1]]))
-        return targets
+    def _step(self, layer: int, state: State) -> list[Hashable]:
+        return [
+            None if DEAD in moved else tuple(map((state + moved).__getitem__, self._next[layer]))
+            for moved in self._by_symbol(layer, state, _TARGETS)
+        ]
 
     def write(self, derivation: Derivation) -> Graph:
         """Derive the transitions, and refute the dead states. A node's span is what is unread."""
@@ -75,12 +87,13 @@ class Product:
                 pairs = zip(self._open[layer], state, strict=True)
                 premise = tuple(filter(None, (a.variable[own][s] for (a, own), s in pairs)))
                 members, excluded = list[int](), list[int]()
-                for symbol, target in enumerate(targets):
-                    moves, refuted = self._moves(layer, state, symbol)
-                    taken = *premise, cell.literals[symbol]
+                entries = (self._by_symbol(layer, state, table) for table in (_TARGETS, _CLAUSES))
+                for symbol, (target, moved, ids) in enumerate(zip(targets, *entries, strict=True)):
                     if target == DEAD:
-                        excluded.append(refuted)
-                    elif not layers.is_alive[layer + 1][target]:
+                        excluded.append(ids[moved.index(DEAD)])
+                        continue
+                    taken, moves = (*premise, cell.literals[symbol]), tuple(filter(None, ids))
+                    if not layers.is_alive[layer + 1][target]:
                         clause = [-literal for literal in taken]
                         excluded.append(derivation.rup(clause, [*moves, later[target]]))
                     else:
@@ -96,15 +109,3 @@ class Product:
             later = here
         cells = [position.literals for position in self._row]
         return Graph(nodes, cells, derivation.top, derivation.last)
-
-    def _moves(
-        self, layer: int, state: tuple[int, ...], symbol: int
-    ) -> tuple[tuple[int, ...], int]:
-        """The IDs of the automata's transitions, and that of one that is dead, or 0."""
-        before, moves = self._by_automaton(layer, state), []
-        for automaton, own in self._readers[layer]:
-            source = before.get(automaton, 0)
-            if automaton.layers.live_target(own, source, symbol) == DEAD:
-                return (), automaton.clause[own][source][symbol]
-            moves.append(automaton.clause[own][source][symbol])
-        return tuple(filter(None, moves)), 0

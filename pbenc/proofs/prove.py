@@ -18,8 +18,8 @@ from pbenc.proofs.writer import Proof, check_size, total
 from pbenc.runtime.result import Deadline
 
 FORMAT_VERSION = 1
-# The shares of the remaining time for the LP and for the SAT solver. The rest is for writing.
-LP_SHARE, SAT_SHARE = 0.5, 0.7
+# The SAT solver has this share of the remaining time. The rest is for writing its proof.
+SAT_SHARE = 0.7
 # Rounding the multipliers may widen the gap that is left for the SAT solver by this share.
 GAP_LOSS = Fraction(1, 32)
 # If the whole gap is not closed in so many conflicts, the bound is raised in so many strides.
@@ -67,7 +67,7 @@ def prove(
             return
     yield "Lagrangian bound"
     is_farkas = claim.is_infeasible or not instance.has_objective
-    share = Deadline.after(LP_SHARE * deadline.remaining)
+    goal = math.inf if is_farkas else -math.inf if claim.bound is None else claim.bound
 
     def steps(relaxation: Relaxation) -> Iterator[Checkpoint | str]:
         if relaxation.is_farkas:
@@ -75,12 +75,12 @@ def prove(
         return _bounds(prover, relaxation, cost, deadline)
 
     try:
-        if found := model and multipliers.of_model(prover.proof, instance, model, is_farkas, share):
+        if found := model and multipliers.of_model(prover.proof, instance, model, goal, deadline):
             yield from steps(found)
             return
     except Unsupported as error:
         note(f"the proof cannot use the rows' Lagrangian bound, as {error}")
-    yield from steps(multipliers.of_formula(instance, is_farkas, share))
+    yield from steps(multipliers.of_formula(instance, is_farkas, deadline))
 
 
 def _infeasibility(

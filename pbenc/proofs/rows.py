@@ -22,9 +22,12 @@ from pbenc.proofs.instance import Instance
 from pbenc.proofs.lemmas import Lemma
 from pbenc.proofs.product import Product
 from pbenc.proofs.writer import Derivation, Proof, Term
+from pbenc.runtime.result import Deadline
 
-# The products of all the rows together may have this many transitions. Each takes about 200 bytes.
-MOST_TRANSITIONS = 1_500_000
+# The products of all the rows together may have this many states and transitions.
+MOST_TRANSITIONS = 2_000_000
+# Under a time limit, they may have only as many as can be written by then.
+TRANSITIONS_PER_SECOND = 50_000
 
 
 class Scope(NamedTuple):
@@ -91,9 +94,10 @@ def scopes_of(
             yield Scope(circuit, cells, variables, ids)
 
 
-def with_products(proof: Proof, rows: Sequence[RowConstraints]) -> list[Row]:
+def with_products(proof: Proof, rows: Sequence[RowConstraints], deadline: Deadline) -> list[Row]:
     """Give each row the graph of all its constraints. Write nothing if that is `TooLarge`."""
-    allowance, known = Allowance(MOST_TRANSITIONS), dict[Hashable, tuple[_Shared, int]]()
+    most = min(MOST_TRANSITIONS, TRANSITIONS_PER_SECOND * deadline.remaining)
+    allowance, known = Allowance(int(most)), dict[Hashable, tuple[_Shared, int]]()
     pending: list[Callable[[], Row]] = []
     for row in rows:
         if (

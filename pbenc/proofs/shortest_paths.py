@@ -2,16 +2,18 @@
 
 No weight is negative. A claim (span, v) is an extension variable for "the symbols in this span
 weigh at least v". Each node implies the claim of its span and its distance. Defining a claim takes
-a line as long as its span, so nodes share claims: any value will do that lies between what the
+two long lines, so nodes share claims: any value will do that lies between what the
 node's parents need and its distance.
 """
 
 from bisect import bisect_left
 from collections import defaultdict
+from functools import cache
 from typing import NamedTuple
 
 from pbenc.proofs.graph import Claim, Graph, induct
-from pbenc.proofs.writer import Derivation, Expression, Reified, added
+from pbenc.proofs.span_weights import SpanWeights, span_weights
+from pbenc.proofs.writer import Derivation, Reified, added
 
 
 class Implied(NamedTuple):
@@ -30,9 +32,11 @@ def derive_weights(
     """
     distance = graph.distances(weight)
     claims = _claims(graph, distance, graph.weighted_positions(weight), wanted)
-    at_least = _AtLeast(graph, derivation, weight)
+    at_least = _AtLeast(span_weights(graph, weight, derivation), derivation)
     lemma = induct(graph, derivation, at_least, claims, distance, {})
-    return {node: Implied(lemma[node], at_least.define(claims[node] or (0, 0))) for node in wanted}
+    return {
+        node: Implied(lemma[node], at_least.on_symbols(claims[node] or (0, 0))) for node in wanted
+    }
 
 
 def least_weight(graph: Graph, weight: dict[int, int], least: int) -> Derivation:
@@ -71,23 +75,24 @@ def _claims(
 class _AtLeast:
     """The predicate that the symbols in a span have at least some weight."""
 
-    def __init__(self, graph: Graph, derivation: Derivation, weight: dict[int, int]) -> None:
-        self._graph, self._derivation, self._weight = graph, derivation, weight
-        self._expressions: dict[int, Expression] = {}
-        self._defined: dict[Claim, Reified] = {}
+    def __init__(self, spans: SpanWeights, derivation: Derivation) -> None:
+        self._spans, self._derivation = spans, derivation
+        self._define, self.on_symbols = cache(self._reify), cache(self._on_symbols)
 
-    def define(self, claim: Claim) -> Reified:
-        if claim not in self._defined:
-            span, value = claim
-            if span not in self._expressions:
-                self._expressions[span] = self._graph.expression(self._weight, span)
-            self._defined[claim] = self._derivation.reify(self._expressions[span], value)
-        return self._defined[claim]
+    def _reify(self, claim: Claim) -> Reified:
+        return self._derivation.reify(self._spans.expression(claim[0]), claim[1])
+
+    def _on_symbols(self, claim: Claim) -> Reified:
+        """The claim, with a forward constraint that has the sum over the span's symbols."""
+        defined = self._define(claim)
+        steps = added(defined.forward, *self._spans.at_most_symbols(claim[0]))
+        return defined._replace(forward=self._derivation.pol(*steps))
 
     def variable(self, claim: Claim) -> int:
-        return self.define(claim).variable
+        return self._define(claim).variable
 
     def join(self, whole: Claim, parts: tuple[Claim, ...]) -> int:
         """The terms of the parts cancel. Those of the leaves stay, and propagate as they are."""
-        ids = self.define(whole).backward, *(self.define(part).forward for part in parts)
-        return self._derivation.pol(*added(*ids), "s") if parts else ids[0]
+        leaves = self._spans.at_least_symbols(whole[0] - sum(span for span, _ in parts))
+        ids = self._define(whole).backward, *(self._define(own).forward for own in parts), *leaves
+        return self._derivation.pol(*added(*ids), "s") if len(ids) > 1 else ids[0]

@@ -131,7 +131,8 @@ class Derivation:
             self._line(f"del range {self._refer(first)} {self._refer(stop)};\n", adds=0)
 
     def chunks(self) -> list[tuple[str, Ints]]:
-        self._close_chunk()
+        if self._pieces:
+            self._close_chunk()
         return self._chunks
 
     def _refer(self, constraint: int) -> str:
@@ -150,8 +151,8 @@ class Derivation:
     def _close_chunk(self) -> None:
         self._chunks.append((text := "".join(self._pieces), np.array(self._slots, np.int32)))
         self._pieces, self._slots = [], []
-        check_size(size := self._size + len(text))
-        self._size = size
+        self._size += len(text)
+        check_size(self._size)
 
 
 class Proof(Derivation):

@@ -75,9 +75,9 @@ def test_each_size_limit_leaves_a_proof_of_what_was_reached(proof):
     model, bounds = cover_of_a_clique(8), []
     assert model.solve(proof=proof).certified_bound == 7
     whole = proof.stat().st_size
-    for size in 200 + 50 * 2 ** np.arange(whole.bit_length() - 6):
+    for size in np.geomspace(500, whole - 1, 8).astype(int).tolist():
         with (
-            limits(proof=int(size)),
+            limits(proof=size),
             pytest.warns(InputWarning, match=f"past the limit proof={size:,}"),
         ):
             result = model.solve(proof=proof)

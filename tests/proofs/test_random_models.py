@@ -32,8 +32,11 @@ ENCODERS = [
 
 
 @pytest.fixture
-def proof(tmp_path):
+def proof(tmp_path, seed, monkeypatch):
+    """For some seeds, these short rows are treated as long ones are."""
     program("veripb")
+    if seed % 5 < 2:
+        monkeypatch.setattr("pbenc.proofs.span_weights.MOST_PLAIN_TERMS", 0)
     return tmp_path / "model.pbp"
 
 
