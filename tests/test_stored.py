@@ -8,6 +8,7 @@ import shutil
 import pytest
 from icalendar import Calendar
 from support import ROOT, pbenc, pbenc_json, refusal
+from veripb import shown_by
 
 from pbenc import Model, Regular, run_experiment
 
@@ -46,6 +47,13 @@ def test_the_clauses_for_an_opb_file():
     folder = STORED / "translation"
     said = pbenc("decode", folder / "basket.wcnf", folder / "basket.wcnf.answer").stdout
     assert said.endswith("o 16\ns OPTIMUM FOUND\nv -tea milk -jam bun\n")
+
+
+def test_a_proof_and_its_formula():
+    folder = STORED / "proof"
+    assert "\n% pbenc= 1\n" in (folder / "word.pbp").read_text()
+    assert shown_by(folder / "word.pbp") == (5, 5)
+    assert pbenc_json("solve", folder / "word.opb")["cost"] == 5
 
 
 def test_generated_demand():
