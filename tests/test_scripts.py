@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 import numpy as np
 import pytest
 from effort import some
-from support import ROOT, needs_solver, run, shared
+from support import ROOT, needs_solver, program, run, shared
 
 NONOGRAMS = ["1", "6", "16", "21", "42", "529", "26167"]
 NONOGRAMS += ["blender", "gnome", "kde", "spade", "ubuntu", "wikimedia"]
@@ -168,3 +168,11 @@ def test_the_benchmark_of_build_times_fills_its_tables():
     lines = script("benchmarks/build_times", "--scale", 0.02, "--tries", 1, "--solvers", "pysat")
     rows = [line for line in lines if re.search(r"\| [\d,.]+ \|$", line)]
     assert (sum(line.startswith("## ") for line in lines), len(rows)) == (4, 16)
+
+
+@pytest.mark.slow
+def test_the_benchmark_of_proofs_has_them_checked(tmp_path):
+    program("veripb")
+    lines = script("benchmarks/proofs", shared("retail"), "-o", tmp_path, "--only", "shoe_1_8")
+    *_, row = filter(None, lines)
+    assert [cell.strip() for cell in row.split("|")[2:6]] == ["3", "80", "82", "82"]
