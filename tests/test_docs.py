@@ -57,7 +57,7 @@ def test_examples(page, folder, monkeypatch, capsys):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     for code, _ in blocks(page, "console"):
         for command, _, shown in (step.partition("\n") for step in re.split(r"(?m)^\$ ", code)[1:]):
-            for name in re.findall(r"minisat\+|clasp", command):
+            for name in re.findall(r"minisat\+|clasp|^veripb", command):
                 program(name)
             check_example(command, shown, cwd=folder, env=environment)
 

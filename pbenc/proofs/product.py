@@ -1,9 +1,8 @@
 """The graph of a row that has several constraints, as the product of their automata.
 
 The solver intersects a row's constraints, and multiplies its resources in, before it prices the
-row. The OPB file states each of them on its own, so the proof has to build that product again. It
-follows Demirović, McCreesh and others, "Pseudo-Boolean reasoning about states and transitions"
-(CP 2024). A state of the product needs no variable: its premise is one state of each automaton.
+row. The OPB file states each of them on its own, so the proof has to build that product again. A
+state of the product needs no variable: its premise is one state of each automaton.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
