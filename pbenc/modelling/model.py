@@ -220,8 +220,9 @@ class Model:
             note_unused(form, solve_options.solver)
         else:
             from pbenc.proofs import certify, tasks
+            from pbenc.proofs.files import Files
 
-            files, searching = certify.Files.of(proof).checked(), certify.for_search(solve_options)
+            files, searching = Files.of(proof).checked(), certify.for_search(solve_options)
 
         def verified(result: Result[Ints]) -> Result[Solution]:
             own = result.map(lambda cells: cells[: len(statement.declared)])

@@ -25,7 +25,8 @@ from pbenc.planner.plans.prices import PriceList
 from pbenc.planner.problem import Problem
 from pbenc.planner.solve import with_hard_demand
 from pbenc.planner.statement import Options
-from pbenc.proofs.certify import METHOD, Certificate, Files, Task, certify
+from pbenc.proofs.certify import METHOD, Certificate, Task, certify
+from pbenc.proofs.files import Files
 from pbenc.proofs.tasks import about_model
 from pbenc.runtime.result import Result
 

@@ -14,19 +14,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, BinaryIO, NamedTuple, TypeAlias, TypeVar
+from typing import Any, BinaryIO, TypeAlias, TypeVar
 
 from pbenc.backends.options import SolveOptions
 from pbenc.errors import InputError, InternalError, LimitError, SolverError, note
 from pbenc.files import (
-    COMPRESSIONS,
-    PathLike,
-    check_writable,
-    refuse_overwriting,
     replacing,
     reporting_write_errors,
 )
-from pbenc.proofs.prove import Checkpoint
+from pbenc.proofs.conclusions import Checkpoint
+from pbenc.proofs.files import Files
 from pbenc.runtime.result import Deadline, Result
 from pbenc.runtime.workers.pool import TICK_SECONDS, Ended, Workers
 from pbenc.runtime.workers.serve import Job, Note
@@ -41,40 +38,6 @@ Progress: TypeAlias = Callable[[str, int | None], object]
 SEARCH_SHARE = 0.5
 METHOD = "certificate"
 OUT_OF_TIME = "the time limit was reached"
-
-
-class Files(NamedTuple):
-    """Where a proof goes, and the `formula` that it is about, which is written unless given."""
-
-    proof: Path
-    formula: Path
-    is_given: bool = False
-
-    @staticmethod
-    def of(proof: PathLike) -> "Files":
-        path = Path(proof)
-        check_writable(path)
-        if (ending := path.suffix.lower()) == ".drat":
-            raise InputError(f"{path}: DRAT is for DIMACS files; name this proof {path.stem}.pbp")
-        if ending in (".opb", *COMPRESSIONS):
-            cause = "its formula does" if ending == ".opb" else "VeriPB reads no compressed proof"
-            raise InputError(f"{path}: a proof cannot end in {ending}, as {cause}; use .pbp")
-        return Files(path, path.with_suffix(".opb"))
-
-    def named(self, word: str) -> "Files":
-        """Another pair, which has this word before its endings."""
-        return Files.of(
-            self.proof.with_name(f"{self.proof.stem}.{word}{self.proof.suffix or '.pbp'}")
-        )
-
-    def checked(self, inputs: Sequence[PathLike] = (), outputs: Sequence[PathLike] = ()) -> "Files":
-        """Refuse, before the search, a file that cannot be written or that has another use."""
-        for path in (self.proof,) if self.is_given else (self.proof, self.formula):
-            check_writable(path)
-            refuse_overwriting(path, inputs)
-            if path.resolve() in (Path(output).resolve() for output in outputs):
-                raise InputError(f"{path}: both the proof and -o would write this file")
-        return self
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import numpy as np
 from pbenc.proofs.division import Remainder, divide
 from pbenc.proofs.graph import Claim, Graph, induct
 from pbenc.proofs.lagrangian import Cost, alike
-from pbenc.proofs.multipliers import Relaxation
+from pbenc.proofs.relaxation import Relaxation
 from pbenc.proofs.writer import Derivation, Expression, Proof, Reified, added, total
 
 

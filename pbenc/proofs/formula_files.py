@@ -9,7 +9,8 @@ from pbenc.backends.options import SolveOptions
 from pbenc.errors import InputError, note
 from pbenc.formats.formulas import FormulaFile
 from pbenc.proofs import tasks
-from pbenc.proofs.certify import Files, Progress, certified
+from pbenc.proofs.certify import Progress, certified
+from pbenc.proofs.files import Files
 from pbenc.runtime.result import Result
 
 _TERMS = rb"(?:[ \t]*+[-+]?[0-9]++[ \t]++~?x[1-9][0-9]{0,8}+)++[ \t]*+"

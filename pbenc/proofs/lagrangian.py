@@ -21,7 +21,7 @@ import numpy as np
 from pbenc.compiler.formula import Objective
 from pbenc.proofs.instance import Inequality
 from pbenc.proofs.lemmas import Lemma, derived
-from pbenc.proofs.multipliers import Relaxation
+from pbenc.proofs.relaxation import Relaxation
 from pbenc.proofs.shortest_paths import least_weight
 from pbenc.proofs.writer import Expression, Proof, total
 

@@ -1,20 +1,13 @@
-"""The Lagrangian relaxation of a formula: its rows, and a multiplier for each other constraint.
-
-For a model with a decomposition, the rows are those that the solver detects, and the multipliers
-are the duals of its LP. Any other formula has no rows, and the duals of its plain LP relaxation.
-Either way they are only a suggestion, since the proof derives whatever bound they give.
-"""
+"""Multipliers for a model with a decomposition: the solver's own duals, on its own rows."""
 
 import math
 import time
 from contextlib import suppress
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from pbenc.arrays import Floats
 from pbenc.compiler.compile import Layout
 from pbenc.compiler.linear import LinearConstraint
 from pbenc.compiler.model import Spec
@@ -29,15 +22,11 @@ from pbenc.proofs.cells import Cell, cells_of
 from pbenc.proofs.covers import CountedCover, counted_covers
 from pbenc.proofs.instance import Inequality, Instance
 from pbenc.proofs.lemmas import Lemma
+from pbenc.proofs.relaxation import Relaxation, for_lp
 from pbenc.proofs.rows import Row, RowConstraints, scopes_of, with_products
 from pbenc.proofs.writer import Proof
-from pbenc.runtime.mip import Program
 from pbenc.runtime.result import Deadline
 
-# An LP has this share of the remaining time.
-LP_SHARE = 0.3
-# The plain LP is left out if the formula has more literals than this.
-LARGEST_LP = 2_000_000
 # The LP with dualised resources may take this many times as long as that with the products.
 SECOND_TRY = 3
 
@@ -52,17 +41,6 @@ class Compiled(NamedTuple):
     relaxed: Spec
     layout: Layout
     has_counters: bool
-
-
-@dataclass(frozen=True)
-class Relaxation:
-    """If `is_farkas`, the multipliers are those of the phase-one LP, and the costs play no part."""
-
-    multipliers: dict[Lemma, Fraction] = field(default_factory=dict)
-    is_farkas: bool = False
-    rows: list[Row] = field(default_factory=list)
-    cells: list[Cell] = field(default_factory=list)
-    covers: list[CountedCover] = field(default_factory=list)
 
 
 def of_model(
@@ -86,73 +64,20 @@ def of_model(
         return Relaxation(solved.multipliers(known), solved.is_farkas, rows, cells, known.covers)
 
     began = time.monotonic()
-    if (solved := _Solved.of(model.relaxed, True, is_farkas, _for_lp(deadline))) is None:
+    if (solved := _Solved.of(model.relaxed, True, is_farkas, for_lp(deadline))) is None:
         return None
     if solved.decomposition.resources and solved.bound >= goal:
-        seconds = min(SECOND_TRY * max(time.monotonic() - began, 1), _for_lp(deadline).remaining)
+        seconds = min(SECOND_TRY * max(time.monotonic() - began, 1), for_lp(deadline).remaining)
         dualised = _Solved.of(model.relaxed, False, is_farkas, Deadline.after(seconds))
         solved = dualised if dualised and dualised.bound >= solved.bound else solved
     with suppress(TooLarge):
         return with_rows(solved, with_products(proof, rows_of(solved), deadline))
     if solved.decomposition.resources:
-        if (solved := _Solved.of(model.relaxed, False, is_farkas, _for_lp(deadline))) is None:
+        if (solved := _Solved.of(model.relaxed, False, is_farkas, for_lp(deadline))) is None:
             return None
         with suppress(TooLarge):
             return with_rows(solved, with_products(proof, rows_of(solved), deadline))
     return with_rows(solved, [row.one_of_them() for row in rows_of(solved) if row.scopes])
-
-
-def of_formula(instance: Instance, is_farkas: bool, deadline: Deadline) -> Relaxation:
-    """The duals of the LP in which each variable lies from 0 to 1, if it is solved in time."""
-    formula = instance.formula
-    if formula.literals > LARGEST_LP:
-        return Relaxation(is_farkas=is_farkas)
-    lemmas = [Lemma.given(each, n) for n, each in instance.inequalities()]
-    if is_farkas and not any(instance.inequalities(with_clauses=False)):
-        # Setting every variable to one half satisfies all clauses but the units.
-        return Relaxation(is_farkas=True)
-    for clauses, ids in instance.clauses(with_linear=False):
-        for clause, number in zip(clauses, ids.tolist(), strict=True):
-            terms = np.array(clause), np.ones(len(clause), np.int64)
-            lemmas.append(Lemma.given(Inequality(*terms, 1), number))
-    for is_phase_one in (True,) if is_farkas else (False, True):
-        if (duals := _plain_duals(instance, lemmas, is_phase_one, deadline)) is not None:
-            pairs = zip(lemmas, duals, strict=True)
-            return Relaxation({lemma: dual for lemma, dual in pairs if dual > 0}, is_phase_one)
-    return Relaxation(is_farkas=is_farkas)
-
-
-def _for_lp(deadline: Deadline) -> Deadline:
-    return Deadline.after(LP_SHARE * deadline.remaining)
-
-
-def _plain_duals(
-    instance: Instance, lemmas: list[Lemma], is_phase_one: bool, deadline: Deadline
-) -> list[Fraction] | None:
-    """Each constraint and the objective are divided by their largest weight, which may be huge."""
-
-    def fractions(weights: list[int]) -> tuple[Floats, int]:
-        largest = max(map(abs, weights), default=0) or 1
-        return np.array([weight / largest for weight in weights]), largest
-
-    objective, cost = instance.formula.objective_or_zero(), np.zeros(instance.formula.variables)
-    weights, unit = fractions(objective.weights.tolist())
-    np.add.at(cost, np.abs(objective.literals) - 1, weights * np.sign(objective.literals))
-    program, divisors = Program(), []
-    program.add_columns(len(cost), 0 if is_phase_one else cost, 1)
-    for lemma in lemmas:
-        literals, own, bound = lemma.inequality
-        scaled, divisor = fractions([*own.tolist(), bound - int(own[literals < 0].sum())])
-        row = program.add_rows(1, scaled[-1], np.inf)
-        program.enter(row, np.abs(literals) - 1, np.sign(literals) * scaled[:-1])
-        divisors.append(divisor)
-    if is_phase_one:
-        program.enter(np.arange(len(lemmas)), program.add_columns(len(lemmas), 1), 1)
-    program.set(time_limit=_for_lp(deadline).remaining)
-    if (solved := program.relax()) is None:
-        return None
-    pairs = zip(np.nan_to_num(solved[1]).tolist(), divisors, strict=True)
-    return [Fraction(dual) * (1 if is_phase_one else unit) / divisor for dual, divisor in pairs]
 
 
 class _Solved(NamedTuple):

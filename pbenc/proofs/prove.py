@@ -3,21 +3,20 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
-from pbenc.arrays import Bools
-from pbenc.errors import InternalError, note
-from pbenc.proofs import multipliers
+from pbenc.errors import note
+from pbenc.proofs import multipliers, plain_lp
+from pbenc.proofs.conclusions import Checkpoint, Claim, Conclusions
 from pbenc.proofs.congruence import Congruence
 from pbenc.proofs.gap import Refuter
 from pbenc.proofs.instance import Instance
 from pbenc.proofs.lagrangian import FINEST_SCALE, Cost, LagrangianBound, coarsest
-from pbenc.proofs.lemmas import Unsupported, derived
-from pbenc.proofs.multipliers import Compiled, Relaxation
-from pbenc.proofs.writer import Proof, check_size, total
+from pbenc.proofs.lemmas import Unsupported
+from pbenc.proofs.multipliers import Compiled
+from pbenc.proofs.relaxation import Relaxation
 from pbenc.runtime.result import Deadline
 
-FORMAT_VERSION = 1
 # The SAT solver has this share of the remaining time. The rest is for writing its proof.
 SAT_SHARE = 0.7
 # Rounding the multipliers may widen the gap that is left for the SAT solver by this share.
@@ -26,33 +25,11 @@ GAP_LOSS = Fraction(1, 32)
 FIRST_CONFLICTS, STRIDES = 30_000, 8
 
 
-class Claim(NamedTuple):
-    """What the search found. With neither a bound nor infeasibility, it claims nothing."""
-
-    solution: Bools | None
-    bound: int | None
-    is_infeasible: bool
-
-
-class Checkpoint(NamedTuple):
-    """The first `size` bytes of the file, and then the `conclusion`, are a whole proof.
-
-    It shows that no solution costs less than `bound`, or that there is none. It `is_complete` if
-    it settles the problem.
-    """
-
-    size: int
-    conclusion: str
-    bound: int | None
-    is_infeasible: bool
-    is_complete: bool
-
-
 def prove(
     stream: BinaryIO, instance: Instance, model: Compiled | None, claim: Claim, deadline: Deadline
 ) -> Iterator[Checkpoint | str]:
     """Yield ever stronger checkpoints. A string names the step that begins."""
-    prover = _Prover(stream, instance, claim)
+    prover = Conclusions(stream, instance, claim)
     if claim.solution is not None and not instance.has_objective:
         yield prover.satisfiable()
         return
@@ -80,11 +57,11 @@ def prove(
             return
     except Unsupported as error:
         note(f"the proof cannot use the rows' Lagrangian bound, as {error}")
-    yield from steps(multipliers.of_formula(instance, is_farkas, deadline))
+    yield from steps(plain_lp.of_formula(instance, is_farkas, deadline))
 
 
 def _infeasibility(
-    prover: "_Prover", relaxation: Relaxation, deadline: Deadline
+    prover: Conclusions, relaxation: Relaxation, deadline: Deadline
 ) -> Iterator[Checkpoint | str]:
     proof = prover.proof
     finest = LagrangianBound(proof, relaxation, Cost(), FINEST_SCALE)
@@ -105,7 +82,7 @@ def _infeasibility(
 
 
 def _bounds(
-    prover: "_Prover", relaxation: Relaxation, cost: Cost, deadline: Deadline
+    prover: Conclusions, relaxation: Relaxation, cost: Cost, deadline: Deadline
 ) -> Iterator[Checkpoint | str]:
     proof = prover.proof
     finest = LagrangianBound(proof, relaxation, cost, FINEST_SCALE)
@@ -156,49 +133,3 @@ def _bounds(
 
 def _for_sat(deadline: Deadline) -> Deadline:
     return Deadline.after(SAT_SHARE * deadline.remaining)
-
-
-class _Prover:
-    """Opens the proof, and words its conclusions. `upper` is the cost of the claim's solution."""
-
-    def __init__(self, stream: BinaryIO, instance: Instance, claim: Claim) -> None:
-        self.instance, self.claim, self.upper = instance, claim, None
-        self.proof = Proof(stream, max(instance.formula.variables, 1), instance.constraints)
-        self.proof.append(
-            "pseudo-Boolean proof version 3.0\n"
-            f"% pbenc= {FORMAT_VERSION}\n% offset= {instance.offset}\nf {instance.constraints};\n"
-        )
-        self._literals = ""
-        if claim.solution is not None:
-            self.upper = instance.formula.objective_or_zero().value(claim.solution)
-            values = enumerate(claim.solution[1:].tolist(), 1)
-            self._literals = (
-                " ".join([f"x{n}" if value else f"~x{n}" for n, value in values]) or "x1"
-            )
-
-    def satisfiable(self) -> Checkpoint:
-        bound = None if self.instance.formula.objective is None else self.upper
-        return self._checkpoint(f"SAT : {self._literals}", bound, is_complete=True)
-
-    def infeasible(self, contradiction: int) -> Checkpoint:
-        if self.upper is not None:
-            raise InternalError("a solution contradicts a proof (found while certifying it)")
-        words = "BOUNDS INF : {} INF" if self.instance.has_objective else "UNSAT : {}"
-        checkpoint = self._checkpoint(words.format(contradiction), None, is_complete=True)
-        return checkpoint._replace(is_infeasible=True)
-
-    def bounded(self, cost: Cost, bound: int, constraint: int) -> Checkpoint:
-        """`constraint` is the ID of `cost >= bound`."""
-        if self.upper is not None and self.upper < bound:
-            raise InternalError("a solution contradicts a proof (found while certifying it)")
-        if cost.lift:
-            constraint = self.proof.pol(*total([(1, constraint), *derived(cost.lift)]))
-        offset = self.instance.offset
-        upper = "INF" if self.upper is None else f"{self.upper - offset} : {self._literals}"
-        words = f"BOUNDS {bound - offset} : {constraint} {upper}"
-        return self._checkpoint(words, bound, is_complete=bound == self.upper)
-
-    def _checkpoint(self, words: str, bound: int | None, is_complete: bool) -> Checkpoint:
-        conclusion = f"output NONE;\nconclusion {words};\nend pseudo-Boolean proof;\n"
-        check_size((size := self.proof.flush()) + len(conclusion))
-        return Checkpoint(size, conclusion, bound, False, is_complete)

@@ -21,10 +21,11 @@ from pbenc.formats.models import with_symbols
 from pbenc.formats.opb import objective_offset, unused_variables, write_opb
 from pbenc.proofs import solution
 from pbenc.proofs.clausal import write_drat
+from pbenc.proofs.conclusions import Checkpoint, Claim
 from pbenc.proofs.instance import Instance
 from pbenc.proofs.lrat import TracedSolver
 from pbenc.proofs.multipliers import Compiled
-from pbenc.proofs.prove import SAT_SHARE, Checkpoint, Claim, prove
+from pbenc.proofs.prove import SAT_SHARE, prove
 from pbenc.runtime.result import Deadline, Result
 
 News = Iterator[Checkpoint | str]

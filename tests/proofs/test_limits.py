@@ -154,7 +154,7 @@ def test_rows_whose_products_are_too_large(seed, proof, monkeypatch):
 @pytest.mark.parametrize("seed", range(sample(15)))
 def test_adders_in_place_of_totalizers(seed, proof, write, monkeypatch):
     monkeypatch.setattr("pbenc.proofs.translation.SPARE_CLAUSES", -math.inf)
-    monkeypatch.setattr("pbenc.proofs.multipliers.LARGEST_LP", 0)
+    monkeypatch.setattr("pbenc.proofs.plain_lp.LARGEST_LP", 0)
     monkeypatch.setattr("pbenc.proofs.lrat._BLOCK_BYTES", 50)
     case = RandomOpb(100 + seed)
     file = read_formula_file(source := write("given.opb", case.text()))
