@@ -6,9 +6,10 @@ bound, but never leaves a proof that the checker would refuse.
 """
 
 import gc
+import os
 import shlex
 import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,12 +18,12 @@ from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO, TypeAlias, TypeVar
 
 from pbenc.backends.options import SolveOptions
-from pbenc.errors import InputError, InternalError, LimitError, SolverError, note
+from pbenc.errors import InputError, InternalError, PbencError, note
 from pbenc.files import (
     replacing,
     reporting_write_errors,
 )
-from pbenc.proofs.conclusions import Checkpoint
+from pbenc.proofs.conclusions import OUT_OF_TIME, Checkpoint, News
 from pbenc.proofs.files import Files
 from pbenc.runtime.result import Deadline, Result
 from pbenc.runtime.workers.pool import TICK_SECONDS, Ended, Workers
@@ -30,14 +31,13 @@ from pbenc.runtime.workers.serve import Job, Note
 
 Found = TypeVar("Found")
 # It is given the streams of the OPB file and of the proof, and its deadline.
-Task: TypeAlias = Callable[[BinaryIO, BinaryIO, Deadline], Iterator[Checkpoint | str]]
+Task: TypeAlias = Callable[[BinaryIO, BinaryIO, Deadline], News]
 # It gets a line about the proofs under way, and the bound that the first has reached.
 Progress: TypeAlias = Callable[[str, int | None], object]
 
 # With a proof, the search has this share of the time limit.
 SEARCH_SHARE = 0.5
 METHOD = "certificate"
-OUT_OF_TIME = "the time limit was reached"
 
 
 @dataclass(frozen=True)
@@ -142,26 +142,28 @@ class _Draft:
             note(news.message)
         else:
             self.has_ended = True
-            is_survived = isinstance(news.error, LimitError | SolverError | InputError)
-            if news.error and (isinstance(news.error, InternalError) or not is_survived):
-                raise news.error
-            self._reason = str(news.error or OUT_OF_TIME)
+            self._reason = _reason(news.error)
 
     def publish(self) -> Certificate:
-        files, latest = self._files, self.latest
-        if latest is None:
-            return Certificate(files, reason=self._reason)
-        # Neither file takes its name until both are complete.
+        """A file that cannot be written must not cost the answer."""
+        if (latest := self.latest) is None:
+            return Certificate(self._files, reason=self._reason)
+        try:
+            self._put_in_place(latest)
+        except InputError as error:
+            return Certificate(self._files, reason=str(error))
+        shown = latest.bound, latest.is_infeasible, latest.is_complete
+        return Certificate(self._files, True, *shown, "" if latest.is_complete else self._reason)
+
+    def _put_in_place(self, latest: Checkpoint) -> None:
+        """Neither file takes its name until both are complete."""
         with ExitStack() as stack:
-            if not files.is_given:
-                self._copy("formula", stack.enter_context(replacing(files.formula)))
-            proof = stack.enter_context(replacing(files.proof))
-            with (self._folder / "proof").open("r+b") as draft:
-                draft.truncate(latest.size)
+            if not self._files.is_given:
+                self._copy("formula", stack.enter_context(replacing(self._files.formula)))
+            proof = stack.enter_context(replacing(self._files.proof))
+            os.truncate(self._folder / "proof", latest.size)
             self._copy("proof", proof)
             proof.write(latest.conclusion.encode())
-        shown = latest.bound, latest.is_infeasible, latest.is_complete
-        return Certificate(files, True, *shown, "" if latest.is_complete else self._reason)
 
     def _copy(self, name: str, stream: BinaryIO) -> None:
         with (self._folder / name).open("rb") as draft:
@@ -169,7 +171,18 @@ class _Draft:
         stream.flush()
 
 
-def _run(task: Task, folder: Path, name: Path, deadline: Deadline) -> Iterator[Checkpoint | str]:
+def _reason(error: Exception | None) -> str:
+    """Say why a child has ended. Raise any error that casts doubt on the answer."""
+    if error is None:
+        return "the search has shown no more"
+    if isinstance(error, MemoryError):
+        return "memory ran out"
+    if isinstance(error, PbencError) and not isinstance(error, InternalError):
+        return str(error)
+    raise error
+
+
+def _run(task: Task, folder: Path, name: Path, deadline: Deadline) -> News:
     # A proof makes millions of small objects and few cycles, so collections would find nothing.
     gc.set_threshold(1_000_000)
     with (

@@ -1,6 +1,7 @@
 """The opening of a proof, and the conclusions that it can be given."""
 
-from typing import BinaryIO, NamedTuple
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple, TypeAlias
 
 from pbenc.arrays import Bools
 from pbenc.errors import InternalError
@@ -10,9 +11,11 @@ from pbenc.proofs.lemmas import derived
 from pbenc.proofs.writer import Proof, check_size, total
 
 FORMAT_VERSION = 1
+CONTRADICTION = "a solution contradicts a proof (found while certifying it)"
+OUT_OF_TIME = "the time limit was reached"
 
 
-class Claim(NamedTuple):
+class Answer(NamedTuple):
     """What the search found. With neither a bound nor infeasibility, it claims nothing."""
 
     solution: Bools | None
@@ -34,20 +37,24 @@ class Checkpoint(NamedTuple):
     is_complete: bool
 
 
-class Conclusions:
-    """Opens the proof, and words its conclusions. `upper` is the cost of the claim's solution."""
+# A string names the step that begins.
+News: TypeAlias = Iterator[Checkpoint | str]
 
-    def __init__(self, stream: BinaryIO, instance: Instance, claim: Claim) -> None:
-        self.instance, self.claim, self.upper = instance, claim, None
+
+class Conclusions:
+    """Opens the proof, and words its conclusions. `upper` is the cost of the answer's solution."""
+
+    def __init__(self, stream: BinaryIO, instance: Instance, answer: Answer) -> None:
+        self.instance, self.answer, self.upper = instance, answer, None
         self.proof = Proof(stream, max(instance.formula.variables, 1), instance.constraints)
         self.proof.append(
             "pseudo-Boolean proof version 3.0\n"
             f"% pbenc= {FORMAT_VERSION}\n% offset= {instance.offset}\nf {instance.constraints};\n"
         )
         self._literals = ""
-        if claim.solution is not None:
-            self.upper = instance.formula.objective_or_zero().value(claim.solution)
-            values = enumerate(claim.solution[1:].tolist(), 1)
+        if answer.solution is not None:
+            self.upper = instance.formula.objective_or_zero().value(answer.solution)
+            values = enumerate(answer.solution[1:].tolist(), 1)
             self._literals = (
                 " ".join([f"x{n}" if value else f"~x{n}" for n, value in values]) or "x1"
             )
@@ -58,7 +65,7 @@ class Conclusions:
 
     def infeasible(self, contradiction: int) -> Checkpoint:
         if self.upper is not None:
-            raise InternalError("a solution contradicts a proof (found while certifying it)")
+            raise InternalError(CONTRADICTION)
         words = "BOUNDS INF : {} INF" if self.instance.has_objective else "UNSAT : {}"
         checkpoint = self._checkpoint(words.format(contradiction), None, is_complete=True)
         return checkpoint._replace(is_infeasible=True)
@@ -66,7 +73,7 @@ class Conclusions:
     def bounded(self, cost: Cost, bound: int, constraint: int) -> Checkpoint:
         """`constraint` is the ID of `cost >= bound`."""
         if self.upper is not None and self.upper < bound:
-            raise InternalError("a solution contradicts a proof (found while certifying it)")
+            raise InternalError(CONTRADICTION)
         if cost.lift:
             constraint = self.proof.pol(*total([(1, constraint), *derived(cost.lift)]))
         offset = self.instance.offset

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from pbenc.errors import InputError
@@ -10,6 +11,7 @@ from pbenc.files import (
     PathLike,
     check_writable,
     refuse_overwriting,
+    reporting_write_errors,
 )
 
 
@@ -44,4 +46,6 @@ class Files(NamedTuple):
             refuse_overwriting(path, inputs)
             if path.resolve() in (Path(output).resolve() for output in outputs):
                 raise InputError(f"{path}: both the proof and -o would write this file")
+        with reporting_write_errors(self.proof):
+            TemporaryFile(dir=self.proof.parent).close()
         return self

@@ -1,9 +1,8 @@
 """Closing the gap above the Lagrangian bound with a SAT solver's proof."""
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
-from pbenc.errors import InternalError
 from pbenc.proofs.clausal import Premises, write_refutation
 from pbenc.proofs.fixing import Fixing
 from pbenc.proofs.instance import Instance
@@ -24,11 +23,10 @@ class Refuter:
         self._proof, self._instance, self._bound = proof, instance, bound
 
     def refute(self, limit: int, deadline: Deadline, conflicts: float) -> Writer | None:
-        """Refute a cost of at most `limit`. Return None if time or the conflicts run out.
+        """Refute a cost of at most `limit`. Return None if the conflicts run out.
 
         The limit is assumed through a guard variable, so that the refutation ends in the guard's
-        negation, and from that in `cost >= limit + 1`. The search has ruled out such a solution,
-        and so it is an error if there is one.
+        negation, and from that in `cost >= limit + 1`.
         """
         proof, cost = self._proof, self._bound.cost
         guard = 0 if self._bound.relaxation.is_farkas else proof.new_variable()
@@ -47,11 +45,8 @@ class Refuter:
             translation.add_inequality(terms.terms, least, at_most)
         premises = [translation.premises(), *of_gates, *self._of_formula]
         with TracedSolver(each.clauses for each in premises) as solver:
-            if (answer := solver.solve(deadline, conflicts)) is None:
+            if (refutation := solver.refute(deadline, conflicts)) is None:
                 return None
-            if answer:
-                raise InternalError("a solution contradicts a proof (found while certifying it)")
-            refutation = solver.refutation()
 
         def write() -> int:
             # A variable must be defined before any other constraint has it.
@@ -68,6 +63,6 @@ class Refuter:
         sums = Translation(self._proof)
         for number, (literals, weights, bound) in self._instance.inequalities(with_clauses=False):
             terms = zip(weights.tolist(), literals.tolist(), strict=True)
-            sums.add_inequality(terms, bound, lambda number=number: number)  # type: ignore[misc]
+            sums.add_inequality(terms, bound, partial(int, number))
         given = [Premises(clauses, ids.__getitem__) for clauses, ids in self._instance.clauses()]
         return [*given, sums.premises()]

@@ -14,7 +14,8 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints
 from pbenc.cnf.blocks import Clauses
-from pbenc.errors import InternalError
+from pbenc.errors import InternalError, LimitError
+from pbenc.proofs.conclusions import CONTRADICTION, OUT_OF_TIME
 from pbenc.proofs.writer import check_size
 from pbenc.runtime.result import Deadline
 
@@ -59,18 +60,24 @@ class TracedSolver:
     def __exit__(self, *_: object) -> None:
         self._solver.delete()
 
-    def solve(self, deadline: Deadline, conflicts: float = np.inf) -> bool | None:
-        """Return whether the clauses are satisfiable, or None if time or conflicts run out."""
+    def refute(self, deadline: Deadline, conflicts: float = np.inf) -> "Refutation | None":
+        """Return None if the conflicts run out. The result stays readable when the solver is gone.
+
+        A search has already ruled out a solution, and so it is an error if there is one.
+        """
         while True:
             self._solver.conf_budget(CONFLICTS_PER_CALL)
-            if (answer := self._solver.solve_limited()) is not None:
-                return answer
+            if answer := self._solver.solve_limited():
+                raise InternalError(CONTRADICTION)
+            if answer is not None:
+                return self._refutation()
             check_size(TEXT_PER_BYTE * os.fstat(self._solver.prfile.fileno()).st_size)
-            if (conflicts := conflicts - CONFLICTS_PER_CALL) <= 0 or not deadline.remaining:
+            if not deadline.remaining:
+                raise LimitError(OUT_OF_TIME)
+            if (conflicts := conflicts - CONFLICTS_PER_CALL) <= 0:
                 return None
 
-    def refutation(self) -> "Refutation":
-        """After an answer of False. It stays readable when the solver is gone."""
+    def _refutation(self) -> "Refutation":
         import pysolvers
 
         # This is what `get_proof` does first. It would then misread the trace as DRAT.

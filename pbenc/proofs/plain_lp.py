@@ -11,8 +11,8 @@ from pbenc.proofs.relaxation import Relaxation, for_lp
 from pbenc.runtime.mip import Program
 from pbenc.runtime.result import Deadline
 
-# The plain LP is left out if the formula has more literals than this.
-LARGEST_LP = 2_000_000
+# The LP is left out if the formula has more literals than this, or if it takes longer than this.
+LARGEST_LP, MOST_SECONDS = 2_000_000, 60
 
 
 def of_formula(instance: Instance, is_farkas: bool, deadline: Deadline) -> Relaxation:
@@ -28,11 +28,14 @@ def of_formula(instance: Instance, is_farkas: bool, deadline: Deadline) -> Relax
         for clause, number in zip(clauses, ids.tolist(), strict=True):
             terms = np.array(clause), np.ones(len(clause), np.int64)
             lemmas.append(Lemma.given(Inequality(*terms, 1), number))
-    for is_phase_one in (True,) if is_farkas else (False, True):
-        if (duals := _plain_duals(instance, lemmas, is_phase_one, deadline)) is not None:
-            pairs = zip(lemmas, duals, strict=True)
-            return Relaxation({lemma: dual for lemma, dual in pairs if dual > 0}, is_phase_one)
-    return Relaxation(is_farkas=is_farkas)
+    share = Deadline.after(min(for_lp(deadline).remaining, MOST_SECONDS))
+    duals = None if is_farkas else _plain_duals(instance, lemmas, False, share)
+    # With time left, the LP has no optimum only if it is infeasible.
+    is_phase_one = is_farkas or (duals is None and share.remaining > 0)
+    if is_phase_one and (duals := _plain_duals(instance, lemmas, True, share)) is None:
+        is_phase_one = is_farkas
+    pairs = zip(lemmas, duals or (), strict=False)
+    return Relaxation({lemma: dual for lemma, dual in pairs if dual > 0}, is_phase_one)
 
 
 def _plain_duals(
@@ -57,7 +60,7 @@ def _plain_duals(
         divisors.append(divisor)
     if is_phase_one:
         program.enter(np.arange(len(lemmas)), program.add_columns(len(lemmas), 1), 1)
-    program.set(time_limit=for_lp(deadline).remaining)
+    program.set(time_limit=deadline.remaining)
     if (solved := program.relax()) is None:
         return None
     pairs = zip(np.nan_to_num(solved[1]).tolist(), divisors, strict=True)

@@ -1,7 +1,7 @@
 """What a child does for one proof: it writes the OPB file, and then the proof about it."""
 
 import shutil
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -21,14 +21,12 @@ from pbenc.formats.models import with_symbols
 from pbenc.formats.opb import objective_offset, unused_variables, write_opb
 from pbenc.proofs import solution
 from pbenc.proofs.clausal import write_drat
-from pbenc.proofs.conclusions import Checkpoint, Claim
+from pbenc.proofs.conclusions import Answer, Checkpoint, News
 from pbenc.proofs.instance import Instance
 from pbenc.proofs.lrat import TracedSolver
 from pbenc.proofs.multipliers import Compiled
-from pbenc.proofs.prove import SAT_SHARE, prove
+from pbenc.proofs.prove import for_sat, prove
 from pbenc.runtime.result import Deadline, Result
-
-News = Iterator[Checkpoint | str]
 
 
 def about_model(
@@ -55,7 +53,7 @@ def about_model(
             is_true = solution.cheapest_completion(formula, is_true, given.own_cells)
     blocks = replace(without_excess(given, in_order=False), orders=())
     model = Compiled(spec, blocks, layout, bool(formulation.encoder(ObjectiveEncoder).count))
-    return prove(proof, instance, model, _claim(formula, result, is_true), deadline)
+    return prove(proof, instance, model, _answer(formula, result, is_true), deadline)
 
 
 def about_formula(
@@ -78,7 +76,7 @@ def about_formula(
     is_true = result.solution
     if is_true is not None:
         is_true = solution.with_relaxation_variables(formula, is_true)
-    return prove(proof, instance, None, _claim(formula, result, is_true), deadline)
+    return prove(proof, instance, None, _answer(formula, result, is_true), deadline)
 
 
 def drat(_: BinaryIO, proof: BinaryIO, deadline: Deadline, formula: Formula) -> News:
@@ -89,11 +87,8 @@ def drat(_: BinaryIO, proof: BinaryIO, deadline: Deadline, formula: Formula) -> 
         proof.write(b"0\n")
     else:
         with TracedSolver(blocks) as solver:
-            if (answer := solver.solve(Deadline.after(SAT_SHARE * deadline.remaining))) is None:
-                return
-            if answer:
-                raise InternalError("a solution contradicts a proof (found while certifying it)")
-            write_drat(proof, solver.refutation())
+            if refutation := solver.refute(for_sat(deadline)):
+                write_drat(proof, refutation)
     proof.flush()
     yield Checkpoint(proof.tell(), "", None, is_infeasible=True, is_complete=True)
 
@@ -105,11 +100,11 @@ def _written(opb: BinaryIO, formula: Formula, notes: Mapping[str, Any]) -> Insta
     return Instance(formula, offset, len(unused_variables(formula)))
 
 
-def _claim(formula: Formula, result: Result[Any], is_true: Bools | None) -> Claim:
+def _answer(formula: Formula, result: Result[Any], is_true: Bools | None) -> Answer:
     if (
         is_true is not None
         and formula.objective
         and formula.objective.value(is_true) != result.cost
     ):
         raise InternalError("a solution has another cost in the formula that its proof is about")
-    return Claim(is_true, result.bound, result.is_infeasible)
+    return Answer(is_true, result.bound, result.is_infeasible)

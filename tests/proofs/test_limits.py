@@ -30,7 +30,7 @@ from veripb import INFEASIBLE, Shown, shown_by
 from pbenc import Model, Regular, limits
 from pbenc.backends.options import SolveOptions, search_spec
 from pbenc.cli.formulas import results_and_proof
-from pbenc.errors import InputError, InputWarning
+from pbenc.errors import InputError, InputWarning, LimitError
 from pbenc.formats.formulas import read_formula_file
 from pbenc.proofs.gap import Refuter
 from pbenc.runtime.result import Result
@@ -75,7 +75,7 @@ def test_each_size_limit_leaves_a_proof_of_what_was_reached(proof):
     model, bounds = cover_of_a_clique(8), []
     assert model.solve(proof=proof).certified_bound == 7
     whole = proof.stat().st_size
-    for size in np.geomspace(500, whole - 1, 8).astype(int).tolist():
+    for size in np.geomspace(400, whole - 1, 8).astype(int).tolist():
         with (
             limits(proof=size),
             pytest.warns(InputWarning, match=f"past the limit proof={size:,}"),
@@ -103,6 +103,14 @@ def test_an_unfinished_proof_changes_no_file(proof, monkeypatch):
     assert [path.read_text() for path in proof.parent.iterdir()] == ["older", "older"]
 
 
+def test_a_full_disk_does_not_cost_the_answer(proof):
+    proof.symlink_to("/dev/full")
+    with pytest.warns(InputWarning, match="was not written: .* No space left"):
+        result = cover_of_a_clique(4).solve(proof=proof)
+    assert (result.cost, result.certified_bound, result.is_certified) == (3, None, False)
+    assert list(proof.parent.iterdir()) == [proof]
+
+
 def test_the_size_limit_stops_the_sat_solver(proof, monkeypatch):
     searching_with(monkeypatch, Result(is_infeasible=True))
     with limits(proof=100_000), pytest.warns(InputWarning, match="past the limit proof=100,000"):
@@ -110,11 +118,13 @@ def test_the_size_limit_stops_the_sat_solver(proof, monkeypatch):
 
 
 def test_a_gap_that_is_too_hard_is_narrowed(proof, monkeypatch):
-    def refute(refuter, limit, *others, refute=Refuter.refute):
-        return refute(refuter, limit, *others) if limit < 8 else None
+    def refute(refuter, limit, deadline, conflicts, refute=Refuter.refute):
+        if limit >= 8 and conflicts == math.inf:
+            raise LimitError("it is too hard")
+        return refute(refuter, limit, deadline, conflicts) if limit < 8 else None
 
     monkeypatch.setattr(Refuter, "refute", refute)
-    with pytest.warns(InputWarning, match="shows less than the search did"):
+    with pytest.warns(InputWarning, match="shows less than the search did: it is too hard"):
         result = cover_of_a_clique(12).solve(proof=proof)
     assert (result.cost, result.certified_bound, result.is_certified) == (11, 8, False)
     assert shown_by(proof) == Shown(8, 11)
