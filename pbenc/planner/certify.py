@@ -14,7 +14,7 @@ from typing import Any
 from pbenc.arrays import Ints
 from pbenc.compiler.model import Spec
 from pbenc.compiler.status import Status
-from pbenc.errors import InputError
+from pbenc.errors import InputError, note
 from pbenc.files import PathLike
 from pbenc.planner.check_plan import objective_of
 from pbenc.planner.driver import Driver
@@ -53,6 +53,7 @@ def certify_outcome(
     is_open = problem.staff is None
     if is_open and (outcome.roster is None or outcome.staff_bound is None):
         cause = "no least number of staff was found, and a proof is about one number"
+        _note_older(files, [])
         return replace(outcome, proofs=(ProofReport("cost", reason=cause),))
 
     fixed = replace(problem, staff=outcome.staff) if is_open else problem
@@ -79,13 +80,17 @@ def certify_outcome(
     of_cost, *others = certify(tasks, driver.solve_options, show)
     is_settled &= all(each.is_complete for each in others)
     outcome = _with_cost_proof(outcome, of_cost, unit, is_settled)
-    is_short = outcome.certified_bound is None or outcome.certified_bound != outcome.objective_bound
-    reports = [ProofReport("cost", of_cost.command, of_cost.reason * is_short)]
-    reports += [
-        ProofReport(about, each.command, each.reason)
-        for about, each in zip(subjects, others, strict=True)
-    ]
+    pairs = zip(["cost", *subjects], [of_cost, *others], strict=True)
+    reports = [ProofReport(about, each.command, each.reason) for about, each in pairs]
+    _note_older(files, [each.files for each in (of_cost, *others) if each.is_written])
     return replace(outcome, proofs=tuple(reports))
+
+
+def _note_older(files: Files, written: list[Files]) -> None:
+    """A referee could take such a file for part of this answer."""
+    for each in files, files.named("fewer"), files.named("shortfall"):
+        if each not in written and each.proof.exists():
+            note(f"{each.proof} is from an earlier run, and is no proof of this answer")
 
 
 def _task(

@@ -25,7 +25,7 @@ def plain_number(amount: Fraction) -> int | float:
 class ProofReport(NamedTuple):
     """A proof `about` the cost, the staff or the shortfall, and the `command` that checks it.
 
-    There is no command if nothing was written. `reason` says why it shows less than the search did.
+    There is no command if nothing was written. `reason` says why it is not complete.
     """
 
     about: str

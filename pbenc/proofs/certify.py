@@ -174,7 +174,7 @@ class _Draft:
 def _reason(error: Exception | None) -> str:
     """Say why a child has ended. Raise any error that casts doubt on the answer."""
     if error is None:
-        return "the search has shown no more"
+        return "the search did not settle it"
     if isinstance(error, MemoryError):
         return "memory ran out"
     if isinstance(error, PbencError) and not isinstance(error, InternalError):

@@ -1,5 +1,6 @@
 """The names of a proof and of its formula."""
 
+import filecmp
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -13,6 +14,7 @@ from pbenc.files import (
     refuse_overwriting,
     reporting_write_errors,
 )
+from pbenc.formats.header import read_preamble
 
 
 class Files(NamedTuple):
@@ -31,6 +33,8 @@ class Files(NamedTuple):
         if ending in (".opb", *COMPRESSIONS):
             cause = "its formula does" if ending == ".opb" else "VeriPB reads no compressed proof"
             raise InputError(f"{path}: a proof cannot end in {ending}, as {cause}; use .pbp")
+        if path.name.startswith("--"):
+            raise InputError(f"--proof takes the name of a file, such as day.pbp, and not {path}")
         return Files(path, path.with_suffix(".opb"))
 
     def named(self, word: str) -> "Files":
@@ -48,4 +52,17 @@ class Files(NamedTuple):
                 raise InputError(f"{path}: both the proof and -o would write this file")
         with reporting_write_errors(self.proof):
             TemporaryFile(dir=self.proof.parent).close()
+        if not (self.is_given or self.proof.exists()) and _would_be_lost(self.formula, inputs):
+            raise InputError(
+                f"{self.formula}: the proof's formula would replace this file, which pbenc did not "
+                "write; give the proof another name"
+            )
         return self
+
+
+def _would_be_lost(path: Path, inputs: Sequence[PathLike]) -> bool:
+    """Whether this is a file that pbenc did not write, and that is no copy of an input."""
+    if not path.is_file() or not path.stat().st_size:
+        return False
+    copies = (filecmp.cmp(path, each, shallow=False) for each in inputs if Path(each).is_file())
+    return not (read_preamble(path).header or any(copies))

@@ -13,10 +13,10 @@ from pbenc.proofs.certify import Progress, certified
 from pbenc.proofs.files import Files
 from pbenc.runtime.result import Result
 
-_TERMS = rb"(?:[ \t]*+[-+]?[0-9]++[ \t]++~?x[1-9][0-9]{0,8}+)++[ \t]*+"
-# VeriPB ignores whatever follows a constraint on its line, and so nothing may.
+_TERMS = r"(?:[ \t]*+[-+]?[0-9]++[ \t]++~?x[1-9][0-9]{0,8}+)++[ \t]*+"
+# VeriPB ignores whatever follows a constraint on its line, and stops at a line that is not UTF-8.
 _STANDARD_LINE = re.compile(
-    rb"\*.*|(?:(?:min:%b|%b[<>]?=[ \t]*+[-+]?[0-9]++[ \t]*+);)?[ \t]*+\r?" % (_TERMS, _TERMS)
+    rf"(?:\*[^\r\ufffd]*+|(?:min:{_TERMS}|{_TERMS}[<>]?=[ \t]*+[-+]?[0-9]++[ \t]*+);)?[ \t]*+\r?\n?"
 )
 
 
@@ -60,4 +60,4 @@ def _is_standard(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as stream:
-        return all(_STANDARD_LINE.fullmatch(line.removesuffix(b"\n")) for line in stream)
+        return all(_STANDARD_LINE.fullmatch(line.decode(errors="replace")) for line in stream)

@@ -8,14 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pbenc.arrays import Ints
 from pbenc.compiler.compile import Layout
 from pbenc.compiler.linear import LinearConstraint
 from pbenc.compiler.model import Spec
+from pbenc.decomposition.bounds.column_generation import Master
 from pbenc.decomposition.bounds.duals import Duals
 from pbenc.decomposition.bounds.relaxation import relax
 from pbenc.decomposition.detect.blocks import find_decomposition
 from pbenc.decomposition.detect.rows import NoDecomposition
 from pbenc.decomposition.detect.translation import Decomposition
+from pbenc.decomposition.problem import BlockProblem
 from pbenc.errors import LimitError
 from pbenc.proofs.automata import TooLarge
 from pbenc.proofs.cells import Cell, cells_of
@@ -99,9 +102,9 @@ class _Solved(NamedTuple):
             return None
         problem, costless = found.problem, found.problem.without_costs()
         if len(problem.linking):
-            relaxed = None if is_farkas else relax(problem, deadline=deadline)
-            if relaxed and relaxed.duals.bound <= problem.ceiling:
-                return _Solved(found, relaxed.duals, False)
+            duals = None if is_farkas else _optimal_duals(problem, deadline)
+            if duals and duals.bound <= problem.ceiling:
+                return _Solved(found, duals, False)
             relaxed = relax(costless, violation_cost=1, deadline=deadline)
             if relaxed and (is_farkas or relaxed.duals.bound > 0):
                 return _Solved(found, relaxed.duals, True)
@@ -117,11 +120,45 @@ class _Solved(NamedTuple):
         """Each dual goes to the constraint that bounds its sum on that side."""
         unit = Fraction(1 if self.is_farkas else self.decomposition.step, self.duals.problem.scale)
         found: dict[Lemma, Fraction] = {}
-        pairs = zip(self.duals.dual.tolist(), self.decomposition.sources, strict=True)
+        pairs = zip(
+            _without_implied_bounds(self.duals).tolist(), self.decomposition.sources, strict=True
+        )
         for dual, (low_from, high_from) in pairs:
             if dual and (lemma := known.bound(low_from if dual > 0 else high_from, dual)):
                 found[lemma] = found.get(lemma, 0) + abs(dual) * unit
         return found
+
+
+def _optimal_duals(problem: BlockProblem, deadline: Deadline) -> Duals | None:
+    """Solve the LP as the search does, and again by column generation if its duals were clipped.
+
+    If the LP has no interior point, the interior-point duals grow without end. Clipping those to
+    their range can lose much of the bound.
+    """
+    if (relaxed := relax(problem, deadline=deadline)) is None:
+        return None
+    if np.abs(relaxed.duals.dual).max() < problem.largest_dual * problem.scale:
+        return relaxed.duals
+    return Master(problem).relax(relaxed.duals, deadline=deadline)[0]
+
+
+def _without_implied_bounds(duals: Duals) -> Ints:
+    """Move each dual so that the bound does not rest on the range that a sum's terms can reach.
+
+    The solver uses that range, but no constraint of the formula states it. If f(v) + y * v is least
+    at an end of it, then y can move until that function is flat there. The rows gain at least what
+    the constraint loses.
+    """
+    problem, linking = duals.problem, duals.problem.linking
+
+    def flat_from(value: Ints) -> Ints:
+        rise = linking.cost * (linking.excess(value + 1) - linking.excess(value))
+        dual = np.zeros(len(linking), np.int64)
+        np.subtract.at(dual, linking.constraint, rise * problem.scale)
+        return dual
+
+    dual = np.where(problem.has_low, duals.dual, np.minimum(duals.dual, flat_from(linking.low)))
+    return np.where(problem.has_high, dual, np.maximum(dual, flat_from(linking.high - 1)))
 
 
 class _Constraints:

@@ -156,6 +156,8 @@ def test_a_proof_with_the_name_of_its_input_is_about_that_file(write, tmp_path):
         "min: 2 a +3 ~b ;\n+1 a -1 b >= 0;\n",
         "min: 2 x1 +3 ~x2 ;\n+1 x1 >= 0; +1 x1 -1 x2 >= 0;\n",
         "min: 2 x1 -3 x2 +3;\n+1 x1 -1 x2 > -1;\n",
+        b"* Jos\xe9\n" + STANDARD.encode(),
+        "* old line ends\r" + STANDARD,
         pytest.param(gzip.compress(STANDARD.encode()), id="gzip"),
     ],
 )

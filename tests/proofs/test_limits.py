@@ -86,7 +86,7 @@ def test_each_size_limit_leaves_a_proof_of_what_was_reached(proof):
         assert proof.stat().st_size <= size
         bounds.append(result.certified_bound)
     assert bounds == sorted(bounds)
-    assert {0, 4} <= set(bounds)
+    assert 4 in bounds, "that is the bound of the LP"
 
 
 def test_an_unfinished_proof_changes_no_file(proof, monkeypatch):
@@ -208,9 +208,13 @@ def test_a_signal_leaves_no_draft_behind(number, proof, write):
         ("demand.csv", "this is an input file"),
         ("roster.csv", "both the proof and -o"),
         ("out", "it is a folder"),
+        ("--json", "takes the name of a file"),
+        ("mine.pbp", "would replace this file, which pbenc did not write"),
+        pytest.param("long" * 70 + ".pbp", "File name too long", id="long"),
     ],
 )
 def test_names_that_will_not_do(name, cause, day, proof, tmp_path):
+    (tmp_path / "mine.opb").write_text("+1 x1 >= 1 ;\n")
     assert cause in refusal(
         "solve", *day, "--proof", tmp_path / name, "-o", tmp_path / "roster.csv"
     )

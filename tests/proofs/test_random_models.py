@@ -76,7 +76,9 @@ def solvers_own_bound(model):
         return None
     if (relaxation := relax_or_refute(found.problem)) is None:
         return math.inf
-    bound = min(next_cost(found.problem, relaxation.duals.bound), found.problem.ceiling)
+    # With slack cells, the step may hold only for the solutions that use the cheapest slack.
+    bound = relaxation.duals.bound
+    bound = min(bound if found.slacks else next_cost(found.problem, bound), found.problem.ceiling)
     return None if found.offset is None else found.model_cost(bound)
 
 
@@ -135,7 +137,7 @@ def test_shifts_of_two_lengths(seed, proof):
     assert is_certified(*shifts(seed), 1, proof, **options)
 
 
-@pytest.mark.parametrize("seed", range(sample(60)))
+@pytest.mark.parametrize("seed", sorted({*range(sample(60)), 130, 469}))
 def test_the_solvers_own_bound_can_be_certified(seed, proof, no_sat_step):
     """The checker is a second oracle here: a bound that it cannot confirm is a fault."""
     families = weighted.random_case, weighted.cover, expressive.Case, shifts

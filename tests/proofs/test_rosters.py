@@ -77,6 +77,8 @@ def test_an_open_staff_count_gets_a_second_proof(day, tmp_path):
     lines = pbenc("solve", *day, "--proof", proof).stdout.splitlines()
     assert lines[1] == f"The optimum is certified: veripb {tmp_path}/day.opb {proof}"
     assert lines[2].startswith(f"That {answer['staff'] - 1} staff cannot do is certified: veripb ")
+    again = pbenc("solve", *day, "--proof", proof, "--staff", answer["staff"] + 1)
+    assert f"{fewer} is from an earlier run" in again.stderr
 
 
 @pytest.mark.parametrize(("demand", "staff"), [("0\n0\n0\n", 0), ("1\n1\n0\n", 1)])
