@@ -85,10 +85,12 @@ def replacing_compressed(path: PathLike) -> Iterator[BinaryIO]:
 def check_writable(path: PathLike) -> None:
     """Refuse a path before the work that would be written there, not after."""
     target = Path(path)
-    with reporting_write_errors(path):
-        if target.is_dir() or not target.parent.is_dir():
-            cause = "it is a folder" if target.is_dir() else f"there is no folder {target.parent}"
-            raise InputError(f"{path}: cannot write it: {cause}")
+    # A name that is too long fails here.
+    with reporting_write_errors(path), suppress(FileNotFoundError, NotADirectoryError):
+        target.lstat()
+    if target.is_dir() or not target.parent.is_dir():
+        cause = "it is a folder" if target.is_dir() else f"there is no folder {target.parent}"
+        raise InputError(f"{path}: cannot write it: {cause}")
 
 
 def refuse_overwriting(path: PathLike, inputs: Iterable[PathLike]) -> None:
