@@ -38,6 +38,7 @@ MORE_BLOW_UPS = [
 
 
 @pytest.mark.parametrize(("limit", "blow_up"), [*BLOW_UPS.items(), *MORE_BLOW_UPS])
+@pytest.mark.slow
 def test_refusal_names_the_limit_and_the_way_out(limit, blow_up):
     cap = "import resource; resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))"
     code = f"{cap}; from pbenc import *; {blow_up}"

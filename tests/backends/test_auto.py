@@ -51,6 +51,7 @@ def test_one_priced_row_is_a_shortest_path(any_jobs):
 
 @pytest.mark.workers
 @pytest.mark.parametrize(("rows", "days", "need"), [(4, 7, 1), (6, 14, 2), (20, 14, 7)])
+@pytest.mark.slow
 def test_priced_rosters_with_a_cover_and_a_cap(rows, days, need, any_jobs):
     model, x = roster(rows, days, day=need, night=1)
     model.add(row.count("day", "night") <= 2 * days // 3 for row in x.rows)

@@ -205,6 +205,7 @@ def test_a_heuristic_mostly_finds_the_optimum(name, polls):
     assert sum(is_found) > 0.7 * len(is_found) > 2
 
 
+@pytest.mark.slow
 def test_the_problems_are_of_every_kind():
     every = [problem for problem, _ in derived()]
     assert 0.05 < np.mean([problem.optimum is None for problem in every]) < 0.4

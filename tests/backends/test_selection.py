@@ -40,6 +40,7 @@ def test_the_table_lists_each_search_after_the_one_that_it_needs():
 
 
 @pytest.mark.parametrize("name", [search.name for search in SEARCHES])
+@pytest.mark.slow
 def test_the_others_prove_the_optimum_without_any_one_search(name, started, any_jobs):
     case = cover(1)
     for model, least in (with_a_gap(), 4), (case.model()[0], min(case.costs().values())):

@@ -45,6 +45,7 @@ def test_a_descent_takes_many_weighted_caps_in_a_row(solver):
 
 
 @pytest.mark.parametrize(("rows", "length", "base"), [(3, 6, 2_000), (2, 8, 10**9)])
+@pytest.mark.slow
 def test_weights_that_leave_the_proof_to_sat(rows, length, base):
     for seed in range(3):
         model, best = equality_knapsack(seed, rows, length, base)

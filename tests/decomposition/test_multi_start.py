@@ -40,6 +40,7 @@ def covers():
     return found
 
 
+@pytest.mark.slow
 def test_the_covers_are_of_every_kind():
     problems = [duals.problem for _, duals, _ in covers()]
     assert len(problems) > 25

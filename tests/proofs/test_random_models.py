@@ -83,6 +83,7 @@ def solvers_own_bound(model):
 
 
 @pytest.mark.parametrize("seed", range(sample(60)))
+@pytest.mark.slow
 def test_weighted_models(seed, proof):
     case = [weighted.random_case, weighted.random_case, weighted.cover][seed % 3](seed)
     options = Random(seed).choice(ENCODERS)
@@ -138,6 +139,7 @@ def test_shifts_of_two_lengths(seed, proof):
 
 
 @pytest.mark.parametrize("seed", sorted({*range(sample(60)), 130, 469}))
+@pytest.mark.slow
 def test_the_solvers_own_bound_can_be_certified(seed, proof, no_sat_step):
     """The checker is a second oracle here: a bound that it cannot confirm is a fault."""
     families = weighted.random_case, weighted.cover, expressive.Case, shifts

@@ -70,6 +70,7 @@ def clean(demand):
 
 
 @pytest.mark.parametrize("spelling", HOURLY | ANY_STEP)
+@pytest.mark.slow
 def test_any_spelling_under_any_heading(spelling, demand, clean):
     for heading in HEADINGS:
         for step in (60,) if spelling in HOURLY else (60, 30, 15):
