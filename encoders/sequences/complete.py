@@ -15,7 +15,7 @@ from pbenc.cnf.registry import Guarantee, SequenceEncoder, register
 from pbenc.cnf.template import Template
 
 from .bacchus import LayeredGraph
-from .diagram import Diagram
+from .diagram import Diagram, top_down
 
 
 def encode(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template:
@@ -37,7 +37,7 @@ def encode(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template
         implies_some(np.arange(1, inputs + 1), diagram.symbol - 1, transition),
         *ladder,
     ]
-    return Template(join(*families), inputs, top + rungs - inputs, diagram.top_down)
+    return Template(join(*families), inputs, top + rungs - inputs, top_down(families))
 
 
 def _read_symbol(diagram: Diagram) -> Clauses:

@@ -44,7 +44,7 @@ class Diagram(NamedTuple):
             clause_table(-self.transition, [self.target, self.symbol]),
         ]
 
-    @property
-    def top_down(self) -> tuple[range, ...]:
-        """As in `Template`, for one that begins with `clauses()`. The root is the start."""
-        return ranges_of(self.clauses(), 0, 1, 3)
+
+def top_down(families: list[Clauses]) -> tuple[range, ...]:
+    """As in `Template`, for families that begin with `Diagram.clauses`. The root is the start."""
+    return ranges_of(families, 0, 1, 3)

@@ -12,7 +12,7 @@ from pbenc.cnf.registry import Guarantee, SequenceEncoder, register
 from pbenc.cnf.template import Template
 
 from .bacchus import LayeredGraph
-from .diagram import Diagram
+from .diagram import Diagram, top_down
 
 
 def encode(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template:
@@ -23,7 +23,8 @@ def encode(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template
     # target and symbol -> transition
     taken = clause_table(-diagram.target, -diagram.symbol, diagram.transition)
     auxiliaries = len(diagram.state) + len(diagram.transition)
-    return Template(join(*diagram.clauses(), taken), inputs, auxiliaries, diagram.top_down)
+    families = [*diagram.clauses(), taken]
+    return Template(join(*families), inputs, auxiliaries, top_down(families))
 
 
 register(
