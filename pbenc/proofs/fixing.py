@@ -21,6 +21,7 @@ from pbenc.proofs.shortest_paths import derive_weights
 from pbenc.proofs.translation import Translation
 from pbenc.proofs.writer import Derivation, Expression, Proof, Reified, total
 
+# The gap is divided into this many levels. More make the SAT solver's sum finer, but larger.
 LEVELS = 16
 
 

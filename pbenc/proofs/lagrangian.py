@@ -25,7 +25,8 @@ from pbenc.proofs.relaxation import Relaxation
 from pbenc.proofs.shortest_paths import least_weight
 from pbenc.proofs.writer import Expression, Proof, total
 
-# Each scale that is tried is this many times the one before. Past the last, none is rounded.
+# Each scale that is tried is this many times the one before. The bound at the finest scale
+# stands for that of the unrounded multipliers.
 SCALE_GROWTH, FINEST_SCALE = 4, 1 << 64
 
 
@@ -67,10 +68,6 @@ class Cost:
     @cached_property
     def expression(self) -> Expression:
         return Expression((weight, variable) for variable, weight in self.weight.items())
-
-    @property
-    def least(self) -> int:
-        return self.constant + self.expression.least
 
 
 class LagrangianBound:

@@ -48,10 +48,6 @@ class Row(NamedTuple):
     constraints: Ints | range
     scopes: list[Scope]
 
-    @staticmethod
-    def of_scope(scope: Scope, scopes: list[Scope]) -> "Row":
-        return Row(scope.circuit.graph, scope.cells, scope.variables, scope.clauses, scopes)
-
     def local(self, weight: dict[int, int]) -> dict[int, int]:
         """Renumber the weights of the row's symbols, and drop the others and those of 0."""
         return local_weights(self.graph.cells, self.cells, weight)
@@ -67,7 +63,9 @@ class RowConstraints(NamedTuple):
     def one_of_them(self) -> Row:
         """A relaxation that needs no product: the constraint with the most cells and clauses."""
         widest = max(self.scopes, key=lambda scope: (len(scope.cells), len(scope.clauses)))
-        return Row.of_scope(widest, self.scopes)
+        return Row(
+            widest.circuit.graph, widest.cells, widest.variables, widest.clauses, self.scopes
+        )
 
 
 def local_weights(
