@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pbenc.compiler.constraints import Forbid as Forbid
     from pbenc.compiler.constraints import Regular as Regular
     from pbenc.compiler.status import Status as Status
+    from pbenc.compiler.table import Table as Table
     from pbenc.errors import InputError as InputError
     from pbenc.errors import LimitError as LimitError
     from pbenc.errors import PbencError as PbencError
@@ -59,6 +60,7 @@ _EXPORTS = {
     "modelling.encode_sum": ["encode_sum"],
     "modelling.sequences": ["propagate", "to_clauses"],
     "compiler.constraints": ["Forbid", "Regular"],
+    "compiler.table": ["Table"],
     "modelling.model": ["Model"],
     "planner.api": ["solve_roster"],
     "planner.output.save": ["save_roster"],

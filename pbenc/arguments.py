@@ -104,21 +104,6 @@ def is_hashable(value: object) -> bool:
     return True
 
 
-class OnWholeSequences:
-    """Constraints on sequences are added as they are, and take no operator of a condition."""
-
-    refuse = refusal(
-        "a Grammar, Regular or Forbid is no condition, and takes no operator. For both of two, "
-        "write model.add([first, second], on=x); for either, one regex or rule with '|' in it"
-    )
-    __and__ = __rand__ = __or__ = __ror__ = __xor__ = __add__ = __sub__ = refuse
-    __mul__ = __rmul__ = refuse
-    __invert__ = __neg__ = refusal(
-        "a constraint on a sequence cannot be negated. To rule out a pattern, write "
-        "Forbid('night day'); for all other words, automaton.unfold(length).complement(symbols)"
-    )
-
-
 def _readings(value: Any, hint: Any) -> Iterator[Any]:
     """What a value of another type plainly stands for, such as 3 for 3.0 or None for []."""
     if isinstance(value, np.ndarray) and value.ndim == 0:

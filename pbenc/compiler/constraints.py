@@ -1,4 +1,4 @@
-"""Constraints on one sequence: Grammar, Regular and Forbid, and any of those on a ring."""
+"""Constraints on one sequence: Grammar, Regular, Forbid and Table, on a ring or combined."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -7,11 +7,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pbenc.arguments import OnWholeSequences, checked, shown
+from pbenc.arguments import checked, shown
 from pbenc.arrays import Bools
 from pbenc.cnf.registry import SequenceEncoder
 from pbenc.cnf.template import Template
+from pbenc.compiler.combined import Combined
 from pbenc.compiler.language import Encoding, Graph, Language, choose_form, narrowed
+from pbenc.compiler.table import Table
 from pbenc.errors import InputError
 from pbenc.languages.automata import algebra
 from pbenc.languages.automata.automaton import Automaton
@@ -30,6 +32,7 @@ from pbenc.languages.names import (
     respell,
     spelling,
 )
+from pbenc.languages.operators import Combination, OnWholeSequences
 
 
 class Strength(StrEnum):
@@ -37,7 +40,7 @@ class Strength(StrEnum):
     WEAK = "weak"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Regular(OnWholeSequences):
     """The word is accepted by an automaton, or matches a regex over the cells' symbols."""
 
@@ -46,6 +49,9 @@ class Regular(OnWholeSequences):
     def __post_init__(self) -> None:
         if not isinstance(self.language, Automaton | LayeredAutomaton | str):
             raise InputError(f"Regular takes an automaton or a regex, not {self.language!r}")
+
+    def __repr__(self) -> str:
+        return f"Regular({self.language!r})"
 
     @cached_property
     def symbols(self) -> Alphabet:
@@ -94,7 +100,7 @@ class Regular(OnWholeSequences):
         return language if domains is None else language.simplify(domains)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Forbid(OnWholeSequences):
     """No window of the word matches a regex, or is accepted by an automaton."""
 
@@ -106,6 +112,9 @@ class Forbid(OnWholeSequences):
         if self._automaton.accepts([]):
             cause = "matches the empty window, which every word has"
             raise InputError(f"the pattern {self.pattern!r} {cause}")
+
+    def __repr__(self) -> str:
+        return f"Forbid({self.pattern!r})"
 
     def longest_match(self, domains: Domains) -> int | None:
         """Return the length of the longest match, or None if matches can be of any length."""
@@ -154,11 +163,14 @@ class Forbid(OnWholeSequences):
         return self.pattern, alphabet(offered, fitted(self.symbols, offered))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Cyclic:
     """Some rotation of the word keeps to the constraint; under Forbid, its endless repetition."""
 
     constraint: Grammar | Regular | Forbid
+
+    def __repr__(self) -> str:
+        return f"cyclic {self.constraint!r}"
 
     def unfold_quietly(
         self, length: int, domains: Domains | None = None, with_costs: bool = False
@@ -177,7 +189,7 @@ class Cyclic:
         return rotated.unfold_quietly(length, domains, with_costs)
 
 
-SequenceConstraint: TypeAlias = Grammar | Regular | Forbid | Cyclic
+SequenceConstraint: TypeAlias = Grammar | Regular | Forbid | Table | Cyclic | Combined
 
 # Rows often have the same text and symbols, though each has a constraint object of its own.
 _avoiding = lru_cache(256)(avoiding)
@@ -208,15 +220,24 @@ def _regex_alphabet(names: Alphabet, domains: Domains | None) -> Alphabet:
 
 
 def as_constraint(item: object, cyclic: bool = False, held: Alphabet = ()) -> SequenceConstraint:
-    """`held` has the cells' symbols, before any solver narrows their domains."""
+    """`held` has the cells' symbols, before any solver narrows their domains.
+
+    In a combination, `cyclic` applies to each constraint by itself.
+    """
+    if isinstance(item, Combination):
+        parts = tuple(as_constraint(part, cyclic, held) for part in item.parts)
+        return Combined(item.operator, parts, alphabet(*(symbols_among(p, held) for p in parts)))
     if isinstance(item, Automaton | LayeredAutomaton):
         item = Regular(item)
-    if not isinstance(item, Grammar | Regular | Forbid):
+    if not isinstance(item, Grammar | Regular | Forbid | Table):
         hint = f"; write Regular({shown(item)})" * isinstance(item, str)
+        hint += f"; write {getattr(item, '__name__', '')}(...)" * isinstance(item, type)
         raise InputError(
-            f"expected a Grammar, Regular or Forbid constraint, not {shown(item)}{hint}"
+            f"expected a Grammar, Regular, Forbid or Table constraint, not {shown(item)}{hint}"
         )
     read = item.among(held)
+    if isinstance(read, Table):
+        return read.rotations if cyclic else read
     return Cyclic(read) if cyclic else read
 
 
@@ -225,9 +246,18 @@ def identity(constraint: SequenceConstraint | Language) -> object:
     match constraint:
         case Cyclic(inner):
             return Cyclic, identity(inner)
+        case Combined(operator, parts):
+            return operator, *map(identity, parts)
         case Regular(language) | Forbid(language):
             return type(constraint), language
     return constraint
+
+
+def operands_of(constraint: SequenceConstraint) -> list[Grammar | Regular | Forbid | Table]:
+    """The constraints that the user wrote, without their operators and rings."""
+    if isinstance(constraint, Combined):
+        return [each for part in constraint.parts for each in operands_of(part)]
+    return [constraint.constraint if isinstance(constraint, Cyclic) else constraint]
 
 
 def symbols_among(constraint: SequenceConstraint, held: Alphabet) -> Alphabet:
@@ -239,12 +269,11 @@ def symbols_among(constraint: SequenceConstraint, held: Alphabet) -> Alphabet:
     return fitted(constraint.symbols, held)
 
 
-def check_names_differ(constraint: SequenceConstraint, held: Alphabet) -> None:
+def check_names_differ(constraint: Grammar | Regular | Forbid | Table, held: Alphabet) -> None:
     """Refuse a name in text that could stand for either of two symbols, such as 1 and "1"."""
-    inner = constraint.constraint if isinstance(constraint, Cyclic) else constraint
-    if not isinstance(inner, Grammar) and not isinstance(inner.symbols, Names):
+    if not isinstance(constraint, Grammar) and not isinstance(constraint.symbols, Names):
         return
-    own, meant = set(inner.symbols), dict[str, Symbol]()
+    own, meant = set(constraint.symbols), dict[str, Symbol]()
     for symbol in held:
         name = spelling(symbol)
         if (symbol in own or name in own) and meant.setdefault(name, symbol) is not symbol:
@@ -256,7 +285,8 @@ def check_names_differ(constraint: SequenceConstraint, held: Alphabet) -> None:
 
 def note_unknown_symbols(constraint: SequenceConstraint, domains: Domains | None) -> None:
     held = held_in(domains)
-    note_mismatch(symbols_among(constraint, held), held)
+    for operand in operands_of(constraint):
+        note_mismatch(symbols_among(operand, held), held)
 
 
 def reformulate(

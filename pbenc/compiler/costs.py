@@ -12,12 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pbenc.arrays import Ints, offsets_from_groups, owners, run_starts
-from pbenc.compiler.constraints import Cyclic, Forbid, Regular, SequenceConstraint
+from pbenc.compiler.combined import Combined
+from pbenc.compiler.constraints import Cyclic, Regular, SequenceConstraint
 from pbenc.compiler.language import Graph, Language
 from pbenc.errors import InputError
 from pbenc.languages.automata.layered import FAR, LayeredAutomaton
 from pbenc.languages.domains import Domains, Symbol
 from pbenc.languages.grammar.graph import AndOrGraph
+from pbenc.languages.grammar.rules import Grammar
 
 
 class Steps(NamedTuple):
@@ -42,10 +44,12 @@ class Interleaved(NamedTuple):
 
 def has_costs(constraint: SequenceConstraint) -> bool:
     inner = constraint.constraint if isinstance(constraint, Cyclic) else constraint
-    return not isinstance(inner, Forbid) and inner.has_costs
+    return isinstance(inner, Grammar | Regular) and inner.has_costs
 
 
 def check_has_costs(constraint: SequenceConstraint, length: int) -> None:
+    if isinstance(constraint, Combined):
+        raise InputError("~, & and | leave out costs; take model.cost of each constraint by itself")
     if not has_costs(constraint):
         inner = constraint.constraint if isinstance(constraint, Cyclic) else constraint
         kind = "regex or automaton" if isinstance(inner, Regular) else type(inner).__name__
@@ -55,7 +59,7 @@ def check_has_costs(constraint: SequenceConstraint, length: int) -> None:
 
 
 def with_costs(constraint: SequenceConstraint | Language, domains: Domains) -> Graph:
-    if isinstance(constraint, Forbid | Language):
+    if not isinstance(constraint, Grammar | Regular | Cyclic):
         raise TypeError(f"{constraint} cannot have costs")
     return constraint.unfold_quietly(len(domains), domains, with_costs=True)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from pbenc.arrays import Bools, owners
 from pbenc.errors import InputError, LimitError
+from pbenc.languages.automata import layers
 from pbenc.languages.automata.layered import LayeredAutomaton
 from pbenc.languages.domains import Alphabet
 from pbenc.languages.grammar.graph import AndOrGraph
@@ -71,6 +72,18 @@ def narrowed(graph: Graph, allowed: Bools) -> Graph:
     if isinstance(graph, AndOrGraph):
         return graph.keep(allowed[graph.start[graph.leaf_head], graph.leaf_symbol])
     return graph.keep(allowed[graph.position, graph.symbol])
+
+
+def as_automaton(graph: Graph) -> LayeredAutomaton:
+    return graph.to_nfa().reduce() if isinstance(graph, AndOrGraph) else graph
+
+
+def complement(graph: Graph, allowed: Bools) -> LayeredAutomaton:
+    """The other words within `allowed[position, symbol]`, as a DFA."""
+    if not graph.length:
+        return LayeredAutomaton.trivial(graph.symbols, 0, accepts=graph.is_empty)
+    parts = layers.complement(as_automaton(graph).minimize().by_layer(), allowed)
+    return LayeredAutomaton.from_layers(graph.symbols, parts)
 
 
 def check_regular(graph: Graph, encoding: Encoding | None) -> None:

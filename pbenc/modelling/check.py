@@ -11,8 +11,10 @@ from typing import NoReturn, TypeAlias
 import numpy as np
 
 from pbenc.arrays import Ints
+from pbenc.compiler.combined import Combined
 from pbenc.compiler.constraints import Cyclic, Forbid, Regular
 from pbenc.compiler.model import ScopedConstraint
+from pbenc.compiler.table import Table
 from pbenc.errors import InternalError
 from pbenc.languages.domains import Symbol
 from pbenc.languages.grammar.recognize import cheapest_parse, matches
@@ -166,18 +168,29 @@ class _Words:
 
     def cost(self, scoped: ScopedConstraint, solution: Ints, with_costs: bool) -> int | None:
         """Return None if the word breaks the constraint; else its cost, if `with_costs` is set."""
-        checker, word = self._checker_of(scoped, with_costs), solution[scoped.cells]
+        return self._verdict(scoped.constraint, solution[scoped.cells], with_costs)
+
+    def _verdict(self, stated: object, word: Ints, with_costs: bool = False) -> int | None:
+        if isinstance(stated, Combined):
+            holds = [self._verdict(part, word) is not None for part in stated.parts]
+            return (
+                0
+                if {"~": not holds[0], "&": all(holds), "|": any(holds)}[stated.operator]
+                else None
+            )
+        checker = self._checker_of(stated, with_costs)
         if (key := (checker, word.astype(np.int64).tobytes())) not in self._verdicts:
             if len(self._verdicts) > _MOST_REMEMBERED_WORDS:
                 self._verdicts.clear()
             self._verdicts[key] = checker([self._symbols[index] for index in word.tolist()])
         return self._verdicts[key]
 
-    def _checker_of(self, scoped: ScopedConstraint, with_costs: bool) -> WordChecker:
-        stated = scoped.constraint
+    def _checker_of(self, stated: object, with_costs: bool) -> WordChecker:
         inner = stated.constraint if isinstance(stated, Cyclic) else stated
         is_cyclic = inner is not stated
         match inner:
+            case Table():
+                return self._checkers.setdefault(inner, partial(_by_table, inner))
             case Grammar():
                 key: object = inner, is_cyclic, with_costs
                 checker = partial(_by_grammar, inner, is_cyclic, with_costs)
@@ -198,6 +211,14 @@ class _Words:
                     )
                 return self._checkers[key]
         raise TypeError(f"no user can state {stated}")
+
+
+def _by_table(table: Table, word: Sequence[Symbol]) -> int | None:
+    place, tuples = {symbol: n for n, symbol in enumerate(table.symbols)}, table.entries
+    for position, symbol in enumerate(word if len(tuples) else ()):
+        column = tuples[:, position]
+        tuples = tuples[(column < 0) | (column == place.get(symbol, -1))]
+    return 0 if (len(tuples) > 0) == table.allowed else None
 
 
 def _by_search(search: WindowSearch, is_cyclic: bool, word: Sequence[Symbol]) -> int | None:

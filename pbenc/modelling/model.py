@@ -22,6 +22,7 @@ from pbenc.compiler.constraints import (
     SequenceConstraint,
     Strength,
     as_constraint,
+    operands_of,
 )
 from pbenc.compiler.costs import check_has_costs
 from pbenc.compiler.formula import Formula
@@ -29,10 +30,12 @@ from pbenc.compiler.formulation import Formulation
 from pbenc.compiler.language import Encoding
 from pbenc.compiler.model import ScopedConstraint, Spec
 from pbenc.compiler.status import Status
+from pbenc.compiler.table import Table
 from pbenc.errors import InputError, SolverError, choice, nearest, note
 from pbenc.files import PathLike
 from pbenc.formats.dialect import Dialect
 from pbenc.languages.domains import Domains, Symbol, alphabet, check_length, domain_mask, named_in
+from pbenc.languages.operators import Combination, Operator
 from pbenc.modelling.cells import Cells, Solution
 from pbenc.modelling.check import Checker
 from pbenc.modelling.comparisons import Conditions
@@ -385,6 +388,9 @@ class Model:
         if on is None:
             raise InputError("say which cells the constraint is on, as in on=x.rows")
         check_alphabet(constraint, held, tuple(self._symbol_index))
+        for table in (each for each in operands_of(constraint) if isinstance(each, Table)):
+            for row in sequences:
+                table.check_length(len(row))
         if callable(encoding):
             raise InputError(
                 "on a sequence, encoding is nfa, dfa or grammar; "
@@ -416,9 +422,11 @@ def as_stated(model: Model) -> tuple[Spec, Statement]:
 
 
 def _flattened(given: object) -> Iterator[object]:
-    """The constraints in lists or arrays, however these are nested."""
+    """The constraints in lists, arrays or conjunctions, however these are nested."""
     if isinstance(given, np.ndarray):
         given = given.tolist()
+    if isinstance(given, Combination) and given.operator == Operator.AND:
+        given = given.parts
     if isinstance(given, Iterable) and not isinstance(given, str | bytes | Cells):
         for each in given:
             yield from _flattened(each)

@@ -13,6 +13,7 @@ from pbenc.arrays import Ints, distinct
 from pbenc.compiler.constraints import (
     SequenceConstraint,
     check_names_differ,
+    operands_of,
     symbols_among,
 )
 from pbenc.errors import InputError, note
@@ -36,13 +37,14 @@ def check_alphabet(constraint: SequenceConstraint, held: Alphabet, ours: Alphabe
 
     A constraint with no symbol in common with the model is a mistake, not an empty language.
     """
-    theirs = symbols_among(constraint, ours)
-    if ours and theirs and set(ours).isdisjoint(theirs):
-        hint = spelling_hint(theirs[0], ours) if isinstance(theirs, Names) else ""
-        cause = f"the constraint reads {list(theirs)}, but the cells hold {list(ours)}"
-        raise InputError(cause + hint)
-    check_names_differ(constraint, held)
-    note_mismatch(symbols_among(constraint, held), held)
+    for operand in operands_of(constraint):
+        theirs = symbols_among(operand, ours)
+        if ours and theirs and set(ours).isdisjoint(theirs):
+            hint = spelling_hint(theirs[0], ours) if isinstance(theirs, Names) else ""
+            cause = f"the constraint reads {list(theirs)}, but the cells hold {list(ours)}"
+            raise InputError(cause + hint)
+        check_names_differ(operand, held)
+        note_mismatch(symbols_among(operand, held), held)
 
 
 def check_owner(model: object, owner: object) -> None:

@@ -14,7 +14,7 @@ from pysat.solvers import Solver
 from support import needs_solver
 
 import pbenc
-from pbenc import Automaton, Forbid, Grammar, InputError, Model, Regular, excess, to_clauses
+from pbenc import Automaton, Forbid, Grammar, InputError, Model, Regular, Table, excess, to_clauses
 from pbenc.planner.outcome import Outcome
 
 pytestmark = pytest.mark.filterwarnings("error::pbenc.errors.InputWarning")
@@ -31,19 +31,18 @@ def x(model):
 
 
 IDIOMS = {
-    r"Forbid\(.*complement": [
-        "~Regular('a')",
-        "~Forbid('a')",
-        "~grammar",
-        "~nfa",
-        "~nfa.unfold(1)",
-    ],
-    r"model.add\(\[first, second\]": [
-        *("Regular('a') & Forbid('b')", "Regular('a') | Regular('b')", "grammar & grammar"),
+    r"model.holds\(constraint": [
         *("Regular('a') & c", "c | Regular('a')", "c.implies(Forbid('a'))", "total + grammar"),
+        *("grammar + 1", "sum([grammar])", "-nfa", "nfa & c", "grammar ^ nfa"),
     ],
-    "union before unfolding": ["nfa.unfold(1) | nfa.unfold(1)"],
-    r"first.unfold\(7\) & second": ["nfa.unfold(1) & nfa"],
+    r"joins two constraints.*write Regular\('b'\)": ["Regular('a') | 'b'", "nfa & 'b'"],
+    "model.cost of each": ["model.cost(Regular('a @1') | Regular('b @1'), on=x)"],
+    r"write Table\(\.\.\.\)": ["model.add(Table, on=x)"],
+    "must be a list": ["Table('ab')", "Table([1, 2])", "Table([{'a', 'b'}])", "Table([[['a']]])"],
+    "a Table for each length": ["Table(['ab', 'abb'])"],
+    "length 2, but the sequence has 4": ["model.add(~Table(['ab']), on=x)"],
+    r"wildcard='\*'": ["model.add(Table(['a*bb']), on=x)"],
+    "choose another wildcard": ["model.add(Table([[None]]), on=model.sequence(1, [None, 1]))"],
     r"excess\(total\) \+ excess\(-total\)": ["abs(total)", "abs(total - 2)"],
     "add up excesses": ["total ** 2", "2 ** total", "pow(c, 2)"],
     "multiply the other side": ["total / 2", "total // 2", "6 / total", "total / total"],
@@ -139,6 +138,7 @@ def right_calls(folder):
         *((each, "a") for each in (x.count, x.isin, Automaton.from_regex)),
         *((each, grammar, x) for each in (model.add, model.cost)),
         *((each, x) for each in (model.order, pbenc.join)),
+        (Table, ["ab"]),
         (Grammar.parse, "S -> a"),
         (Grammar.read, rules),
         (grammar.restrict, "S", max),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pbenc.arguments import OnWholeSequences, checked
+from pbenc.arguments import checked
 from pbenc.arrays import Bools, Ints, distinct, freeze, members, offsets_from_groups, run_starts
 from pbenc.errors import InputError
 from pbenc.languages.automata import algebra
@@ -26,6 +26,7 @@ from pbenc.languages.names import (
     note_mismatch,
     refuse_misread_ranges,
 )
+from pbenc.languages.operators import OnWholeSequences
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -152,8 +153,11 @@ class Automaton(OnWholeSequences):
     def intersect(self, other: "Automaton") -> "Automaton":
         return Automaton.from_numbers(algebra.intersection(*_operands(self, other)))
 
-    __or__ = union
-    __and__ = intersect
+    def __or__(self, other: Any) -> Any:
+        return self.union(other) if isinstance(other, Automaton) else super().__or__(other)
+
+    def __and__(self, other: Any) -> Any:
+        return self.intersect(other) if isinstance(other, Automaton) else super().__and__(other)
 
     def determinize(self) -> "Automaton":
         """The subset construction. `unfold(n).determinize()` is often far smaller."""

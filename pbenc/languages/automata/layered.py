@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pbenc.arguments import OnWholeSequences, checked, refusal
+from pbenc.arguments import checked
 from pbenc.arrays import Bools, Ints, distinct, freeze, offsets_from_groups, owners, run_starts
 from pbenc.errors import InputError
 from pbenc.languages.automata import layers
@@ -23,6 +23,7 @@ from pbenc.languages.names import (
     fitted,
     refuse_misread_ranges,
 )
+from pbenc.languages.operators import OnWholeSequences
 
 FAR = 1 << 61
 
@@ -241,8 +242,9 @@ class LayeredAutomaton(OnWholeSequences):
         parts = [part._replace(symbol=own) for part, own in zip(parts, by_layer, strict=True)]
         return unlabelled(LayeredAutomaton.from_layers(labels, parts), symbols)
 
-    __and__ = intersect
-    __or__ = refusal("take the union before unfolding, as in (first | second).unfold(length)")
+    def __and__(self, other: Any) -> Any:
+        is_alike = isinstance(other, LayeredAutomaton)
+        return self.intersect(other) if is_alike else super().__and__(other)
 
     def _costs_of(self, moves: list[Ints]) -> Ints:
         """Of some transitions of each layer, which are numbered within it."""
@@ -258,11 +260,8 @@ class LayeredAutomaton(OnWholeSequences):
             wider = AllNames(wider)
         if self.length == 0:
             return LayeredAutomaton.trivial(wider, 0, accepts=self.is_empty)
-        if self.is_empty:
-            zeros = np.zeros(len(wider), np.int64)
-            parts = [Layer(zeros, np.arange(len(wider)), zeros)] * self.length
-        else:
-            parts = layers.complement(self.without_costs().minimize().by_layer(), len(wider))
+        anything = np.ones((self.length, len(wider)), bool)
+        parts = layers.complement(self.without_costs().minimize().by_layer(), anything)
         return LayeredAutomaton.from_layers(wider, parts)
 
     def over(self, symbols: Alphabet) -> "LayeredAutomaton":

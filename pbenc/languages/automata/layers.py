@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbenc.arrays import (
+    Bools,
     Ints,
     distinct,
     member_count,
@@ -20,6 +21,7 @@ from pbenc.arrays import (
 from pbenc.size_limits import check_limit
 
 LARGEST_REMEMBERED = 500
+REJECTING = 1
 
 
 class Layer(NamedTuple):
@@ -143,19 +145,26 @@ def intersect(
     return result, (our_moves, their_moves)
 
 
-def complement(layers: list[Layer], symbols: int) -> list[Layer]:
-    """Complete a trimmed DFA with a sink in each layer, and accept in the last sink alone."""
-    result = []
-    sources = 1
-    total = 0
-    for position, layer in enumerate(layers):
-        total += sources * symbols
-        check_transitions(total)
-        sink = int(layer.target.max()) + 1
-        table = np.full((sources, symbols), sink)
+def complement(layers: list[Layer], allowed: Bools) -> list[Layer]:
+    """The other words within `allowed[position, symbol]`, given a trimmed DFA."""
+    *first, last = completed(layers, allowed)
+    is_rejected = last.target == REJECTING
+    source, symbol = last.source[is_rejected], last.symbol[is_rejected]
+    return [*first, Layer(source, symbol, 0 * source)]
+
+
+def completed(layers: list[Layer], allowed: Bools) -> list[Layer]:
+    """Give a trimmed DFA a sink in each layer, so that it reads every word within `allowed`.
+
+    The last layer then enters two states: 0, and the sink `REJECTING`.
+    """
+    result, sources, total = [], 1, 0
+    for position, (layer, domain) in enumerate(zip(layers, allowed, strict=True), 1):
+        check_transitions(total := total + sources * len(domain))
+        sink = REJECTING if position == len(layers) else int(layer.target.max(initial=-1)) + 1
+        table = np.full((sources, len(domain)), sink)
         table[layer.source, layer.symbol] = layer.target
-        is_last = position == len(layers) - 1
-        source, symbol = np.nonzero(table == sink if is_last else table >= 0)
-        result.append(Layer(source, symbol, table[source, symbol] - sink * is_last))
+        source, symbol = np.nonzero(np.broadcast_to(domain, table.shape))
+        result.append(Layer(source, symbol, table[source, symbol]))
         sources = sink + 1
     return result

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from pbenc.arguments import OnWholeSequences, checked
+from pbenc.arguments import checked
 from pbenc.errors import InputError, nearest
 from pbenc.files import PathLike, read_text
 from pbenc.languages.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
@@ -23,6 +23,7 @@ from pbenc.languages.names import (
     respell,
     spelling,
 )
+from pbenc.languages.operators import OnWholeSequences
 from pbenc.languages.syntax.expressions import (
     Alternatives,
     Expression,
