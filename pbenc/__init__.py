@@ -30,12 +30,12 @@ if TYPE_CHECKING:
     from pbenc.languages.grammar.graph import AndOrGraph as AndOrGraph
     from pbenc.languages.grammar.rules import Grammar as Grammar
     from pbenc.modelling.cells import Cells as Cells
-    from pbenc.modelling.cells import Solution as Solution
     from pbenc.modelling.cells import join as join
     from pbenc.modelling.encode_sum import encode_sum as encode_sum
     from pbenc.modelling.model import Model as Model
     from pbenc.modelling.sequences import propagate as propagate
     from pbenc.modelling.sequences import to_clauses as to_clauses
+    from pbenc.modelling.solution import Solution as Solution
     from pbenc.modelling.sums import excess as excess
     from pbenc.planner.api import solve_roster as solve_roster
     from pbenc.planner.output.save import save_roster as save_roster
@@ -55,7 +55,8 @@ _EXPORTS = {
     "languages.grammar.graph": ["AndOrGraph"],
     "languages.grammar.rules": ["Grammar"],
     "size_limits": ["limits"],
-    "modelling.cells": ["Cells", "Solution", "join"],
+    "modelling.cells": ["Cells", "join"],
+    "modelling.solution": ["Solution"],
     "modelling.sums": ["excess"],
     "modelling.encode_sum": ["encode_sum"],
     "modelling.sequences": ["propagate", "to_clauses"],

@@ -1,8 +1,9 @@
-"""Arrays of cells, and their values in a solution."""
+"""Arrays of cells."""
 
 from collections.abc import Iterable, Iterator, MutableSequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import reduce
 from types import EllipsisType
 from typing import Any
 
@@ -15,18 +16,16 @@ from pbenc.compiler.linear import Linear, check_size
 from pbenc.errors import InputError, nearest
 from pbenc.languages.domains import Symbol
 from pbenc.modelling.comparisons import Conditions, InvalidComparison, check_count, check_shapes
-from pbenc.modelling.sums import Condition, Sum, check_same_owner
-from pbenc.modelling.terms import Evaluation, Holds, Literal, Same
+from pbenc.modelling.declarations import Declarations
+from pbenc.modelling.sums import Condition, Sum
+from pbenc.modelling.terms import Holds, Literal, Same
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cells:
-    """Cells of one model, indexed and sliced as a NumPy array is.
+    """Cells of one model, indexed and sliced as a NumPy array is."""
 
-    `symbol_index` is the model's own table of symbols, and so also tells the models apart.
-    """
-
-    symbol_index: dict[Symbol, int]
+    owner: Declarations
     numbers: Ints
 
     # This makes NumPy defer `numpy_value == cells` to our `__eq__`.
@@ -44,7 +43,7 @@ class Cells:
 
     def __getitem__(self, index: Any) -> "Cells":
         try:
-            return Cells(self.symbol_index, np.asarray(self.numbers[index]))
+            return Cells(self.owner, np.asarray(self.numbers[index]))
         except (IndexError, TypeError, ValueError) as error:
             # A place that does not exist stays an IndexError, as in any sequence.
             if isinstance(error, IndexError) and _holds_places(index):
@@ -66,16 +65,16 @@ class Cells:
         if isinstance(other, Cells):
             try:
                 check_shapes(self.shape, other.shape)
-                check_same_owner(self.symbol_index, other.symbol_index)
+                owner = self.owner.united(other.owner)
             except InputError as error:
                 return InvalidComparison(str(error))
-            return self._conditions(Same, other.numbers, self is other)
+            return self._conditions(owner, Same, other.numbers, self is other)
+        known = self.owner.symbol_index
         with suppress(TypeError):
-            if other in self.symbol_index:
-                return self._conditions(Holds, frozenset([self.symbol_index[other]]))
-        return InvalidComparison(
-            f"{other!r} is not a symbol of this model{nearest(other, self.symbol_index)}"
-        )
+            if other in known:
+                owner = self.owner.with_symbol(index := known[other])
+                return self._conditions(owner, Holds, frozenset([index]))
+        return InvalidComparison(f"{other!r} is not a symbol of this model{nearest(other, known)}")
 
     def __ne__(self, other: Any) -> Any:
         return ~(self == other)
@@ -110,11 +109,14 @@ class Cells:
 
     def isin(self, *symbols: Symbol) -> Any:
         """The condition that the cell has one of `symbols`; for several cells, one for each."""
-        return self._conditions(Holds, frozenset(self.indices_of(symbols).tolist()))
+        owner, indices = self.indices_of(symbols)
+        return self._conditions(owner, Holds, frozenset(indices.tolist()))
 
-    def _conditions(self, kind: Any, second: Any, truth: bool | None = None) -> Any:
+    def _conditions(
+        self, owner: Declarations, kind: Any, second: Any, truth: bool | None = None
+    ) -> Any:
         def condition(cell: int, other: Any, truth: bool | None = None) -> Condition:
-            return Condition(self.symbol_index, Literal(kind(cell, other)), truth=truth)
+            return Condition(owner, Literal(kind(cell, other)), truth=truth)
 
         shape = () if kind is Holds else second.shape
         if self.shape == shape == ():
@@ -151,7 +153,7 @@ class Cells:
 
     def count(self, *symbols: Symbol, weights: ArrayLike = 1) -> Sum:
         """How many of these cells have one of `symbols`; `weights` broadcasts over the cells."""
-        indices = self.indices_of(symbols)
+        owner, indices = self.indices_of(symbols)
         weight = _whole_weights(weights)
         try:
             weight = np.broadcast_to(weight, self.shape)
@@ -159,16 +161,20 @@ class Cells:
             raise InputError(f"weights of shape {weight.shape} do not fit {self.shape}") from None
         cell, weight = (array.ravel().repeat(len(indices)) for array in (self.numbers, weight))
         linear = Linear.of_terms(cell, np.tile(indices, self.numbers.size), weight)
-        return Sum(self.symbol_index, linear, magnitude=linear.magnitude)
+        return Sum(owner, linear, magnitude=linear.magnitude)
 
-    def indices_of(self, symbols: tuple[Symbol, ...]) -> Ints:
+    def indices_of(self, symbols: tuple[Symbol, ...]) -> tuple[Declarations, Ints]:
+        """The declarations that have these cells and these symbols, and the symbols' indices."""
+        known = self.owner.symbol_index
         for symbol in symbols:
             if not is_hashable(symbol):
                 raise InputError(f"give the symbols one by one, as in count(*{shown(symbol)})")
-            if symbol not in self.symbol_index:
-                hint = nearest(symbol, self.symbol_index)
-                raise InputError(f"{symbol!r} is not a symbol of this model{hint}")
-        return np.array(sorted({self.symbol_index[symbol] for symbol in symbols}), np.int64)
+            if symbol not in known:
+                raise InputError(
+                    f"{symbol!r} is not a symbol of this model{nearest(symbol, known)}"
+                )
+        indices = sorted({known[symbol] for symbol in symbols})
+        return self.owner.with_symbol(max(indices, default=-1)), np.array(indices, np.int64)
 
 
 def _holds_places(index: Any) -> bool:
@@ -203,38 +209,9 @@ def join(*parts: Cells | Iterable[Cells]) -> Cells:
         pieces.extend(part if is_list else [part])
     if not pieces or not all(isinstance(cells, Cells) for cells in pieces):
         raise InputError("join takes cells, as in join(last_week, this_week)")
-    for cells in pieces:
-        check_same_owner(pieces[0].symbol_index, cells.symbol_index)
+    owner = reduce(Declarations.united, (cells.owner for cells in pieces))
     numbers = [np.atleast_1d(cells.numbers) for cells in pieces]
     if len({part.shape[:-1] for part in numbers}) > 1:
         shapes = ", ".join(str(cells.shape) for cells in pieces)
         raise InputError(f"cells of the shapes {shapes} cannot be joined: their rows differ")
-    return replace(pieces[0], numbers=np.concatenate(numbers, axis=-1))
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Solution:
-    """`solution[cells]` is their symbols as nested lists; `solution[expression]` its value."""
-
-    symbol_index: dict[Symbol, int]
-    symbol_of_cell: Ints
-
-    def __repr__(self) -> str:
-        return f"<Solution: {len(self.symbol_of_cell)} cells>"
-
-    def __getitem__(self, item: Cells | Sum | Iterable[Any]) -> Any:
-        return self._read(item, Evaluation(tuple(self.symbol_index), self.symbol_of_cell))
-
-    def _read(self, item: Cells | Sum | Iterable[Any], evaluation: Evaluation) -> Any:
-        if not isinstance(item, Cells | Sum):
-            if isinstance(item, str) or not is_iterable(item):
-                raise InputError(f"a solution is read at cells or sums, not at {item!r}")
-            return [self._read(part, evaluation) for part in item]
-        owner = item.owner if isinstance(item, Sum) else item.symbol_index
-        if owner is not self.symbol_index:
-            raise InputError("these cells belong to another model")
-        if isinstance(item, Sum):
-            value = evaluation.of_total(item.total)
-            return bool(value) if isinstance(item, Condition) else value
-        symbols = np.fromiter(self.symbol_index, object)
-        return symbols[self.symbol_of_cell[item.numbers.ravel()]].reshape(item.shape).tolist()
+    return Cells(owner, np.concatenate(numbers, axis=-1))

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
+from math import prod
 from operator import length_hint
 from typing import Any
 
@@ -20,38 +21,35 @@ from pbenc.cnf.registry import SumEncoder
 from pbenc.compiler.compile import own_formula, read_cells
 from pbenc.compiler.constraints import (
     SequenceConstraint,
-    Strength,
     as_constraint,
-    operands_of,
 )
 from pbenc.compiler.costs import check_has_costs
 from pbenc.compiler.formula import Formula
 from pbenc.compiler.formulation import Formulation
 from pbenc.compiler.language import Encoding
-from pbenc.compiler.model import ScopedConstraint, Spec
+from pbenc.compiler.model import Spec
 from pbenc.compiler.status import Status
-from pbenc.compiler.table import Table
-from pbenc.errors import InputError, SolverError, choice, nearest, note
+from pbenc.errors import InputError, SolverError, nearest, note
 from pbenc.files import PathLike
 from pbenc.formats.dialect import Dialect
 from pbenc.languages.domains import Domains, Symbol, alphabet, check_length, domain_mask, named_in
 from pbenc.languages.operators import Combination, Operator
-from pbenc.modelling.cells import Cells, Solution
+from pbenc.modelling.cells import Cells
 from pbenc.modelling.check import Checker
 from pbenc.modelling.comparisons import Conditions
 from pbenc.modelling.conflicts import Conflict, find_conflict
+from pbenc.modelling.declarations import Declarations, Matrix
 from pbenc.modelling.flatten import flatten
 from pbenc.modelling.scopes import (
     Sequences,
-    check_alphabet,
-    check_owner,
-    held_by,
     numbers_of,
+    scoped_constraints,
     sequences_of,
 )
+from pbenc.modelling.solution import Solution
 from pbenc.modelling.solve import search
 from pbenc.modelling.sources import Source
-from pbenc.modelling.statement import Entry, Matrix, Order, Requirement, Restriction, Statement
+from pbenc.modelling.statement import Entry, Order, Requirement, Restriction, Statement
 from pbenc.modelling.sums import IDENTITY_WAS_TESTED, Condition, Sum
 from pbenc.modelling.terms import Comparison, Cost, DeepState, Literal, Total
 from pbenc.runtime.result import Deadline, Result, best_of
@@ -68,7 +66,8 @@ class Model:
 
     def __init__(self) -> None:
         self._symbol_index: dict[Symbol, int] = {}
-        self._matrices: list[Matrix] = []
+        self._history: list[Declarations] = []
+        self._history.append(Declarations(self._history, self._symbol_index))
         self._entries: list[Entry] = []
         self._objective: Total | None = None
         self._objective_source: Source | None = None
@@ -78,44 +77,50 @@ class Model:
     def __getstate__(self) -> dict[str, Any]:
         return DeepState(vars(self), self._statement().parts)
 
+    def copy(self) -> "Model":
+        """A model that goes on from here by itself. The cells made so far serve in both."""
+        other = Model.__new__(Model)
+        vars(other).update(vars(self))
+        other._symbol_index, other._history = dict(self._symbol_index), self._history[:]
+        other._entries = self._entries[:]
+        return other
+
+    __copy__ = copy
+
     @checked("model.matrix(4, 7, ['day', 'off'])")
     def matrix(
-        self, rows: int, length: int, symbols: Iterable[Symbol], domains: Domains | None = None
+        self,
+        rows: int,
+        length: int,
+        symbols: Iterable[Symbol],
+        domains: Domains | None = None,
+        *,
+        name: str | None = None,
     ) -> Cells:
         """`rows` sequences of `length` cells. `domains` narrows each position, in every row."""
         if rows < 0:
             raise InputError(f"the rows must be a whole number, 0 or more, not {rows!r}")
-        check_length(length)
-        first = self._matrices[-1].stop if self._matrices else 0
-        cells = first + int(rows) * int(length)
-        check_limit("cells", cells, "the model has {} cells")
-        # A range may be too long even to list.
-        _check_table(cells, length_hint(symbols))
-        letters = alphabet(symbols)
-        new = [symbol for symbol in letters if symbol not in self._symbol_index]
-        _check_table(cells, len(self._symbol_index) + len(new))
-        known = set(letters)
-        for symbol in named_in(domains):
-            if symbol not in known:
-                raise InputError(f"{symbol!r} is not among the symbols{nearest(symbol, letters)}")
-        mask = domain_mask(letters, length, domains)
-        for symbol in new:
-            self._symbol_index[symbol] = len(self._symbol_index)
-        self._matrices.append(Matrix(first, int(rows), letters, mask, Source.here(None)))
-        return Cells(self._symbol_index, np.arange(first, cells).reshape(rows, length))
+        return self._declare((int(rows), int(length)), symbols, domains, name)
 
     @checked("model.sequence(7, ['day', 'off'])")
     def sequence(
-        self, length: int, symbols: Iterable[Symbol], domains: Domains | None = None
+        self,
+        length: int,
+        symbols: Iterable[Symbol],
+        domains: Domains | None = None,
+        *,
+        name: str | None = None,
     ) -> Cells:
-        return self.matrix(1, length, symbols, domains)[0]
+        return self._declare((int(length),), symbols, domains, name)
 
     def restrict(
         self, cells: Cells | Iterable[Cells], *symbols: Symbol, label: str | None = None
     ) -> None:
         """Narrow the domains of these cells to `symbols`."""
-        chosen = Cells(self._symbol_index, numbers_of(self._symbol_index, cells))
-        self._require([Restriction(chosen.numbers.ravel(), chosen.indices_of(symbols))], label)
+        owner, numbers = self._owner, numbers_of(self._owner, cells).ravel()
+        owner, indices = Cells(owner, numbers).indices_of(symbols)
+        self._owner.check_includes(owner)
+        self._require([Restriction(numbers, indices)], label)
 
     @checked("model.add(Regular('a* b*'), on=x, cyclic=True)", but=("constraint", "on", "label"))
     def add(
@@ -141,7 +146,8 @@ class Model:
         on = list(on) if isinstance(on, Iterator) else on
         for each in _flattened(constraint):
             if not isinstance(each, Condition | bool | np.bool_):
-                self._require(self._scoped_constraints(each, on, encoding, strength, cyclic), label)
+                scoped = scoped_constraints(self._owner, each, on, cyclic, encoding, strength)
+                self._require(scoped, label)
                 continue
             if on is not None or cyclic:
                 raise InputError("a condition names its own cells, and takes no 'on' or 'cyclic'")
@@ -167,18 +173,18 @@ class Model:
 
         For several sequences that is their total. It may be minimised, or bounded above.
         """
+        owner = self._owner
         costs = list(
-            map(Cost, self._scoped_constraints(constraint, on, encoding, strength, cyclic))
+            map(Cost, scoped_constraints(owner, constraint, on, cyclic, encoding, strength))
         )
         for cost in costs:
             check_has_costs(as_constraint(constraint), len(cost.scoped.cells))
         self._require(costs, label)
-        owner = self._symbol_index
         return Sum(owner, parts=[(1, Sum(owner, cost, magnitude=1)) for cost in costs])
 
     def order(self, rows: Sequences, *, label: str | None = None) -> None:
         """Make each row lexicographically at most the next, symbols ranking as first declared."""
-        sequences = sequences_of(self._symbol_index, rows)
+        sequences = sequences_of(self._owner, rows)
         if len(set(map(len, sequences))) > 1:
             raise InputError("only rows of one length can be ordered")
         self._require([Order(*pair) for pair in pairwise(sequences)], label)
@@ -218,6 +224,7 @@ class Model:
             objective=objective,
         )
         best = Result[Ints](conflicts=0 if solve_options.solver.backend == Backend.AUTO else None)
+        owner = self._owner
         checker, searching = Checker(statement := self._statement()), solve_options
         if proof is None:
             note_unused(form, solve_options.solver)
@@ -231,7 +238,7 @@ class Model:
             own = result.map(lambda cells: cells[: len(statement.declared)])
             if own.solution is not None:
                 checker.check(own.solution, own.cost)
-            return own.times(statement.sign).map(self._solution)
+            return own.times(statement.sign).map(partial(Solution, owner))
 
         results = search(statement, checker, searching, form)
         with suspecting([*form.choices, *(entry.sums for entry in statement.entries)]):
@@ -283,7 +290,7 @@ class Model:
         chosen = SolverChoice.parse(solver)
         if chosen.backend != Backend.PYSAT:
             raise InputError(f"solutions are enumerated with pysat, not {solver}")
-        statement = replace(self._statement(), objective=None)
+        owner, statement = self._owner, replace(self._statement(), objective=None)
         formula = own_formula(flatten(statement), Formulation.TIGHT)
 
         def every() -> Iterator[Ints]:
@@ -295,7 +302,7 @@ class Model:
             for found in in_child(every, Deadline()):
                 if found is not None:
                     checker.check(found)
-                    yield self._solution(found)
+                    yield Solution(owner, found)
 
         return verified()
 
@@ -343,8 +350,40 @@ class Model:
         notes = {"options": form.to_json()}
         write_spec(path, self._spec(), form, notes, Dialect(long_header, wcnf_2022))
 
+    @property
+    def _owner(self) -> Declarations:
+        return self._history[-1]
+
+    def _declare(
+        self,
+        shape: tuple[int, ...],
+        symbols: Iterable[Symbol],
+        domains: Domains | None,
+        name: str | None,
+    ) -> Cells:
+        check_length(length := shape[-1])
+        first, index = self._owner.cells, self._symbol_index
+        cells = first + prod(shape)
+        check_limit("cells", cells, "the model has {} cells")
+        # A range may be too long even to list.
+        _check_table(cells, length_hint(symbols))
+        letters = alphabet(symbols)
+        new = [symbol for symbol in letters if symbol not in index]
+        _check_table(cells, len(index) + len(new))
+        known = set(letters)
+        for symbol in named_in(domains):
+            if symbol not in known:
+                raise InputError(f"{symbol!r} is not among the symbols{nearest(symbol, letters)}")
+        mask = domain_mask(letters, length, domains)
+        for symbol in new:
+            index[symbol] = len(index)
+        name = name or f"x{self._owner.number or ''}"
+        matrix = Matrix(name, first, shape, letters, mask, Source.here(None))
+        self._history.append(Declarations(self._history, index, matrix))
+        return Cells(self._owner, matrix.numbers)
+
     def _statement(self) -> Statement:
-        parts = tuple(self._symbol_index), tuple(self._matrices), tuple(self._entries)
+        parts = self._owner.symbols, tuple(self._owner.matrices), tuple(self._entries)
         return Statement(*parts, self._objective, self._sign, self._objective_source)
 
     def _spec(self) -> Spec:
@@ -364,43 +403,12 @@ class Model:
                     f"this adds plain {condition}. Under not, and, or, all, any and in, == only "
                     "tells whether two cells are the same object; write ~, & and |, or add a list"
                 )
-            condition = Sum(self._symbol_index, constant=int(condition)) >= 1
-        check_owner(self._symbol_index, condition.owner)
+            condition = Sum(self._owner, constant=int(condition)) >= 1
+        self._owner.check_includes(condition.owner)
         test, passes = condition.literal
         if isinstance(test, Comparison):
             test.slack.check_direction(passes and not test.is_equality, -1)
         return condition.literal
-
-    def _scoped_constraints(
-        self,
-        given: object,
-        on: Sequences | None,
-        encoding: Choice | None,
-        strength: str,
-        cyclic: bool,
-    ) -> list[ScopedConstraint]:
-        if isinstance(given, Sum | Cells):
-            raise InputError(
-                "a sum or a cell is no constraint; compare it, as in total <= 2 or cell == 'a'"
-            )
-        sequences = [] if on is None else sequences_of(self._symbol_index, on)
-        constraint = as_constraint(given, cyclic, held := held_by(self._matrices, sequences))
-        if on is None:
-            raise InputError("say which cells the constraint is on, as in on=x.rows")
-        check_alphabet(constraint, held, tuple(self._symbol_index))
-        for table in (each for each in operands_of(constraint) if isinstance(each, Table)):
-            for row in sequences:
-                table.check_length(len(row))
-        if callable(encoding):
-            raise InputError(
-                "on a sequence, encoding is nfa, dfa or grammar; "
-                "give your own encoder as sequences= to solve, write or to_formula"
-            )
-        form = None if encoding is None else choice(Encoding, encoding), choice(Strength, strength)
-        return [ScopedConstraint(constraint, row, *form) for row in sequences]
-
-    def _solution(self, symbol_of_cell: Ints) -> Solution:
-        return Solution(self._symbol_index, symbol_of_cell)
 
     def _set_objective(self, expression: Objective, sign: int) -> None:
         if not isinstance(expression, Sum):
@@ -409,8 +417,8 @@ class Model:
             if constant is None:
                 given = shown(expression)
                 raise InputError(f"an objective is a sum such as x.count('a'), not {given}")
-            expression = Sum(self._symbol_index, constant=constant)
-        check_owner(self._symbol_index, expression.owner)
+            expression = Sum(self._owner, constant=constant)
+        self._owner.check_includes(expression.owner)
         expression.total.check_direction(True, sign)
         self._objective, self._sign = (sign * expression).total, sign
         self._objective_source = Source.here(None)

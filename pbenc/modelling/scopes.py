@@ -1,7 +1,4 @@
-"""The cells that a constraint is on: from what a user gives to rows of cell numbers.
-
-A `model` here is that model's table of symbols, which tells the models apart.
-"""
+"""The cells that a constraint is on: from what a user gives to rows of cell numbers."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -9,30 +6,66 @@ from typing import Any
 import numpy as np
 
 from pbenc.arguments import is_iterable, shown
-from pbenc.arrays import Ints, distinct
+from pbenc.arrays import Ints
+from pbenc.cnf.functions import Choice
 from pbenc.compiler.constraints import (
     SequenceConstraint,
+    Strength,
+    as_constraint,
     check_names_differ,
     operands_of,
     symbols_among,
 )
-from pbenc.errors import InputError, note
+from pbenc.compiler.language import Encoding
+from pbenc.compiler.model import ScopedConstraint
+from pbenc.compiler.table import Table
+from pbenc.errors import InputError, choice, note
 from pbenc.languages.domains import Alphabet, alphabet
 from pbenc.languages.names import Names, note_mismatch, spelling_hint
 from pbenc.modelling.cells import Cells
-from pbenc.modelling.statement import Matrix
+from pbenc.modelling.declarations import Declarations
+from pbenc.modelling.sums import Sum
 
 Sequences = Cells | Iterable[Cells] | Iterable[Sequence[Cells]]
 
 
-def held_by(matrices: Sequence[Matrix], sequences: list[Ints]) -> Alphabet:
+def held_by(model: Declarations, sequences: list[Ints]) -> Alphabet:
     """The symbols that these cells were made with."""
-    starts = [matrix.first for matrix in matrices]
-    blocks = np.searchsorted(starts, np.concatenate([[], *sequences]), "right") - 1
-    return alphabet(*(matrices[block].symbols for block in distinct(blocks)))
+    cells = np.concatenate([np.zeros(0, np.int64), *sequences])
+    return alphabet(*(matrix.symbols for matrix, _ in model.by_matrix(cells)))
 
 
-def check_alphabet(constraint: SequenceConstraint, held: Alphabet, ours: Alphabet) -> None:
+def scoped_constraints(
+    model: Declarations,
+    given: object,
+    on: Sequences | None,
+    cyclic: bool,
+    encoding: Choice | None = None,
+    strength: str = "strong",
+) -> list[ScopedConstraint]:
+    """The constraint on each of the sequences, with every argument checked."""
+    if isinstance(given, Sum | Cells):
+        raise InputError(
+            "a sum or a cell is no constraint; compare it, as in total <= 2 or cell == 'a'"
+        )
+    sequences = [] if on is None else sequences_of(model, on)
+    constraint = as_constraint(given, cyclic, held := held_by(model, sequences))
+    if on is None:
+        raise InputError("say which cells the constraint is on, as in on=x.rows")
+    _check_alphabet(constraint, held, model.symbols)
+    for table in (each for each in operands_of(constraint) if isinstance(each, Table)):
+        for row in sequences:
+            table.check_length(len(row))
+    if callable(encoding):
+        raise InputError(
+            "on a sequence, encoding is nfa, dfa or grammar; "
+            "give your own encoder as sequences= to solve, write or to_formula"
+        )
+    form = None if encoding is None else choice(Encoding, encoding), choice(Strength, strength)
+    return [ScopedConstraint(constraint, row, *form) for row in sequences]
+
+
+def _check_alphabet(constraint: SequenceConstraint, held: Alphabet, ours: Alphabet) -> None:
     """Check the constraint's symbols against those of its cells, `held`, and the model's, `ours`.
 
     A constraint with no symbol in common with the model is a mistake, not an empty language.
@@ -47,14 +80,9 @@ def check_alphabet(constraint: SequenceConstraint, held: Alphabet, ours: Alphabe
         note_mismatch(symbols_among(operand, held), held)
 
 
-def check_owner(model: object, owner: object) -> None:
-    if owner is not model:
-        raise InputError("these cells belong to another model")
-
-
-def numbers_of(model: object, cells: Cells | Iterable[Cells]) -> Ints:
+def numbers_of(model: Declarations, cells: Cells | Iterable[Cells]) -> Ints:
     if isinstance(cells, Cells):
-        check_owner(model, cells.symbol_index)
+        model.check_includes(cells.owner)
         return cells.numbers
     if isinstance(cells, str) or not is_iterable(cells):
         raise InputError(f"expected cells, such as x[0] or x.rows, not {shown(cells)}")
@@ -64,7 +92,7 @@ def numbers_of(model: object, cells: Cells | Iterable[Cells]) -> Ints:
     return np.array(parts, np.int64)
 
 
-def sequences_of(model: object, cells: Sequences) -> list[Ints]:
+def sequences_of(model: Declarations, cells: Sequences) -> list[Ints]:
     """One sequence for a row or a list of single cells; else the rows of each item."""
     is_list = is_iterable(cells) and not isinstance(cells, Cells | str)
     given: Any = cells if is_list else [cells]

@@ -13,6 +13,7 @@ from pbenc.cnf.functions import Choice
 from pbenc.compiler.constraints import identity
 from pbenc.compiler.model import ScopedConstraint
 from pbenc.languages.domains import Alphabet
+from pbenc.modelling.declarations import Matrix
 from pbenc.modelling.sources import Source
 from pbenc.modelling.terms import (
     Comparison,
@@ -46,23 +47,6 @@ class Entry(NamedTuple):
     requirement: Requirement
     source: Source
     sums: Choice | None = None
-
-
-class Matrix(NamedTuple):
-    """Rows of cells that were made together, numbered from `first`.
-
-    `domains[position, symbol]` is over their own `symbols`.
-    """
-
-    first: int
-    rows: int
-    symbols: Alphabet
-    domains: Bools
-    source: Source
-
-    @property
-    def stop(self) -> int:
-        return self.first + self.rows * len(self.domains)
 
 
 @dataclass(frozen=True, eq=False)

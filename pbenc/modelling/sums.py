@@ -11,6 +11,7 @@ import numpy as np
 from pbenc.arguments import refusal, shown, whole
 from pbenc.compiler.linear import Linear, check_size
 from pbenc.errors import InputError
+from pbenc.modelling.declarations import Declarations
 from pbenc.modelling.terms import (
     AnyOf,
     Comparison,
@@ -40,7 +41,7 @@ class Sum:
 
     def __init__(
         self,
-        owner: object,
+        owner: Declarations,
         leaf: Linear | Total | Term | None = None,
         parts: Sequence[tuple[int, "Sum"]] = (),
         constant: int = 0,
@@ -50,7 +51,8 @@ class Sum:
         self.owner, self._leaf, self._parts, self._constant = owner, leaf, parts, constant
         self._age, self.depth, self.magnitude = next(_AGES), depth, magnitude + abs(constant)
         for factor, part in parts:
-            check_same_owner(owner, part.owner)
+            if part.owner is not self.owner:
+                self.owner = self.owner.united(part.owner)
             self.magnitude += abs(factor) * part.magnitude
             self.depth = max(self.depth, part.depth)
         check_size(self.magnitude)
@@ -169,7 +171,7 @@ class Condition(Sum):
     """
 
     def __init__(
-        self, owner: object, literal: Literal, depth: int = 0, truth: bool | None = None
+        self, owner: Declarations, literal: Literal, depth: int = 0, truth: bool | None = None
     ) -> None:
         super().__init__(owner, literal, magnitude=1, depth=depth)
         self.literal, self.truth = literal, truth
@@ -193,15 +195,14 @@ class Condition(Sum):
             return self | ~self if other else self
         if not isinstance(other, Condition):
             return NotImplemented if hasattr(other, "implies") else _refuse_operand(other)
-        check_same_owner(self.owner, other.owner)
-        depth = 0
+        owner, depth = self.owner.united(other.owner), 0
         for side in self, other:
             test, passes = side.literal
             if isinstance(test, Comparison):
                 test.slack.check_direction(False, 0)
             is_alike = passes and isinstance(test, AnyOf)
             depth = max(depth, side.depth + (not is_alike))
-        return Condition(self.owner, Literal(AnyOf.of(self.literal, other.literal)), depth)
+        return Condition(owner, Literal(AnyOf.of(self.literal, other.literal)), depth)
 
     def __and__(self, other: Any) -> Any:
         if isinstance(other, bool | np.bool_):
@@ -230,11 +231,6 @@ def excess(total: Sum | int) -> Any:
     total.total.check_direction(True, 1)
     term = Excess(total.total)
     return Sum(total.owner, term, magnitude=total.magnitude, depth=total.depth + 1)
-
-
-def check_same_owner(one: object, other: object) -> None:
-    if one is not other:
-        raise InputError("these cells belong to different models")
 
 
 def truth_of(truth: bool | None) -> bool:

@@ -103,7 +103,7 @@ def test_union_and_intersection_before_unfolding(one, other, domains):
     [
         (lambda: Forbid("night*"), "matches the empty window"),
         (lambda: Forbid(Grammar.parse("S -> a")), "takes a regex or an Automaton"),
-        (lambda: Automaton.from_regex("a") | "b", "combines with another Automaton"),
+        (lambda: Automaton.from_regex("a") | "b", "joins two constraints"),
     ],
 )
 def test_mistakes_are_named(make, message):

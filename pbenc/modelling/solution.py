@@ -1,0 +1,46 @@
+"""The symbol of every cell, and the values that follow from those."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pbenc.arguments import is_iterable
+from pbenc.arrays import Ints
+from pbenc.errors import InputError
+from pbenc.modelling.cells import Cells
+from pbenc.modelling.declarations import Declarations
+from pbenc.modelling.sums import Condition, Sum
+from pbenc.modelling.terms import Evaluation
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """`solution[cells]` is their symbols as nested lists; `solution[expression]` its value."""
+
+    owner: Declarations
+    symbol_of_cell: Ints
+
+    def __repr__(self) -> str:
+        return f"<Solution: {len(self.symbol_of_cell)} cells>"
+
+    def __getitem__(self, item: Cells | Sum | Iterable[Any]) -> Any:
+        return self._read(item, Evaluation(self.owner.symbols, self.symbol_of_cell))
+
+    def _read(self, item: Cells | Sum | Iterable[Any], evaluation: Evaluation) -> Any:
+        if not isinstance(item, Cells | Sum):
+            if isinstance(item, str) or not is_iterable(item):
+                raise InputError(f"a solution is read at cells or sums, not at {item!r}")
+            return [self._read(part, evaluation) for part in item]
+        # An item from later declarations can be read as long as it has none of their cells.
+        if not item.owner.includes(self.owner):
+            self.owner.check_includes(item.owner)
+        try:
+            if isinstance(item, Sum):
+                value = evaluation.of_total(item.total)
+                return bool(value) if isinstance(item, Condition) else value
+            indices = self.symbol_of_cell[item.numbers.ravel()]
+        except IndexError:
+            raise InputError("these cells were made after this solution was found") from None
+        return np.fromiter(self.owner.symbols, object)[indices].reshape(item.shape).tolist()
