@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from pbenc.modelling.cells import Cells as Cells
     from pbenc.modelling.cells import join as join
     from pbenc.modelling.encode_sum import encode_sum as encode_sum
+    from pbenc.modelling.holds import AllDifferent as AllDifferent
     from pbenc.modelling.model import Model as Model
     from pbenc.modelling.sequences import propagate as propagate
     from pbenc.modelling.sequences import to_clauses as to_clauses
@@ -62,6 +63,7 @@ _EXPORTS = {
     "modelling.sequences": ["propagate", "to_clauses"],
     "compiler.constraints": ["Forbid", "Regular"],
     "compiler.table": ["Table"],
+    "modelling.holds": ["AllDifferent"],
     "modelling.model": ["Model"],
     "planner.api": ["solve_roster"],
     "planner.output.save": ["save_roster"],

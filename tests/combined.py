@@ -1,6 +1,7 @@
 """Random tables and combinations of constraints, each with a test of a word that is its own."""
 
 import re
+from functools import cache
 from itertools import product
 
 from expressive import FORBIDDEN, REGULAR, SYMBOLS, turns
@@ -60,4 +61,4 @@ def constraint(draw, length, depth, cyclic=False):
         automaton, accepts = Automaton.from_regex(text, SYMBOLS), re.compile(pattern).fullmatch
         made = {"r": Regular(text), "a": automaton, "l": automaton.unfold(length)}[kind]
     is_wanted = getattr(made, "allowed", True)
-    return made, lambda word: any(map(accepts, turns(word, cyclic) or [""])) == is_wanted
+    return made, cache(lambda word: any(map(accepts, turns(word, cyclic) or [""])) == is_wanted)

@@ -231,6 +231,8 @@ def as_constraint(item: object, cyclic: bool = False, held: Alphabet = ()) -> Se
         item = Regular(item)
     if not isinstance(item, Grammar | Regular | Forbid | Table):
         hint = f"; write Regular({shown(item)})" * isinstance(item, str)
+        if isinstance(item, OnWholeSequences):
+            hint = ". It has no automaton, so only model.add and model.holds take it"
         hint += f"; write {getattr(item, '__name__', '')}(...)" * isinstance(item, type)
         raise InputError(
             f"expected a Grammar, Regular, Forbid or Table constraint, not {shown(item)}{hint}"

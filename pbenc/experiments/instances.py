@@ -27,8 +27,8 @@ from pbenc.formats.formulas import read_formula_file
 from pbenc.languages.grammar.graph import AndOrGraph
 from pbenc.languages.grammar.rules import Grammar
 from pbenc.modelling.check import Checker
+from pbenc.modelling.evaluate import Evaluation
 from pbenc.modelling.statement import Statement as ModelStatement
-from pbenc.modelling.terms import Evaluation
 
 
 class Posed(NamedTuple):
@@ -131,8 +131,7 @@ class ModelInstance(Instance):
     def _certify(self, solution: Ints, cost: int | None) -> int | None:
         statement, own = self.statement, solution[: self.spec.own_cells]
         checker = Checker(statement)
-        if statement.costs and statement.objective and cost is not None:
-            # A solution that is not optimal may use a run of a word that is not the cheapest.
+        if statement.may_overstate_cost and statement.objective and cost is not None:
             checker.check_constraints(own)
             cost = min(cost, Evaluation(statement.symbols, own).of_total(statement.objective))
         checker.check(own, cost)

@@ -23,7 +23,18 @@ from pbenc.languages.names import spelling
 from pbenc.modelling.simulate import RingSimulation, Simulation, WindowSearch, nfa_of
 from pbenc.modelling.sources import Source
 from pbenc.modelling.statement import Order, Requirement, Restriction, Statement
-from pbenc.modelling.terms import AnyOf, Comparison, Cost, Excess, Holds, Literal, Part, Same, Total
+from pbenc.modelling.terms import (
+    Accepts,
+    AnyOf,
+    Comparison,
+    Cost,
+    Excess,
+    Holds,
+    Literal,
+    Part,
+    Same,
+    Total,
+)
 
 # A function that gives a word's least cost, or None if the word breaks the constraint.
 WordChecker: TypeAlias = Callable[[Sequence[Symbol]], int | None]
@@ -128,6 +139,8 @@ class _Values:
                 return any(self._known[test] == passes for test, passes in literals)
             case Comparison(slack, is_equality):
                 return self._added_up(slack) == 0 if is_equality else self._added_up(slack) >= 0
+            case Accepts(scoped):
+                return self._words.cost(scoped, self._solution, with_costs=False) is not None
             case Excess(inner):
                 return max(self._added_up(inner), 0)
         cost = self._words.cost(part.scoped, self._solution, with_costs=True)

@@ -2,7 +2,8 @@
 
 A top-level condition becomes clauses, written as sums. A condition inside another, or in a sum, is
 reified: it gets a two-valued indicator cell that equals it, as in Tseitin's transformation. A cost
-gets the auxiliary cells of its interleaved graph (see `pbenc.compiler.costs`).
+gets the auxiliary cells of its interleaved graph (see `pbenc.compiler.costs`). A constraint on a
+sequence is reified by a DFA that reads its indicator last (see `pbenc.compiler.reify`).
 
 A large condition that is used more than once gets an indicator too, to which its uses refer. So the
 work is linear however conditions are shared. Nothing here recurses into a condition.
@@ -15,15 +16,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbenc.arrays import Ints
+from pbenc.arrays import Bools, Ints
 from pbenc.compiler.costs import Interleaved, interleave, with_costs
 from pbenc.compiler.language import Language, check_regular, numbered
 from pbenc.compiler.linear import Linear, LinearConstraint
 from pbenc.compiler.model import ScopedConstraint, Spec
-from pbenc.languages.domains import domain_lists
+from pbenc.compiler.reify import reified
+from pbenc.languages.domains import Alphabet, domain_lists
 from pbenc.modelling.clauses import Clauses, merged, weighted
 from pbenc.modelling.statement import Order, Statement
 from pbenc.modelling.terms import (
+    Accepts,
     AnyOf,
     Comparison,
     Cost,
@@ -50,24 +53,30 @@ class OutOfTimeError(Exception):
     """The deadline passed before the model was flattened."""
 
 
-def cost_graphs(statement: Statement) -> list[Interleaved]:
-    """Build a graph for each of the statement's `costs`. Unlike a `Spec`, these always pickle."""
+def graphs_of(statement: Statement) -> list[Interleaved]:
+    """One for each of the statement's `graph_keys`. Unlike a `Spec`, these always pickle."""
     graphs: dict[object, Interleaved] = {}
-    for cost, key in statement.costs.items():
+    for part, key in statement.graph_keys.items():
         if key not in graphs:
-            domains = domain_lists(statement.symbols, statement.allowed[cost.scoped.cells])
-            graph = with_costs(cost.scoped.constraint, domains)
-            graphs[key] = interleave(numbered(graph, statement.symbols))
-        check_regular(graphs[key].graph, cost.scoped.encoding)
-    return [graphs[key] for key in statement.costs.values()]
+            graphs[key] = _graph_of(part, statement.symbols, statement.allowed[part.scoped.cells])
+        check_regular(graphs[key].graph, part.scoped.encoding)
+    return [graphs[key] for key in statement.graph_keys.values()]
+
+
+def _graph_of(part: Cost | Accepts, symbols: Alphabet, allowed: Bools) -> Interleaved:
+    if isinstance(part, Cost):
+        graph = with_costs(part.scoped.constraint, domain_lists(symbols, allowed))
+        return interleave(numbered(graph, symbols))
+    graph = reified(numbered(part.scoped.graph(symbols, allowed), symbols), allowed)
+    return Interleaved(graph, np.zeros((0, 0), np.int64), {})
 
 
 def flatten(
     statement: Statement, graphs: list[Interleaved] | None = None, deadline: Deadline = _NEVER
 ) -> Spec:
-    """`graphs` are the statement's `cost_graphs`. If they are built here, no deadline applies."""
-    graphs = cost_graphs(statement) if graphs is None else graphs
-    graph_of = dict(zip(statement.costs, graphs, strict=True))
+    """`graphs` are the statement's `graphs_of`. If they are built here, no deadline applies."""
+    graphs = graphs_of(statement) if graphs is None else graphs
+    graph_of = dict(zip(statement.graph_keys, graphs, strict=True))
     # Many small objects are made and none is garbage, so the collector would double the time.
     was_collecting = gc.isenabled()
     gc.disable()
@@ -80,7 +89,7 @@ def flatten(
 
 class _Lowering:
     def __init__(
-        self, statement: Statement, graphs: Mapping[Cost, Interleaved], deadline: Deadline
+        self, statement: Statement, graphs: Mapping[Cost | Accepts, Interleaved], deadline: Deadline
     ) -> None:
         self._statement, self._graphs, self._deadline = statement, graphs, deadline
         self._own = len(statement.declared)
@@ -92,7 +101,8 @@ class _Lowering:
         self._indicators: dict[object, Holds] = {}
         self._disjuncts: dict[AnyOf, list[Literal]] = {}
         self._sums: dict[Total | Cost | Excess, Linear] = {}
-        self._cost_cells: list[tuple[Cost, Ints]] = []
+        # The scope of each graph, with its auxiliary cells.
+        self._scopes: list[tuple[Cost | Accepts, Ints]] = []
         # The large conditions that are used more than once, and the literals on them that are
         # already required.
         self._shared, self._required = self._find_shared(), set[Literal]()
@@ -119,11 +129,11 @@ class _Lowering:
         own = Spec(statement.symbols, statement.allowed, (), (), tuple(orders), objective)
         spec = own.with_cells(self._values, self._reads)
         languages: dict[int, Language] = {}
-        for cost, cells in self._cost_cells:
-            graph = self._graphs[cost].graph
+        for part, cells in self._scopes:
+            graph = self._graphs[part].graph
             language = Language(replace(graph, symbols=spec.symbols))
             language = languages.setdefault(id(graph), language)
-            scoped_constraints.append(replace(cost.scoped, constraint=language, cells=cells))
+            scoped_constraints.append(replace(part.scoped, constraint=language, cells=cells))
         return replace(
             spec, scoped_constraints=tuple(scoped_constraints), linear=tuple(self._linear)
         )
@@ -162,7 +172,7 @@ class _Lowering:
         """Encode one level of `literal or any(unless)`, and return what remains to be encoded."""
         self._tick()
         test, passes = literal
-        if isinstance(test, Holds):
+        if isinstance(test, Holds | Accepts):
             self._clause([*unless, self._cell_literal(literal)])
         elif isinstance(test, Same):
             self._clause(unless, test, passes)
@@ -208,7 +218,7 @@ class _Lowering:
         test = literal.test
         if not isinstance(test, Holds) and test not in self._indicators:
             for part in bottom_up([test], self._parts_without_indicator):
-                assert isinstance(part, Same | Comparison | AnyOf)
+                assert isinstance(part, Same | Accepts | Comparison | AnyOf)
                 self._indicators[part] = self._indicator(part)
         holds = test if isinstance(test, Holds) else self._indicators[test]
         return holds if literal.passes else self._clauses.negated(holds)
@@ -223,8 +233,12 @@ class _Lowering:
             parts = [part.test for part in self._disjuncts_of(test)]
         return [p for p in parts if not isinstance(p, Holds) and p not in self._indicators]
 
-    def _indicator(self, test: Same | Comparison | AnyOf) -> Holds:
+    def _indicator(self, test: Same | Accepts | Comparison | AnyOf) -> Holds:
         negated = self._clauses.negated
+        if isinstance(test, Accepts):
+            cell = self._cell(2, test.scoped.cells.tolist())
+            self._scopes.append((test, np.append(test.scoped.cells, cell)))
+            return Holds(cell, _YES)
         if isinstance(test, AnyOf):
             parts = merged(map(self._cell_literal, self._disjuncts_of(test)))
             if len(parts) == 1:
@@ -272,7 +286,7 @@ class _Lowering:
         added = [self._cell(len(costs), [own[at]]) for at, costs in choices.items()]
         for cell, costs in zip(added, choices.values(), strict=True):
             terms.append((np.full(len(costs), cell), np.arange(len(costs)), costs))
-        self._cost_cells.append((term, np.insert(own, [at + 1 for at in choices], added)))
+        self._scopes.append((term, np.insert(own, [at + 1 for at in choices], added)))
         cells, symbols, weights = map(np.concatenate, zip(*terms, strict=True))
         return Linear.of_terms(cells, symbols, weights)
 

@@ -33,15 +33,17 @@ from pbenc.errors import InputError, SolverError, nearest, note
 from pbenc.files import PathLike
 from pbenc.formats.dialect import Dialect
 from pbenc.languages.domains import Domains, Symbol, alphabet, check_length, domain_mask, named_in
-from pbenc.languages.operators import Combination, Operator
+from pbenc.languages.operators import Combination, OnWholeSequences, Operator
 from pbenc.modelling.cells import Cells
 from pbenc.modelling.check import Checker
 from pbenc.modelling.comparisons import Conditions
 from pbenc.modelling.conflicts import Conflict, find_conflict
 from pbenc.modelling.declarations import Declarations, Matrix
 from pbenc.modelling.flatten import flatten
+from pbenc.modelling.holds import conditions_of, has_all_different, posted
 from pbenc.modelling.scopes import (
     Sequences,
+    is_one_sequence,
     numbers_of,
     scoped_constraints,
     sequences_of,
@@ -50,7 +52,7 @@ from pbenc.modelling.solution import Solution
 from pbenc.modelling.solve import search
 from pbenc.modelling.sources import Source
 from pbenc.modelling.statement import Entry, Order, Requirement, Restriction, Statement
-from pbenc.modelling.sums import IDENTITY_WAS_TESTED, Condition, Sum
+from pbenc.modelling.sums import IDENTITY_WAS_TESTED, Condition, Sum, constant_condition
 from pbenc.modelling.terms import Comparison, Cost, DeepState, Literal, Total
 from pbenc.runtime.result import Deadline, Result, best_of
 from pbenc.runtime.workers.pool import in_child, keeping_workers
@@ -58,7 +60,7 @@ from pbenc.size_limits import check_limit
 
 # Type checkers take Python's `sum` of sums for a possible 0, and its comparison for a bool.
 Objective = Sum | typing.Literal[0]
-Constraint = SequenceConstraint | Condition | Conditions | bool
+Constraint = OnWholeSequences | Condition | Conditions | bool
 
 
 class Model:
@@ -133,7 +135,7 @@ class Model:
         cyclic: bool = False,
         label: str | None = None,
     ) -> None:
-        """Add a condition, or a Grammar, Regular or Forbid `on` one sequence or several.
+        """Add a condition, or a constraint such as a Grammar `on` one sequence or several.
 
         A list of constraints adds each. With no `encoding`, a grammar becomes an NFA where its
         predicted size is practical. For a condition, `encoding` is an encoder of sums. `explain`
@@ -145,18 +147,32 @@ class Model:
         ignored += [f"strength={strength!r}"] * (strength != "strong")
         on = list(on) if isinstance(on, Iterator) else on
         for each in _flattened(constraint):
-            if not isinstance(each, Condition | bool | np.bool_):
+            if has_all_different(each):
+                conditions: Sequence[Any] = conditions_of(self._owner, each, on, cyclic)
+            elif not isinstance(each, Condition | bool | np.bool_):
                 scoped = scoped_constraints(self._owner, each, on, cyclic, encoding, strength)
                 self._require(scoped, label)
                 continue
-            if on is not None or cyclic:
+            elif on is not None or cyclic:
                 raise InputError("a condition names its own cells, and takes no 'on' or 'cyclic'")
+            else:
+                conditions = [each]
             while ignored:
-                note(f"{ignored.pop(0)} is ignored: it is for a Grammar, Regular or Forbid")
+                note(f"{ignored.pop(0)} is ignored: it is for a Grammar, Regular, Forbid or Table")
             if sums is not None:
                 encoder_for(SumEncoder, sums)
-            self._require([self._literal_of(each)], label, sums)
+            self._require([posted(self._literal_of(c)) for c in conditions], label, sums)
         IDENTITY_WAS_TESTED.set(False)
+
+    @checked("model.holds(Regular('a* b*'), on=x)", but=("constraint", "on"))
+    def holds(self, constraint: OnWholeSequences, on: Sequences, *, cyclic: bool = False) -> Any:
+        """The condition that a sequence keeps to the constraint; for several, one for each.
+
+        It posts nothing. It is encoded by the constraint's DFA, so that must be within the limits.
+        """
+        on = list(on) if isinstance(on, Iterator) else on
+        conditions = conditions_of(self._owner, constraint, on, cyclic)
+        return conditions[0] if is_one_sequence(on) else Conditions(np.array(conditions, object))
 
     @checked("model.cost(Regular('(day @1 | off)*'), on=x)", but=("constraint", "on", "label"))
     def cost(
@@ -403,7 +419,7 @@ class Model:
                     f"this adds plain {condition}. Under not, and, or, all, any and in, == only "
                     "tells whether two cells are the same object; write ~, & and |, or add a list"
                 )
-            condition = Sum(self._owner, constant=int(condition)) >= 1
+            condition = constant_condition(self._owner, bool(condition))
         self._owner.check_includes(condition.owner)
         test, passes = condition.literal
         if isinstance(test, Comparison):

@@ -48,10 +48,10 @@ def scoped_constraints(
         raise InputError(
             "a sum or a cell is no constraint; compare it, as in total <= 2 or cell == 'a'"
         )
-    sequences = [] if on is None else sequences_of(model, on)
-    constraint = as_constraint(given, cyclic, held := held_by(model, sequences))
     if on is None:
-        raise InputError("say which cells the constraint is on, as in on=x.rows")
+        as_constraint(given)
+    sequences = sequences_of(model, on)
+    constraint = as_constraint(given, cyclic, held := held_by(model, sequences))
     _check_alphabet(constraint, held, model.symbols)
     for table in (each for each in operands_of(constraint) if isinstance(each, Table)):
         for row in sequences:
@@ -92,8 +92,10 @@ def numbers_of(model: Declarations, cells: Cells | Iterable[Cells]) -> Ints:
     return np.array(parts, np.int64)
 
 
-def sequences_of(model: Declarations, cells: Sequences) -> list[Ints]:
+def sequences_of(model: Declarations, cells: Sequences | None) -> list[Ints]:
     """One sequence for a row or a list of single cells; else the rows of each item."""
+    if cells is None:
+        raise InputError("say which cells the constraint is on, as in on=x.rows")
     is_list = is_iterable(cells) and not isinstance(cells, Cells | str)
     given: Any = cells if is_list else [cells]
     items = [numbers_of(model, item) for item in given]
@@ -107,3 +109,10 @@ def sequences_of(model: Declarations, cells: Sequences) -> list[Ints]:
             "for one sequence, list all its cells, as in [*x, x[0]]"
         )
     return [row for item in items for row in np.atleast_2d(item)]
+
+
+def is_one_sequence(cells: Sequences) -> bool:
+    if isinstance(cells, Cells):
+        return len(cells.shape) < 2
+    items = list(cells)
+    return bool(items) and all(isinstance(item, Cells) and not item.shape for item in items)

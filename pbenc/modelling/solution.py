@@ -11,8 +11,8 @@ from pbenc.arrays import Ints
 from pbenc.errors import InputError
 from pbenc.modelling.cells import Cells
 from pbenc.modelling.declarations import Declarations
+from pbenc.modelling.evaluate import Evaluation
 from pbenc.modelling.sums import Condition, Sum
-from pbenc.modelling.terms import Evaluation
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,9 +9,10 @@ from pbenc.arrays import Ints
 from pbenc.backends.options import SolveOptions, search_spec
 from pbenc.compiler.formulation import Formulation
 from pbenc.modelling.check import Checker
-from pbenc.modelling.flatten import OutOfTimeError, cost_graphs, flatten
+from pbenc.modelling.evaluate import Evaluation
+from pbenc.modelling.flatten import OutOfTimeError, flatten, graphs_of
 from pbenc.modelling.statement import Statement
-from pbenc.modelling.terms import Cost, Evaluation
+from pbenc.modelling.terms import Cost
 from pbenc.runtime.result import Result
 from pbenc.runtime.workers.pool import in_child
 
@@ -24,10 +25,10 @@ def search(
     The auxiliary cells follow those, and need not give that cost.
     """
     graphs = None
-    if statement.costs and solve_options.deadline.at < inf:
+    if statement.graph_keys and solve_options.deadline.at < inf:
         built = [
             message
-            for message in in_child(lambda: [cost_graphs(statement)], solve_options.deadline)
+            for message in in_child(lambda: [graphs_of(statement)], solve_options.deadline)
             if message
         ]
         if not built:
@@ -45,8 +46,7 @@ def search(
                 continue
             if result.solution is not latest:
                 latest, cost = result.solution, result.cost
-                # A solution that is not optimal may use a run of a word that is not the cheapest.
-                if statement.costs and statement.objective and not result.is_final:
+                if statement.may_overstate_cost and statement.objective and not result.is_final:
                     # A word that breaks its constraint has no cost to evaluate.
                     checker.check_constraints(latest[: len(statement.declared)])
                     evaluation = Evaluation(statement.symbols, latest, word_costs)

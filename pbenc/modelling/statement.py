@@ -16,14 +16,14 @@ from pbenc.languages.domains import Alphabet
 from pbenc.modelling.declarations import Matrix
 from pbenc.modelling.sources import Source
 from pbenc.modelling.terms import (
-    Comparison,
+    Accepts,
     Cost,
     DeepState,
-    Excess,
     Holds,
     Literal,
     Part,
     Total,
+    bottom_up,
     parts_of,
 )
 
@@ -97,18 +97,27 @@ class Statement:
         return allowed
 
     @cached_property
-    def costs(self) -> dict[Cost, object]:
-        """The costs that the objective or a bound uses. Those with equal keys share a graph."""
-        totals = [] if self.objective is None else [self.objective]
-        tests = (each.test for each in self.requirements if isinstance(each, Literal))
-        totals += [test.slack for test in tests if isinstance(test, Comparison)]
-        keys: dict[Cost, object] = {}
-        opened: set[Excess] = set()
-        for term, _ in (item for total in totals for item in total.one_sided):
-            if isinstance(term, Excess) and term not in opened:
-                opened.add(term)
-                totals.append(term.inner)
-            elif isinstance(term, Cost):
-                domains = self.allowed[term.scoped.cells].tobytes()
-                keys[term] = identity(term.scoped.constraint), domains
-        return keys
+    def graph_keys(self) -> dict[Cost | Accepts, object]:
+        """The costs and reified constraints in use. Those with equal keys share a graph."""
+
+        def with_graphs(parts: list[Part]) -> list[Part]:
+            return [part for part in parts if part.has_graphs]
+
+        used = bottom_up(with_graphs(self.parts), lambda part: with_graphs(parts_of(part)))
+        return {
+            part: (
+                type(part),
+                identity(part.scoped.constraint),
+                self.allowed[part.scoped.cells].tobytes(),
+            )
+            for part in used
+            if isinstance(part, Cost | Accepts)
+        }
+
+    @cached_property
+    def may_overstate_cost(self) -> bool:
+        """Whether auxiliary cells can make a solution cost more than its own cells need to.
+
+        They do so if they spell a run of a word that is not its cheapest.
+        """
+        return bool(self.objective and self.objective.has_graphs)

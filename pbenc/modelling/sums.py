@@ -224,6 +224,10 @@ class Condition(Sum):
         return id(self)
 
 
+def constant_condition(owner: Declarations, truth: bool) -> Condition:
+    return Sum(owner, constant=int(truth)) >= 1
+
+
 def excess(total: Sum | int) -> Any:
     """The sum where it is above 0, and else 0. It may be minimised, or bounded above."""
     if not isinstance(total, Sum):

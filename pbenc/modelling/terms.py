@@ -5,12 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
-from pbenc.arrays import Ints
-from pbenc.compiler.costs import least_cost
 from pbenc.compiler.linear import Linear
 from pbenc.compiler.model import ScopedConstraint
 from pbenc.errors import InputError
-from pbenc.languages.domains import Alphabet
 
 # A condition of at least this `size` is too large to be encoded again at each use.
 LARGE = 16
@@ -20,10 +17,19 @@ _TERMS_PER_UNIT = 16
 
 @dataclass(frozen=True, eq=False)
 class Total:
-    """A sum over cells, and other terms with their weights."""
+    """A sum over cells, and other terms with their weights.
+
+    `has_graphs` says whether a `Cost` or an `Accepts` lies within it. Every part has that
+    attribute.
+    """
 
     linear: Linear
     others: dict["Term", int] = field(default_factory=dict)
+    has_graphs: bool = field(default=False, init=False)
+
+    def __post_init__(self) -> None:
+        if self.others and any(part.has_graphs for part in parts_of(self)):
+            object.__setattr__(self, "has_graphs", True)
 
     def check_direction(self, is_sound: bool, sign: int) -> None:
         """Refuse an excess or a cost wherever a larger value of it would help.
@@ -48,6 +54,7 @@ class Holds:
 
     cell: int
     symbols: frozenset[int]
+    has_graphs = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +63,15 @@ class Same:
 
     first: int
     second: int
+    has_graphs = False
+
+
+@dataclass(frozen=True, eq=False)
+class Accepts:
+    """The word in the constraint's scope keeps to it."""
+
+    scoped: ScopedConstraint
+    has_graphs = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +85,10 @@ class Comparison:
     def size(self) -> int:
         return 1 + (len(self.slack.linear.cell) + len(self.slack.others)) // _TERMS_PER_UNIT
 
+    @property
+    def has_graphs(self) -> bool:
+        return self.slack.has_graphs
+
 
 @dataclass(frozen=True, eq=False)
 class AnyOf:
@@ -76,16 +96,21 @@ class AnyOf:
 
     parts: tuple["Literal", ...]
     size: int
+    has_graphs: bool
 
     @staticmethod
     def of(*parts: "Literal") -> "AnyOf":
-        return AnyOf(parts, min(sum([getattr(part.test, "size", 1) for part in parts]), LARGE))
+        size, has_graphs = 0, False
+        for test, _ in parts:
+            size += getattr(test, "size", 1)
+            has_graphs |= test.has_graphs
+        return AnyOf(parts, min(size, LARGE), has_graphs)
 
 
 class Literal(NamedTuple):
     """A `test`, or its negation if `passes` is false. In a sum it is 1 if true, and else 0."""
 
-    test: Holds | Same | Comparison | AnyOf
+    test: Holds | Same | Accepts | Comparison | AnyOf
     passes: bool = True
 
     def __invert__(self) -> "Literal":
@@ -98,17 +123,22 @@ class Excess:
 
     inner: Total
 
+    @property
+    def has_graphs(self) -> bool:
+        return self.inner.has_graphs
+
 
 @dataclass(frozen=True, eq=False)
 class Cost:
     """The least cost of any run or derivation of the word in the constraint's scope."""
 
     scoped: ScopedConstraint
+    has_graphs = True
 
 
 Term: TypeAlias = Literal | Excess | Cost
 # A node of the expression graph. Nodes may be shared, so the graph is a DAG and not a tree.
-Part: TypeAlias = Holds | Same | Comparison | AnyOf | Excess | Cost
+Part: TypeAlias = Holds | Same | Accepts | Comparison | AnyOf | Excess | Cost
 
 
 def is_large(part: Part) -> bool:
@@ -154,53 +184,3 @@ class DeepState(dict[str, Any]):
 
 def _second(_: object, value: object) -> object:
     return value
-
-
-class Evaluation:
-    """The value of sums and terms in one solution. Several may share their `word_costs`."""
-
-    def __init__(
-        self,
-        symbols: Alphabet,
-        symbol_of_cell: Ints,
-        word_costs: dict[tuple[Cost, bytes], int] | None = None,
-    ) -> None:
-        self._symbols, self._symbol_of_cell = symbols, symbol_of_cell
-        self._word_costs = {} if word_costs is None else word_costs
-        self._known: dict[Part, int] = {}
-
-    def of_total(self, total: Total) -> int:
-        for part in bottom_up(self._unknown_in(total), self._unknown_in):
-            self._known[part] = int(self._value(part))
-        return self._sum(total)
-
-    def _unknown_in(self, whole: Part | Total) -> list[Part]:
-        return [part for part in parts_of(whole) if part not in self._known]
-
-    def _sum(self, total: Total) -> int:
-        others = sum(weight * self._of_term(term) for term, weight in total.others.items())
-        return total.linear.value(self._symbol_of_cell) + others
-
-    def _of_term(self, term: Term) -> int:
-        if isinstance(term, Literal):
-            return self._known[term.test] == term.passes
-        return self._known[term]
-
-    def _value(self, part: Part) -> int:
-        symbol = self._symbol_of_cell
-        match part:
-            case Holds(cell, symbols):
-                return symbol[cell] in symbols
-            case Same(first, second):
-                return symbol[first] == symbol[second]
-            case Comparison(slack, is_equality):
-                return self._sum(slack) == 0 if is_equality else self._sum(slack) >= 0
-            case AnyOf(literals):
-                return any(map(self._of_term, literals))
-            case Excess(inner):
-                return max(self._sum(inner), 0)
-        word = symbol[part.scoped.cells]
-        if (key := (part, word.tobytes())) not in self._word_costs:
-            spelt = [self._symbols[index] for index in word]
-            self._word_costs[key] = least_cost(part.scoped.constraint, spelt)
-        return self._word_costs[key]

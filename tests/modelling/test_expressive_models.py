@@ -1,4 +1,4 @@
-"""Conditions, excesses, costs, Forbid and rings on every route, against brute force."""
+"""Random models with every construct, on every route, against brute force."""
 
 import re
 from functools import cache
@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 from effort import sample
 from expressive import SYMBOLS, Case
+from modelled import WiderCase
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 from support import needs_solver, outside_solver, program, run, verdict
@@ -19,7 +20,7 @@ SEEDS = range(sample(80))
 
 @cache
 def solved(seed):
-    return (case := Case(seed)), case.costs()
+    return (case := [Case, WiderCase, WiderCase][seed % 3](seed)), case.costs()
 
 
 def assert_solves(seed, solver):
