@@ -32,12 +32,14 @@ if TYPE_CHECKING:
     from pbenc.modelling.cells import Cells as Cells
     from pbenc.modelling.cells import join as join
     from pbenc.modelling.encode_sum import encode_sum as encode_sum
+    from pbenc.modelling.extrema import excess as excess
+    from pbenc.modelling.extrema import maximum as maximum
+    from pbenc.modelling.extrema import minimum as minimum
     from pbenc.modelling.holds import AllDifferent as AllDifferent
     from pbenc.modelling.model import Model as Model
     from pbenc.modelling.sequences import propagate as propagate
     from pbenc.modelling.sequences import to_clauses as to_clauses
     from pbenc.modelling.solution import Solution as Solution
-    from pbenc.modelling.sums import excess as excess
     from pbenc.planner.api import solve_roster as solve_roster
     from pbenc.planner.output.save import save_roster as save_roster
     from pbenc.planner.readers.problems import load_problem as load_problem
@@ -58,7 +60,7 @@ _EXPORTS = {
     "size_limits": ["limits"],
     "modelling.cells": ["Cells", "join"],
     "modelling.solution": ["Solution"],
-    "modelling.sums": ["excess"],
+    "modelling.extrema": ["excess", "maximum", "minimum"],
     "modelling.encode_sum": ["encode_sum"],
     "modelling.sequences": ["propagate", "to_clauses"],
     "compiler.constraints": ["Forbid", "Regular"],

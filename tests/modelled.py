@@ -1,9 +1,11 @@
-"""Random models that also have tables, reified constraints and AllDifferent."""
+"""Random models that also have tables, reified constraints, AllDifferent, abs and maxima."""
+
+from operator import eq, ge, le, ne
 
 from combined import constraint
 from expressive import Case
 
-from pbenc import AllDifferent
+from pbenc import AllDifferent, maximum, minimum
 
 
 class WiderCase(Case):
@@ -41,11 +43,38 @@ class WiderCase(Case):
         self.model.add(made, on=cells, cyclic=cyclic, label=label)
 
     def condition(self, depth, row):
+        if depth and self.draw.random() < 0.1:
+            total, value = self.extremum([self.linear(0) for _ in range(3)], is_convex=False)
+            relation, bound = self.draw.choice([eq, ge, le, ne]), self.draw.randint(0, 3)
+            return relation(total, bound), lambda grid: relation(value(grid), bound)
         if self.draw.random() < 0.7:
             return super().condition(depth, row)
         cells, word_in = self.scope(row)
         made, accepts, cyclic = self.constraint_on(cells)
         return self.model.holds(made, on=cells, cyclic=cyclic), lambda g: accepts(word_in(g))
+
+    def extremum(self, sums, is_convex=True):
+        totals, values = zip(*sums, strict=True)
+        at, (plain, of_plain) = self.draw.randint(0, 3), self.linear(0)
+        kinds = [
+            (maximum(totals), lambda grid: max(value(grid) for value in values)),
+            (maximum(at, *totals), lambda grid: max(at, *(value(grid) for value in values))),
+            (abs(plain - at), lambda grid: abs(of_plain(grid) - at)),
+            (-minimum(plain, at), lambda grid: -min(of_plain(grid), at)),
+            (maximum(70 * plain, totals[0]), lambda g: max(70 * of_plain(g), values[0](g))),
+        ]
+        total, value = self.draw.choice(kinds)
+        return (
+            (total, value)
+            if is_convex or self.draw.random() < 0.5
+            else (-total, lambda g: -value(g))
+        )
+
+    def convex(self, depth):
+        if not depth or self.draw.random() < 0.5:
+            return super().convex(depth)
+        inner = [self.convex(self.draw.randrange(depth)) for _ in range(self.draw.randint(2, 3))]
+        return self.weighted([self.extremum(inner), self.linear(0)], [1, 2])
 
 
 def is_different(word):

@@ -34,14 +34,9 @@ def without_excess(spec: Spec, in_order: bool = True) -> Spec:
         nonlocal cells
         if id(inner) not in count_of:
             plain = lowered(inner)
-            most = max(-(-plain).least, 0)
-            is_unary = most <= LARGEST_UNARY
-            weight = np.ones(most, np.int64) if is_unary else 2 ** np.arange(most.bit_length())
-            cell, cells = cells + np.arange(len(weight)), cells + len(weight)
-            count_of[id(inner)] = Linear(cell, np.ones_like(cell), weight)
-            covering.append(count_of[id(inner)] >= plain)
-            for pair in pairwise(cell) if is_unary and in_order else ():
-                covering.append(Linear(np.array(pair), np.ones(2, int), np.array([1, -1])) >= 0)
+            number, orders = number_up_to(max(plain.most, 0), cells)
+            count_of[id(inner)], cells = number, cells + len(number.cell)
+            covering.extend([number >= plain, *orders * in_order])
         return count_of[id(inner)]
 
     def lowered(total: Linear) -> Linear:
@@ -55,6 +50,19 @@ def without_excess(spec: Spec, in_order: bool = True) -> Spec:
     added = cells - len(spec.allowed)
     wider = spec.with_cells([2] * added, [np.zeros(0, np.int64)] * added)
     return replace(wider, linear=(*covering, *linear), objective=objective)
+
+
+def number_up_to(most: int, first: int) -> tuple[Linear, list[LinearConstraint]]:
+    """A sum over new two-valued cells, from `first` on, that can take each value up to `most`.
+
+    If it is unary, the constraints set its cells from the first on.
+    """
+    is_unary = most <= LARGEST_UNARY
+    weight = np.ones(most, np.int64) if is_unary else 2 ** np.arange(most.bit_length())
+    cell = first + np.arange(len(weight))
+    pairs = pairwise(cell) if is_unary else ()
+    orders = [Linear(np.array(pair), np.ones(2, int), np.array([1, -1])) >= 0 for pair in pairs]
+    return Linear(cell, np.ones_like(cell), weight), orders
 
 
 def with_excess_cells(spec: Spec, symbol_of_cell: Ints) -> Ints:

@@ -58,9 +58,15 @@ class Linear:
 
     @property
     def least(self) -> int:
-        """A lower bound on the value, valid if there is no excess."""
+        """A lower bound on the value, valid if no excess has a negative weight."""
         first = np.flatnonzero(run_starts(self.cell))
         return self.constant + int(np.minimum(np.minimum.reduceat(self.weight, first), 0).sum())
+
+    @cached_property
+    def most(self) -> int:
+        """An upper bound on the value, valid if no excess has a negative weight."""
+        own = -Linear(self.cell, self.symbol, -self.weight, -self.constant).least
+        return own + sum(weight * max(inner.most, 0) for weight, inner in self.excesses)
 
     @cached_property
     def magnitude(self) -> float:

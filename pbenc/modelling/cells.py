@@ -1,35 +1,38 @@
 """Arrays of cells."""
 
-from collections.abc import Iterable, Iterator, MutableSequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
+from numbers import Real
+from operator import eq
 from types import EllipsisType
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from pbenc.arguments import is_hashable, is_iterable, refusal, shown, whole
 from pbenc.arrays import Ints
 from pbenc.compiler.linear import Linear, check_size
 from pbenc.errors import InputError, nearest
 from pbenc.languages.domains import Symbol
+from pbenc.modelling.arithmetic import Numbers
 from pbenc.modelling.comparisons import Conditions, InvalidComparison, check_count, check_shapes
-from pbenc.modelling.declarations import Declarations
+from pbenc.modelling.declarations import Declarations, Matrix
 from pbenc.modelling.sums import Condition, Sum
 from pbenc.modelling.terms import Holds, Literal, Same
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Cells:
-    """Cells of one model, indexed and sliced as a NumPy array is."""
+class Cells(Numbers):
+    """Cells of one model, indexed and sliced as a NumPy array is.
+
+    Those whose symbols are all whole numbers can also be added and compared as numbers.
+    """
 
     owner: Declarations
     numbers: Ints
-
-    # This makes NumPy defer `numpy_value == cells` to our `__eq__`.
-    __array_ufunc__ = None
 
     def __repr__(self) -> str:
         return f"<Cells: shape {self.shape}>"
@@ -69,6 +72,14 @@ class Cells:
             except InputError as error:
                 return InvalidComparison(str(error))
             return self._conditions(owner, Same, other.numbers, self is other)
+        if isinstance(other, Sum | Numbers):
+            try:
+                equal = self.with_each(eq, other)
+            except InputError as error:
+                return InvalidComparison(str(error))
+            if isinstance(equal, Condition):
+                equal.truth = False
+            return equal
         known = self.owner.symbol_index
         with suppress(TypeError):
             if other in known:
@@ -82,30 +93,41 @@ class Cells:
     def __hash__(self) -> int:
         return id(self)
 
-    refuse = refusal(
-        "a cell holds a symbol, not a number. Write x.count('a') for how many, "
-        "sum(v * (cell == v) for v in values) for a cell's value, or join(x, y) for a longer row"
-    )
-    __add__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __matmul__ = __rmatmul__ = refuse
-    __truediv__ = __rtruediv__ = __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = refuse
-    __pow__ = __rpow__ = __neg__ = __pos__ = __abs__ = refuse
-    __lt__ = __le__ = __gt__ = __ge__ = refusal(
-        "cells have no <, >, max() or min(). Write cell.isin(1, 2), compare values such as "
-        "sum(v * (cell == v) for v in values), or order rows with model.order([x, y])"
-    )
-    __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = __invert__ = refusal(
+    def as_sums(self) -> NDArray[Any]:
+        cells, sums = self.numbers.ravel(), np.empty(self.numbers.size, object)
+        check_count(self.shape, ())
+        for matrix, places in self.owner.by_matrix(cells):
+            symbol, value = self._indices_in(matrix), _values_of(matrix)
+            first = Linear.of_terms(0 * symbol, symbol, value)
+            for place in places.tolist():
+                linear = replace(first, cell=first.cell + cells[place])
+                sums[place] = Sum(self.owner, linear, magnitude=first.magnitude)
+        return sums.reshape(self.shape)
+
+    def compared(self, relation: Callable[[Any, Any], Any], other: Any) -> Any:
+        """A comparison with a number only narrows a cell's symbols, which propagates best."""
+        if not isinstance(other, Real):
+            return self.with_each(relation, other)
+        symbols = []
+        for matrix, _ in self.owner.by_matrix(self.numbers.ravel()):
+            values = _values_of(matrix).tolist()
+            symbols += [
+                s for s, v in zip(matrix.symbols, values, strict=True) if relation(v, other)
+            ]
+        return self.isin(*symbols)
+
+    def _indices_in(self, matrix: Matrix) -> Ints:
+        return np.array([self.owner.symbol_index[symbol] for symbol in matrix.symbols], np.int64)
+
+    refuse = __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = __invert__ = refusal(
         "&, | and ~ take conditions and not cells, and bind tighter than ==; "
         "write (x[0] == 'a') & (x[1] == 'b')"
     )
     __int__ = __float__ = __index__ = refusal(
         "a cell has no value until the model is solved; read it then, as result[cell]. "
-        "For a price by its value, write sum(price[v] * (cell == v) for v in values)"
+        "For a price by its value, write cell.score(prices)"
     )
     __setitem__ = refusal("cells cannot be assigned to; write model.add(x[0] == 'a')")
-
-    def __radd__(self, other: object) -> Any:
-        """Python tries this first for `a_list += cells`. Declining lets it extend the list."""
-        return NotImplemented if isinstance(other, MutableSequence) else self.refuse()
 
     def isin(self, *symbols: Symbol) -> Any:
         """The condition that the cell has one of `symbols`; for several cells, one for each."""
@@ -177,6 +199,18 @@ class Cells:
         return self.owner.with_symbol(max(indices, default=-1)), np.array(indices, np.int64)
 
 
+def _values_of(matrix: Matrix) -> Ints:
+    for symbol in matrix.symbols:
+        if whole(symbol) is None:
+            raise InputError(
+                f"these cells hold symbols such as {shown(symbol)}, which is no whole number. "
+                "Write x.count('a') for how many, x.score(table) for a number for each symbol, "
+                "cell.isin(...) for one of several, model.order([x, y]) to order rows, or "
+                "join(x, y) for a longer row"
+            )
+    return _whole_weights(list(matrix.symbols))
+
+
 def _holds_places(index: Any) -> bool:
     """Whether NumPy takes an index of this type, be it in range or not."""
     parts = index if isinstance(index, tuple) else (index,)
@@ -184,7 +218,7 @@ def _holds_places(index: Any) -> bool:
     return all(np.asarray(part).dtype.kind in "iub" for part in places)
 
 
-def _whole_weights(weights: ArrayLike) -> Ints:
+def _whole_weights(weights: Any) -> Ints:
     try:
         array = np.asarray(weights)
     except ValueError:

@@ -30,6 +30,7 @@ from pbenc.modelling.terms import (
     Cost,
     Excess,
     Holds,
+    Largest,
     Literal,
     Part,
     Same,
@@ -141,6 +142,8 @@ class _Values:
                 return self._added_up(slack) == 0 if is_equality else self._added_up(slack) >= 0
             case Accepts(scoped):
                 return self._words.cost(scoped, self._solution, with_costs=False) is not None
+            case Largest(totals):
+                return max(map(self._added_up, totals))
             case Excess(inner):
                 return max(self._added_up(inner), 0)
         cost = self._words.cost(part.scoped, self._solution, with_costs=True)
@@ -162,6 +165,8 @@ def _parts_of(part: Part) -> list[Part]:
     match part:
         case AnyOf(literals):
             return [literal.test for literal in literals]
+        case Largest(totals):
+            return [inner for total in totals for inner in _parts_of_total(total)]
         case Comparison(total) | Excess(total):
             return _parts_of_total(total)
     return []

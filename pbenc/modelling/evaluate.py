@@ -12,6 +12,7 @@ from pbenc.modelling.terms import (
     Cost,
     Excess,
     Holds,
+    Largest,
     Literal,
     Part,
     Same,
@@ -65,6 +66,8 @@ class Evaluation:
                 return any(map(self._of_term, literals))
             case Excess(inner):
                 return max(self._sum(inner), 0)
+            case Largest(totals):
+                return max(map(self._sum, totals))
             case Accepts(scoped):
                 domains = symbol[scoped.cells, None] == np.arange(len(self._symbols))
                 return not scoped.graph(self._symbols, domains).is_empty

@@ -18,6 +18,7 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints
 from pbenc.compiler.costs import Interleaved, interleave, with_costs
+from pbenc.compiler.excess import number_up_to
 from pbenc.compiler.language import Language, check_regular, numbered
 from pbenc.compiler.linear import Linear, LinearConstraint
 from pbenc.compiler.model import ScopedConstraint, Spec
@@ -32,6 +33,7 @@ from pbenc.modelling.terms import (
     Cost,
     Excess,
     Holds,
+    Largest,
     Literal,
     Part,
     Same,
@@ -100,7 +102,7 @@ class _Lowering:
         self._linear: list[LinearConstraint] = []
         self._indicators: dict[object, Holds] = {}
         self._disjuncts: dict[AnyOf, list[Literal]] = {}
-        self._sums: dict[Total | Cost | Excess, Linear] = {}
+        self._sums: dict[Total | Cost | Excess | Largest, Linear] = {}
         # The scope of each graph, with its auxiliary cells.
         self._scopes: list[tuple[Cost | Accepts, Ints]] = []
         # The large conditions that are used more than once, and the literals on them that are
@@ -269,14 +271,28 @@ class _Lowering:
             )
         return self._sums[total]
 
-    def _term(self, term: Cost | Excess) -> Linear:
+    def _term(self, term: Cost | Excess | Largest) -> Linear:
         self._tick()
-        if term not in self._sums and isinstance(term, Excess):
-            inner = self._sum(term.inner)
-            self._sums[term] = replace(Linear.of_parts([]), excesses=((1, inner),))
-        elif term not in self._sums and isinstance(term, Cost):
-            self._sums[term] = self._cost(term)
+        if term not in self._sums:
+            if isinstance(term, Excess):
+                self._sums[term] = _excesses(self._sum(term.inner))
+            else:
+                self._sums[term] = (
+                    self._cost(term) if isinstance(term, Cost) else self._largest(term)
+                )
         return self._sums[term]
+
+    def _largest(self, term: Largest) -> Linear:
+        """A number that is at least each of the sums. An absolute value is two excesses instead."""
+        sums = list(map(self._sum, term.totals))
+        if len(sums) == 2 and not Linear.of_parts((1, each) for each in sums).magnitude:
+            return _excesses(*sums)
+        least, most = max(each.least for each in sums), max(each.most for each in sums)
+        number, orders = number_up_to(most - least, self._own + len(self._values))
+        for _ in number.cell:
+            self._cell(2, ())
+        self._linear += [*(number + least >= each for each in sums), *orders]
+        return number + least
 
     def _cost(self, term: Cost) -> Linear:
         _, cost, choices = self._graphs[term]
@@ -301,3 +317,7 @@ class _Lowering:
         self._tick()
         self._linear += self._clauses.any_of(literals, same, passes)
         check_limit("conditions", len(self._linear), "the conditions become {} clauses or more")
+
+
+def _excesses(*sums: Linear) -> Linear:
+    return replace(Linear.of_parts([]), excesses=tuple((1, each) for each in sums))

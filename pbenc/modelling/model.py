@@ -59,7 +59,7 @@ from pbenc.runtime.workers.pool import in_child, keeping_workers
 from pbenc.size_limits import check_limit
 
 # Type checkers take Python's `sum` of sums for a possible 0, and its comparison for a bool.
-Objective = Sum | typing.Literal[0]
+Objective = Sum | Cells | typing.Literal[0]
 Constraint = OnWholeSequences | Condition | Conditions | bool
 
 
@@ -427,6 +427,8 @@ class Model:
         return condition.literal
 
     def _set_objective(self, expression: Objective, sign: int) -> None:
+        if isinstance(expression, Cells) and not expression.shape:
+            expression = +expression
         if not isinstance(expression, Sum):
             # Python's sum of nothing is 0.
             constant = None if isinstance(expression, bool | np.bool_) else whole(expression)

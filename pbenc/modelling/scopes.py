@@ -24,7 +24,7 @@ from pbenc.languages.domains import Alphabet, alphabet
 from pbenc.languages.names import Names, note_mismatch, spelling_hint
 from pbenc.modelling.cells import Cells
 from pbenc.modelling.declarations import Declarations
-from pbenc.modelling.sums import Sum
+from pbenc.modelling.sums import Elementwise, Sum
 
 Sequences = Cells | Iterable[Cells] | Iterable[Sequence[Cells]]
 
@@ -44,7 +44,7 @@ def scoped_constraints(
     strength: str = "strong",
 ) -> list[ScopedConstraint]:
     """The constraint on each of the sequences, with every argument checked."""
-    if isinstance(given, Sum | Cells):
+    if isinstance(given, Sum | Elementwise):
         raise InputError(
             "a sum or a cell is no constraint; compare it, as in total <= 2 or cell == 'a'"
         )

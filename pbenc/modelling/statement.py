@@ -19,7 +19,9 @@ from pbenc.modelling.terms import (
     Accepts,
     Cost,
     DeepState,
+    Excess,
     Holds,
+    Largest,
     Literal,
     Part,
     Total,
@@ -118,6 +120,11 @@ class Statement:
     def may_overstate_cost(self) -> bool:
         """Whether auxiliary cells can make a solution cost more than its own cells need to.
 
-        They do so if they spell a run of a word that is not its cheapest.
+        They do so if they spell a run of a word that is not its cheapest, or pass a maximum.
         """
-        return bool(self.objective and self.objective.has_graphs)
+
+        def one_sided(whole: Part | Total) -> list[Part]:
+            return [part for part in parts_of(whole) if isinstance(part, Excess | Largest | Cost)]
+
+        terms = bottom_up(one_sided(self.objective), one_sided) if self.objective else ()
+        return any(not isinstance(term, Excess) for term in terms)

@@ -1,10 +1,12 @@
 """Sums and conditions, as users write them with operators."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import count
-from typing import Any, NoReturn
+from operator import and_, or_
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from pbenc.modelling.terms import (
     Comparison,
     DeepState,
     Excess,
+    Largest,
     Literal,
     Term,
     Total,
@@ -27,6 +30,17 @@ from pbenc.size_limits import check_limit
 _AGES = count()
 # Whether Python has asked for the truth of a comparison of cells since a constraint was last added.
 IDENTITY_WAS_TESTED = ContextVar("identity was tested", default=False)
+
+
+class Elementwise(ABC):
+    """Cells that stand for numbers, or an array of sums."""
+
+    @abstractmethod
+    def each(self, function: Callable[["Sum"], "Sum"]) -> Any:
+        """Apply a function to each item as a sum, and keep the shape."""
+
+
+Operand: TypeAlias = "Sum | Elementwise | int"
 
 
 class Sum:
@@ -97,24 +111,28 @@ class Sum:
         others = {term: weight for term, weight in reversed(others.items()) if weight}
         return Total(Linear.of_parts(linears, constant), others)
 
-    def _plus(self, factor: int, other: "Sum | int", own_factor: int = 1) -> "Sum":
+    def _plus(self, factor: int, other: Any, own_factor: int = 1) -> "Sum":
         if isinstance(other, Sum):
             return Sum(self.owner, parts=((own_factor, self), (factor, other)))
-        return Sum(self.owner, parts=((own_factor, self),), constant=factor * _number(other))
+        if isinstance(other, Elementwise):
+            return other.each(lambda item: self._plus(factor, item, own_factor))
+        return Sum(self.owner, parts=((own_factor, self),), constant=factor * number_of(other))
 
-    def __add__(self, other: "Sum | int") -> "Sum":
+    def __add__(self, other: "Operand") -> "Sum":
         return self._plus(1, other)
 
-    def __sub__(self, other: "Sum | int") -> "Sum":
+    def __sub__(self, other: "Operand") -> "Sum":
         return self._plus(-1, other)
 
     def __rsub__(self, other: int) -> "Sum":
         return self._plus(1, other, -1)
 
-    def __mul__(self, factor: int) -> "Sum":
+    def __mul__(self, factor: "Operand") -> "Sum":
         if isinstance(factor, Sum):
             raise InputError("a product of sums is not linear; for two conditions, use &")
-        return self._plus(0, 0, _number(factor))
+        if isinstance(factor, Elementwise):
+            return factor.each(self.__mul__)
+        return self._plus(0, 0, number_of(factor))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -122,25 +140,29 @@ class Sum:
     def __neg__(self) -> "Sum":
         return self * -1
 
-    def __ge__(self, other: "Sum | int") -> "Condition":
+    def __ge__(self, other: "Operand") -> "Condition":
         return _comparison(self - other)
 
-    def __le__(self, other: "Sum | int") -> "Condition":
+    def __le__(self, other: "Operand") -> "Condition":
         return _comparison(self._plus(1, other, -1))
 
-    def __gt__(self, other: "Sum | int") -> "Condition":
+    def __gt__(self, other: "Operand") -> "Condition":
         return self - 1 >= other
 
-    def __lt__(self, other: "Sum | int") -> "Condition":
+    def __lt__(self, other: "Operand") -> "Condition":
         return self + 1 <= other
 
     def __eq__(self, other: Any) -> Any:
+        if isinstance(other, Elementwise):
+            return other == self
         return _comparison(self - other, is_equality=True)
 
     def __ne__(self, other: Any) -> Any:
         return ~(self == other)
 
-    __abs__ = refusal("a sum has no abs(); write excess(total) + excess(-total)")
+    def __abs__(self) -> "Sum":
+        return largest([self, -self])
+
     __pow__ = __rpow__ = refusal(
         "a power of a sum is not linear. For a convex cost such as total ** 2, add up excesses: "
         "sum((2 if k else 1) * excess(total - k) for k in range(most))"
@@ -217,7 +239,8 @@ class Condition(Sum):
 
     def __eq__(self, other: Any) -> Any:
         equal = super().__eq__(other)
-        equal.truth = self is other if isinstance(other, Condition) else None
+        if isinstance(other, Condition):
+            equal.truth = self is other
         return equal
 
     def __hash__(self) -> int:
@@ -228,13 +251,23 @@ def constant_condition(owner: Declarations, truth: bool) -> Condition:
     return Sum(owner, constant=int(truth)) >= 1
 
 
-def excess(total: Sum | int) -> Any:
-    """The sum where it is above 0, and else 0. It may be minimised, or bounded above."""
-    if not isinstance(total, Sum):
-        return max(_number(total), 0)
+def excess_of(total: Sum) -> Sum:
     total.total.check_direction(True, 1)
     term = Excess(total.total)
     return Sum(total.owner, term, magnitude=total.magnitude, depth=total.depth + 1)
+
+
+def largest(sums: Sequence[Sum]) -> Sum:
+    if len(sums) == 1:
+        return sums[0]
+    for each in sums:
+        each.total.check_direction(True, 1)
+    return Sum(
+        reduce(Declarations.united, (each.owner for each in sums)),
+        Largest(tuple(each.total for each in sums)),
+        magnitude=max(each.magnitude for each in sums),
+        depth=1 + max(each.depth for each in sums),
+    )
 
 
 def truth_of(truth: bool | None) -> bool:
@@ -242,18 +275,28 @@ def truth_of(truth: bool | None) -> bool:
     if truth is None:
         raise InputError(
             "a condition has no truth value until the model is solved: write &, |, ~ and "
-            ".implies() for and, or, not and if, cell.isin(...) for in, and b + excess(a - b) for "
-            "max(a, b). Add each side of 'a <= x <= b' alone, and bound each sum in a min()"
+            ".implies() for and, or, not and if, cell.isin(...) for in, and maximum(a, b) and "
+            "minimum(a, b) for max and min. Add each side of 'a <= x <= b' alone"
         )
     IDENTITY_WAS_TESTED.set(True)
     return truth
 
 
-def _comparison(slack: Sum, is_equality: bool = False) -> Condition:
-    return Condition(slack.owner, Literal(Comparison(slack.total, is_equality)), slack.depth + 1)
+def _comparison(slack: Any, is_equality: bool = False) -> Condition:
+    if isinstance(slack, Elementwise):
+        return slack.each(_comparison)
+    match (total := slack.total).one_sided:
+        case [(Largest(totals) as term, weight)] if not any(each.one_sided for each in totals):
+            if is_equality:
+                return _comparison(slack) & _comparison(-slack)
+            # One maximum reaches a bound if any of its sums does, and keeps below if all do.
+            rest = Total(total.linear, {t: w for t, w in total.others.items() if t is not term})
+            own, *cases = (Sum(slack.owner, each, depth=slack.depth) for each in (rest, *totals))
+            return reduce(or_ if weight > 0 else and_, [own + weight * case >= 0 for case in cases])
+    return Condition(slack.owner, Literal(Comparison(total, is_equality)), slack.depth + 1)
 
 
-def _number(value: object) -> int:
+def number_of(value: object) -> int:
     if hasattr(value, "refuse"):
         value.refuse()
     if (number := whole(value)) is None:

@@ -32,19 +32,23 @@ class Total:
             object.__setattr__(self, "has_graphs", True)
 
     def check_direction(self, is_sound: bool, sign: int) -> None:
-        """Refuse an excess or a cost wherever a larger value of it would help.
+        """Refuse an excess, a maximum or a cost wherever a larger value of it would help.
 
         The encoding makes each of them at least its true value, which is exact only if it is
         minimised or bounded above.
         """
         for term, weight in self.one_sided:
-            if not (is_sound and sign * weight > 0):
-                name = "excess(...)" if isinstance(term, Excess) else "model.cost(...)"
-                raise InputError(f"{name} can only be minimised, or bounded above")
+            if is_sound and sign * weight > 0:
+                continue
+            if isinstance(term, Cost):
+                raise InputError("model.cost(...) can only be minimised, or bounded above")
+            name = "excess(...)" if isinstance(term, Excess) else "abs(...) or maximum(...)"
+            other = ", and minimum(...) maximised or bounded below" * isinstance(term, Largest)
+            raise InputError(f"{name} can only be minimised, or bounded above{other}")
 
     @cached_property
     def one_sided(self) -> list[tuple["Term", int]]:
-        """The excesses and costs, with their weights."""
+        """The excesses, maxima and costs, with their weights."""
         return [item for item in self.others.items() if not isinstance(item[0], Literal)]
 
 
@@ -129,6 +133,17 @@ class Excess:
 
 
 @dataclass(frozen=True, eq=False)
+class Largest:
+    """The maximum of two or more sums."""
+
+    totals: tuple[Total, ...]
+
+    @property
+    def has_graphs(self) -> bool:
+        return any(total.has_graphs for total in self.totals)
+
+
+@dataclass(frozen=True, eq=False)
 class Cost:
     """The least cost of any run or derivation of the word in the constraint's scope."""
 
@@ -136,9 +151,9 @@ class Cost:
     has_graphs = True
 
 
-Term: TypeAlias = Literal | Excess | Cost
+Term: TypeAlias = Literal | Excess | Largest | Cost
 # A node of the expression graph. Nodes may be shared, so the graph is a DAG and not a tree.
-Part: TypeAlias = Holds | Same | Accepts | Comparison | AnyOf | Excess | Cost
+Part: TypeAlias = Holds | Same | Accepts | Comparison | AnyOf | Excess | Largest | Cost
 
 
 def is_large(part: Part) -> bool:
@@ -149,6 +164,8 @@ def parts_of(whole: Part | Total) -> list[Part]:
     match whole:
         case AnyOf(literals):
             return [literal.test for literal in literals]
+        case Largest(totals):
+            return [part for total in totals for part in parts_of(total)]
         case Comparison(total) | Excess(total) | (Total() as total):
             return [term.test if isinstance(term, Literal) else term for term in total.others]
     return []

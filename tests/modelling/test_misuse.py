@@ -14,7 +14,19 @@ from pysat.solvers import Solver
 from support import needs_solver
 
 import pbenc
-from pbenc import Automaton, Forbid, Grammar, InputError, Model, Regular, Table, excess, to_clauses
+from pbenc import (
+    Automaton,
+    Forbid,
+    Grammar,
+    InputError,
+    Model,
+    Regular,
+    Table,
+    excess,
+    maximum,
+    minimum,
+    to_clauses,
+)
 from pbenc.planner.outcome import Outcome
 
 pytestmark = pytest.mark.filterwarnings("error::pbenc.errors.InputWarning")
@@ -43,11 +55,24 @@ IDIOMS = {
     "length 2, but the sequence has 4": ["model.add(~Table(['ab']), on=x)"],
     r"wildcard='\*'": ["model.add(Table(['a*bb']), on=x)"],
     "choose another wildcard": ["model.add(Table([[None]]), on=model.sequence(1, [None, 1]))"],
-    r"excess\(total\) \+ excess\(-total\)": ["abs(total)", "abs(total - 2)"],
+    "minimised, or bounded above": [
+        *("model.maximize(abs(total - 2))", "abs(excess(total))", "maximum(-excess(total), 1)"),
+        *("model.add(abs(total) + abs(total - 1) >= 2)", "model.minimize(minimum(total, 1))"),
+    ],
+    "needs a sum or more": ["maximum()", "minimum([])"],
+    "must be whole numbers": ["maximum(total, 'a')", "n + 'a'", "n <= 'a'", "n[0] * [[1], 2]"],
+    "product of sums": ["n[0] * n[1]", "n * n", "total * n[0]", "c * n"],
+    r"cell.score\(": ["n / 2", "n[0] % 2", "n ** 2", "2 ** n[0]", "(n + 1) // 2"],
+    "do not fit": ["n + n[:2]", "n * [1, 2]"],
+    "cannot multiply": ["n @ [1, 2]", "n[0] @ 2"],
+    "no axis": ["n.sum(axis=1)"],
+    "takes no argument": ["pbenc.AllDifferent(x)"],
+    "only model.add and model.holds": ["pbenc.propagate(~pbenc.AllDifferent(), ['ab'])"],
+    "on=x.rows": ["model.add(pbenc.AllDifferent())", "model.holds(grammar, None)"],
     "add up excesses": ["total ** 2", "2 ** total", "pow(c, 2)"],
     "multiply the other side": ["total / 2", "total // 2", "6 / total", "total / total"],
     "list its values": ["total % 2", "divmod(total, 2)"],
-    r"b \+ excess\(a - b\)": ["max(total, 0)", "min(total, 2 * total)", "max([total, c])"],
+    r"maximum\(a, b\)": ["max(total, 0)", "min(total, 2 * total)", "max([total, c])"],
     r"cell.isin\(": [
         "x[0] < x[1]",
         "x[0] >= 2",
@@ -56,8 +81,8 @@ IDIOMS = {
         "min(x[0], x[1])",
         "x[0] in 'ab'.split('b')",
     ],
-    r"sum\(v \* \(cell == v\)": [
-        *("x[0] + x[1]", "x[0] - 1", "2 * x[0]", "sum(x)", "-x[0]", "abs(x[0])", "x[0] % 2"),
+    r"x.score\(table\)": [
+        *("x[0] + x[1]", "x[0] - 1", "2 * x[0]", "sum(x)", "-x[0]", "abs(x[0])"),
         *("total + x[0]", "total <= x[0]", "np.arange(4) * x", "np.arange(4) @ x", "excess(x[0])"),
     ],
     "bind tighter": ["x[0] == 'a' & x[1] == 'b'", "total >= 1 | total <= 0", "~total", "~x[0]"],
@@ -69,7 +94,7 @@ IDIOMS = {
     "indexed by whole numbers": ["x[x[0]]", "x['a']", "x[1.0]", "x[:1.5]", "x[total]"],
     "single cell": ["len(x[0])", "list(x[0])", "not x[0]"],
     r"model.add\(x\[0\] == 'a'\)": ["x.__setitem__(0, 'a')"],
-    "compare it": ["model.add(total)", "model.add(x[0])"],
+    "compare it": ["model.add(total)", "model.add(x[0])", "model.add(n + 1)"],
     r"write Regular\('a\*'\)": ["model.add('a*', on=x)"],
     "the function print.*progress=print": ["model.solve(print)"],
     r"Grammar.read\(path\)": ["Grammar.parse(__import__('pathlib').Path('day.rules'))"],
@@ -88,6 +113,7 @@ IDIOMS = {
 def test_the_error_gives_the_idiom(code, idiom, model, x):
     own = {"model": model, "x": x, "total": x.count("a"), "c": x[0] == "a"}
     own |= {"grammar": Grammar.parse("S -> a"), "nfa": Automaton.from_regex("a")}
+    own["n"] = model.sequence(3, range(3))
     with pytest.raises(InputError, match=idiom):
         eval(code, globals() | own)
 
@@ -133,10 +159,13 @@ def right_calls(folder):
         *((each.unfold, 2, both) for each in (grammar, nfa, Regular(nfa), Forbid(nfa))),
         *((each.accepts, "ab") for each in (grammar, nfa, layered)),
         *((each, nfa) for each in (nfa.union, nfa.intersect, Regular, Forbid)),
-        *((each, x.count("a")) for each in (model.minimize, model.maximize, excess)),
+        *(
+            (each, x.count("a"))
+            for each in (model.minimize, model.maximize, excess, maximum, minimum)
+        ),
         *((each,) for each in (model.solve, model.explain, model.solutions, model.to_formula)),
         *((each, "a") for each in (x.count, x.isin, Automaton.from_regex)),
-        *((each, grammar, x) for each in (model.add, model.cost)),
+        *((each, grammar, x) for each in (model.add, model.cost, model.holds)),
         *((each, x) for each in (model.order, pbenc.join)),
         (Table, ["ab"]),
         (Grammar.parse, "S -> a"),
