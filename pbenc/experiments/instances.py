@@ -61,6 +61,11 @@ class Instance(ABC):
         """The user's objective is this times the one that is minimised."""
         return 1
 
+    @property
+    def precision(self) -> float | None:
+        """The unit of its costs, if the user's objective has decimal weights."""
+        return None
+
     @abstractmethod
     def content(self) -> object:
         """JSON data that changes whenever the instance does."""
@@ -87,6 +92,10 @@ class ModelInstance(Instance):
         return self.statement.sign
 
     @property
+    def precision(self) -> float | None:
+        return self.statement.precision
+
+    @property
     def has_grammar(self) -> bool:
         return any(map(_is_grammar, self.spec.scoped_constraints))
 
@@ -110,7 +119,7 @@ class ModelInstance(Instance):
                 graph = scoped.graph(spec.symbols, spec.allowed[scoped.cells])
                 graphs[key] = _digest(numbered(graph, spec.symbols))
             scoped_constraints.append((graphs[key], scoped.cells))
-        rest = spec.linear, spec.orders, spec.objective, self.sign
+        rest = spec.linear, spec.orders, spec.objective, self.sign, *filter(None, [self.precision])
         encoders = _own_encoders(constraint.encoder for constraint in spec.linear)
         return _digest((spec.allowed, scoped_constraints, *rest, *encoders))
 

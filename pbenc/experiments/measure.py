@@ -66,7 +66,7 @@ def measure(job: Record, instance: Instance, functions: Mapping[str, Function]) 
         own = np.arange(instance.formula.variables + 1)
         renamed = _in_order(Formula(formula.variables, cell_literals=own), job)
         instance.certify(best.solution, best.cost, renamed.cell_literals)
-    best = best.times(instance.sign)
+    best = best.times(instance.sign, instance.precision)
     yield {
         "status": best.status,
         "cost": best.cost,

@@ -1,6 +1,6 @@
 """Arrays of cells."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -14,13 +14,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from pbenc.arguments import is_hashable, is_iterable, refusal, shown, whole
 from pbenc.arrays import Ints
-from pbenc.compiler.linear import Linear, check_size
+from pbenc.compiler.linear import Linear
 from pbenc.errors import InputError, nearest
-from pbenc.languages.domains import Symbol
+from pbenc.languages.domains import Alphabet, Symbol
 from pbenc.modelling.arithmetic import Numbers
 from pbenc.modelling.comparisons import Conditions, InvalidComparison, check_count, check_shapes
+from pbenc.modelling.decimals import Decimals
 from pbenc.modelling.declarations import Declarations, Matrix
-from pbenc.modelling.sums import Condition, Sum
+from pbenc.modelling.sums import Condition, Sum, number_of
 from pbenc.modelling.terms import Holds, Literal, Same
 
 
@@ -97,7 +98,7 @@ class Cells(Numbers):
         cells, sums = self.numbers.ravel(), np.empty(self.numbers.size, object)
         check_count(self.shape, ())
         for matrix, places in self.owner.by_matrix(cells):
-            symbol, value = self._indices_in(matrix), _values_of(matrix)
+            symbol, value = self._indices_in(matrix.symbols), _values_of(matrix)
             first = Linear.of_terms(0 * symbol, symbol, value)
             for place in places.tolist():
                 linear = replace(first, cell=first.cell + cells[place])
@@ -116,8 +117,8 @@ class Cells(Numbers):
             ]
         return self.isin(*symbols)
 
-    def _indices_in(self, matrix: Matrix) -> Ints:
-        return np.array([self.owner.symbol_index[symbol] for symbol in matrix.symbols], np.int64)
+    def _indices_in(self, symbols: Alphabet) -> Ints:
+        return np.array([self.owner.symbol_index[symbol] for symbol in symbols], np.int64)
 
     refuse = __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = __invert__ = refusal(
         "&, | and ~ take conditions and not cells, and bind tighter than ==; "
@@ -176,14 +177,53 @@ class Cells(Numbers):
     def count(self, *symbols: Symbol, weights: ArrayLike = 1) -> Sum:
         """How many of these cells have one of `symbols`; `weights` broadcasts over the cells."""
         owner, indices = self.indices_of(symbols)
-        weight = _whole_weights(weights)
+        weight = _weights_of(weights)
         try:
             weight = np.broadcast_to(weight, self.shape)
         except ValueError:
             raise InputError(f"weights of shape {weight.shape} do not fit {self.shape}") from None
-        cell, weight = (array.ravel().repeat(len(indices)) for array in (self.numbers, weight))
-        linear = Linear.of_terms(cell, np.tile(indices, self.numbers.size), weight)
-        return Sum(owner, linear, magnitude=linear.magnitude)
+        return self._weighted(owner, indices, weight.ravel().repeat(len(indices)))
+
+    def score(self, table: ArrayLike | Mapping[Symbol, ArrayLike]) -> Sum:
+        """The sum of `table[..., symbol]` over the cells, with the symbols in their declared order.
+
+        The other axes broadcast over the cells. A dict gives such weights by symbol, and 0 for
+        any that it lacks.
+        """
+        if isinstance(table, Mapping):
+            counts = [self.count(symbol, weights=weights) for symbol, weights in table.items()]
+            return sum(counts, Sum(self.owner))
+        cells = self.numbers.ravel()
+        declared = {matrix.symbols for matrix, _ in self.owner.by_matrix(cells)}
+        if len(declared) > 1:
+            raise InputError(
+                "these cells were declared with different symbols; score each matrix by itself, "
+                "or give the table as a dict, as in x.score({'day': 2, 'night': 3})"
+            )
+        weight = _weights_of(table)
+        if not declared:
+            return Sum(self.owner)
+        shape = *self.shape, len(symbols := declared.pop())
+        with suppress(ValueError):
+            if weight.shape[-1:] == shape[-1:]:
+                weight = np.broadcast_to(weight, shape)
+        if weight.shape != shape:
+            raise InputError(
+                f"a table of shape {weight.shape} does not fit {shape}; its last axis has a number "
+                f"for each of the symbols {shown(list(symbols))}, as in table[position, symbol]"
+            )
+        return self._weighted(self.owner, self._indices_in(symbols), weight.ravel())
+
+    def _weighted(self, owner: Declarations, symbols: Ints, weight: NDArray[Any]) -> Sum:
+        """`weight` has an entry for each cell and each of `symbols`, cell by cell."""
+        terms = (
+            self.numbers.ravel().repeat(len(symbols)),
+            np.tile(symbols, self.numbers.size),
+            weight,
+        )
+        if weight.dtype.kind == "f":
+            return Sum(owner, Decimals(*terms), magnitude=np.abs(weight).sum())
+        return Sum(owner, linear := Linear.of_terms(*terms), magnitude=linear.magnitude)
 
     def indices_of(self, symbols: tuple[Symbol, ...]) -> tuple[Declarations, Ints]:
         """The declarations that have these cells and these symbols, and the symbols' indices."""
@@ -208,7 +248,7 @@ def _values_of(matrix: Matrix) -> Ints:
                 "cell.isin(...) for one of several, model.order([x, y]) to order rows, or "
                 "join(x, y) for a longer row"
             )
-    return _whole_weights(list(matrix.symbols))
+    return _weights_of(list(matrix.symbols)).astype(np.int64)
 
 
 def _holds_places(index: Any) -> bool:
@@ -218,21 +258,20 @@ def _holds_places(index: Any) -> bool:
     return all(np.asarray(part).dtype.kind in "iub" for part in places)
 
 
-def _whole_weights(weights: Any) -> Ints:
+def _weights_of(weights: Any) -> NDArray[Any]:
+    """An array of integers if all are whole numbers, and otherwise of floats."""
     try:
         array = np.asarray(weights)
     except ValueError:
         raise InputError(f"the rows of the weights differ in length: {shown(weights)}") from None
     if array.dtype.kind in "iub":
         return array
+    if array.dtype.kind == "f" and np.isfinite(array).all() and (array % 1).any():
+        return array.astype(float)
     # As objects, so that a large integer beside a float is not rounded.
-    given = np.asarray(weights, object).ravel().tolist()
-    numbers = list(map(whole, given))
-    if None in numbers:
-        wrong = shown(given[numbers.index(None)])
-        raise InputError(f"weights must be whole numbers, not {wrong}; scale and round them")
-    check_size(max((abs(number or 0) for number in numbers), default=0))
-    return np.array(numbers, np.int64).reshape(array.shape)
+    numbers = list(map(number_of, np.asarray(weights, object).ravel().tolist()))
+    is_whole = all(isinstance(number, int) for number in numbers)
+    return np.array(numbers, np.int64 if is_whole else float).reshape(array.shape)
 
 
 def join(*parts: Cells | Iterable[Cells]) -> Cells:

@@ -1,10 +1,14 @@
 """The values of sums and conditions in a solution."""
 
+import math
+
 import numpy as np
 
 from pbenc.arrays import Ints
 from pbenc.compiler.costs import least_cost
+from pbenc.compiler.linear import Linear
 from pbenc.languages.domains import Alphabet
+from pbenc.modelling.decimals import Decimals
 from pbenc.modelling.terms import (
     Accepts,
     AnyOf,
@@ -40,6 +44,11 @@ class Evaluation:
         for part in bottom_up(self._unknown_in(total), self._unknown_in):
             self._known[part] = int(self._value(part))
         return self._sum(total)
+
+    def of_decimals(self, decimals: Decimals) -> float:
+        nothing = Linear.of_parts([])
+        others = (w * self.of_total(Total(nothing, {t: 1})) for t, w in decimals.others.items())
+        return math.fsum([decimals.of_cells(self._symbol_of_cell), *others])
 
     def _unknown_in(self, whole: Part | Total) -> list[Part]:
         return [part for part in parts_of(whole) if part not in self._known]

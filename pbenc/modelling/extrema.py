@@ -26,7 +26,7 @@ def minimum(*totals: Any) -> Any:
     return -_largest([-total for total in _listed(totals, "minimum")])
 
 
-def _largest(totals: list[Sum | int]) -> Sum | int:
+def _largest(totals: list[Sum | float]) -> Sum | float:
     sums = [total for total in totals if isinstance(total, Sum)]
     numbers = [total for total in totals if not isinstance(total, Sum)]
     if not sums:
@@ -34,8 +34,8 @@ def _largest(totals: list[Sum | int]) -> Sum | int:
     return largest([*sums, *(Sum(sums[0].owner, constant=number) for number in numbers)])
 
 
-def _listed(given: Any, function: str) -> list[Sum | int]:
-    totals, pending = list[Sum | int](), [given]
+def _listed(given: Any, function: str) -> list[Sum | float]:
+    totals, pending = list[Sum | float](), [given]
     while pending:
         item = pending.pop()
         if isinstance(item, Elementwise) and not is_iterable(item):

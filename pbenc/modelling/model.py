@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
-from math import prod
+from math import inf, prod
 from operator import length_hint
 from typing import Any
 
@@ -74,6 +74,7 @@ class Model:
         self._objective: Total | None = None
         self._objective_source: Source | None = None
         self._sign = 1
+        self._precision: float | None = None
         IDENTITY_WAS_TESTED.set(False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -205,11 +206,14 @@ class Model:
             raise InputError("only rows of one length can be ordered")
         self._require([Order(*pair) for pair in pairwise(sequences)], label)
 
-    def minimize(self, expression: Objective) -> None:
-        self._set_objective(expression, 1)
+    @checked("model.minimize(x.score(table), precision=1e-6)", but=["expression"])
+    def minimize(self, expression: Objective, *, precision: float | None = None) -> None:
+        """With a `precision`, each weight is rounded to a multiple of it, and may be a decimal."""
+        self._set_objective(expression, 1, precision)
 
-    def maximize(self, expression: Objective) -> None:
-        self._set_objective(expression, -1)
+    @checked("model.maximize(x.score(table), precision=1e-6)", but=["expression"])
+    def maximize(self, expression: Objective, *, precision: float | None = None) -> None:
+        self._set_objective(expression, -1, precision)
 
     @checked("model.solve('auto', time_limit=60, progress=print)")
     def solve(
@@ -254,7 +258,7 @@ class Model:
             own = result.map(lambda cells: cells[: len(statement.declared)])
             if own.solution is not None:
                 checker.check(own.solution, own.cost)
-            return own.times(statement.sign).map(partial(Solution, owner))
+            return own.times(statement.sign, statement.precision).map(partial(Solution, owner))
 
         results = search(statement, checker, searching, form)
         with suspecting([*form.choices, *(entry.sums for entry in statement.entries)]):
@@ -266,7 +270,7 @@ class Model:
             if proof is None:
                 return verified(best)
             verified(best)
-            notes = {"options": form.to_json()}
+            notes = self._notes(form)
             task = partial(
                 tasks.about_model,
                 stated=lambda: (flatten(statement), notes, best),
@@ -363,7 +367,7 @@ class Model:
             at_most_one=at_most_one,
             objective=objective,
         )
-        notes = {"options": form.to_json()}
+        notes = self._notes(form)
         write_spec(path, self._spec(), form, notes, Dialect(long_header, wcnf_2022))
 
     @property
@@ -400,7 +404,14 @@ class Model:
 
     def _statement(self) -> Statement:
         parts = self._owner.symbols, tuple(self._owner.matrices), tuple(self._entries)
-        return Statement(*parts, self._objective, self._sign, self._objective_source)
+        return Statement(
+            *parts, self._objective, self._sign, self._objective_source, self._precision
+        )
+
+    def _notes(self, formulation: Formulation) -> dict[str, Any]:
+        """What the header of a written file says of this model."""
+        precision = {} if self._precision is None else {"precision": self._precision}
+        return {"options": formulation.to_json(), **precision}
 
     def _spec(self) -> Spec:
         return flatten(self._statement())
@@ -426,7 +437,7 @@ class Model:
             test.slack.check_direction(passes and not test.is_equality, -1)
         return condition.literal
 
-    def _set_objective(self, expression: Objective, sign: int) -> None:
+    def _set_objective(self, expression: Objective, sign: int, precision: float | None) -> None:
         if isinstance(expression, Cells) and not expression.shape:
             expression = +expression
         if not isinstance(expression, Sum):
@@ -437,8 +448,17 @@ class Model:
                 raise InputError(f"an objective is a sum such as x.count('a'), not {given}")
             expression = Sum(self._owner, constant=constant)
         self._owner.check_includes(expression.owner)
-        expression.total.check_direction(True, sign)
-        self._objective, self._sign = (sign * expression).total, sign
+        if precision is None and not expression.is_whole:
+            raise InputError(
+                "the objective has weights that are not whole numbers; say what to round them to, "
+                f"as in model.{'minimize' if sign > 0 else 'maximize'}(total, precision=1e-6)"
+            )
+        if precision is not None and not 0 < (precision := float(precision)) < inf:
+            raise InputError(f"precision must be above 0, such as 1e-6, not {precision}")
+        signed = sign * expression
+        total = signed.total if precision is None else signed.decimals.rounded(precision)
+        total.check_direction(True, 1)
+        self._objective, self._sign, self._precision = total, sign, precision
         self._objective_source = Source.here(None)
 
 

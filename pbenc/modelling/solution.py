@@ -37,6 +37,8 @@ class Solution:
         if not item.owner.includes(self.owner):
             self.owner.check_includes(item.owner)
         try:
+            if isinstance(item, Sum) and not item.is_whole:
+                return evaluation.of_decimals(item.decimals)
             if isinstance(item, Sum):
                 value = evaluation.of_total(item.total)
                 return bool(value) if isinstance(item, Condition) else value

@@ -53,7 +53,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """The `objective` is minimised. The user's own is `sign` times that."""
+    """The `objective` is minimised. The user's own is `sign` times that, times any `precision`."""
 
     symbols: Alphabet
     matrices: Sequence[Matrix]
@@ -61,6 +61,7 @@ class Statement:
     objective: Total | None
     sign: int
     objective_source: Source | None
+    precision: float | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return DeepState(vars(self), self.parts)

@@ -1,10 +1,13 @@
 """Sums and conditions, as users write them with operators."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
+from decimal import Decimal
 from functools import cached_property, reduce
 from itertools import count
+from numbers import Real
 from operator import and_, or_
 from typing import Any, NoReturn, TypeAlias
 
@@ -13,6 +16,7 @@ import numpy as np
 from pbenc.arguments import refusal, shown, whole
 from pbenc.compiler.linear import Linear, check_size
 from pbenc.errors import InputError
+from pbenc.modelling.decimals import Decimals
 from pbenc.modelling.declarations import Declarations
 from pbenc.modelling.terms import (
     AnyOf,
@@ -23,7 +27,6 @@ from pbenc.modelling.terms import (
     Literal,
     Term,
     Total,
-    parts_of,
 )
 from pbenc.size_limits import check_limit
 
@@ -40,14 +43,15 @@ class Elementwise(ABC):
         """Apply a function to each item as a sum, and keep the shape."""
 
 
-Operand: TypeAlias = "Sum | Elementwise | int"
+Operand: TypeAlias = "Sum | Elementwise | float"
 
 
 class Sum:
-    """Combine with `+`, `-` and `*` by a whole number; compare to get a condition.
+    """Combine with `+`, `-` and `*` by a number; compare to get a condition.
 
     It is a `constant`, perhaps one `leaf`, and other sums with their factors. They are added up
-    only when the `total` is needed, so that Python's `sum` of many takes linear time.
+    only when the `total` is needed, so that Python's `sum` of many takes linear time. Unless
+    it `is_whole`, it has only its `decimals`, and can serve only as an objective.
     """
 
     # This makes NumPy defer `numpy_integer * expression` to our `__rmul__`.
@@ -56,15 +60,17 @@ class Sum:
     def __init__(
         self,
         owner: Declarations,
-        leaf: Linear | Total | Term | None = None,
-        parts: Sequence[tuple[int, "Sum"]] = (),
-        constant: int = 0,
+        leaf: Linear | Total | Decimals | Term | None = None,
+        parts: Sequence[tuple[float, "Sum"]] = (),
+        constant: float = 0,
         magnitude: float = 0,
         depth: int = 0,
     ) -> None:
         self.owner, self._leaf, self._parts, self._constant = owner, leaf, parts, constant
         self._age, self.depth, self.magnitude = next(_AGES), depth, magnitude + abs(constant)
+        self.is_whole: bool = not isinstance(leaf, Decimals) and not isinstance(constant, float)
         for factor, part in parts:
+            self.is_whole &= part.is_whole and not isinstance(factor, float)
             if part.owner is not self.owner:
                 self.owner = self.owner.united(part.owner)
             self.magnitude += abs(factor) * part.magnitude
@@ -79,20 +85,37 @@ class Sum:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the sum as its total, since a long chain of parts is too deep to pickle."""
-        state = DeepState({"_leaf": self.total}, parts_of(self.total))
+        leaf = self.total if self.is_whole else self.decimals
+        roots = [term.test if isinstance(term, Literal) else term for term in leaf.others]
+        state = DeepState({"_leaf": leaf, "is_whole": self.is_whole}, roots)
         return Sum, (self.owner, None, (), 0, self.magnitude, self.depth), state
 
     @cached_property
     def total(self) -> Total:
+        if not self.is_whole:
+            raise InputError(
+                "weights and bounds must be whole numbers, except in an objective; scale and round "
+                "them, as in x.score(numpy.round(1000 * table)) >= round(1000 * bound)"
+            )
+        linears, constant, others = self._collected()
+        return Total(Linear.of_parts(linears, constant), others)
+
+    @cached_property
+    def decimals(self) -> Decimals:
+        return Decimals.of_parts(*self._collected())
+
+    def _collected(self) -> tuple[list[tuple[Any, Any]], Any, dict[Term, Any]]:
+        """The sums over cells with their factors, the constant, and the other terms' weights."""
         found, pending = {id(self): self}, [self]
         while pending:
             for _, part in pending.pop()._parts:
                 if id(part) not in found:
                     found[id(part)] = part
                     pending.append(part)
-        factor_of, constant = {id(self): 1}, 0
-        linears: list[tuple[int, Linear]] = []
-        others: dict[Term, int] = {}
+        factor_of: dict[int, float] = {id(self): 1}
+        constant: float = 0
+        linears: list[tuple[float, Linear | Decimals]] = []
+        others: dict[Term, float] = {}
         # A sum is created after its parts, so going from newest to oldest completes each factor
         # before it is passed down.
         for each in sorted(found.values(), key=lambda each: -each._age):
@@ -102,16 +125,15 @@ class Sum:
                 factor_of[id(part)] = factor_of.get(id(part), 0) + factor * own
             if isinstance(leaf, Linear):
                 linears.append((factor, leaf))
-            elif isinstance(leaf, Total):
-                linears.append((factor, leaf.linear))
+            elif isinstance(leaf, Total | Decimals):
+                linears.append((factor, leaf.linear if isinstance(leaf, Total) else leaf))
                 for term, weight in reversed(leaf.others.items()):
                     others[term] = others.get(term, 0) + factor * weight
             elif leaf is not None:
                 others[leaf] = others.get(leaf, 0) + factor
-        others = {term: weight for term, weight in reversed(others.items()) if weight}
-        return Total(Linear.of_parts(linears, constant), others)
+        return linears, constant, {term: w for term, w in reversed(others.items()) if w}
 
-    def _plus(self, factor: int, other: Any, own_factor: int = 1) -> "Sum":
+    def _plus(self, factor: int, other: Any, own_factor: float = 1) -> "Sum":
         if isinstance(other, Sum):
             return Sum(self.owner, parts=((own_factor, self), (factor, other)))
         if isinstance(other, Elementwise):
@@ -168,7 +190,8 @@ class Sum:
         "sum((2 if k else 1) * excess(total - k) for k in range(most))"
     )
     __truediv__ = __rtruediv__ = __floordiv__ = __rfloordiv__ = refusal(
-        "a sum cannot be divided; multiply the other side, as in total <= 3 * other"
+        "a sum cannot be divided; multiply the other side, as in total <= 3 * other, "
+        "or in an objective write 0.5 * total"
     )
     __mod__ = __rmod__ = __divmod__ = __rdivmod__ = refusal(
         "a sum has no remainder; list its values, as in (total == 0) | (total == 2)"
@@ -296,13 +319,21 @@ def _comparison(slack: Any, is_equality: bool = False) -> Condition:
     return Condition(slack.owner, Literal(Comparison(total, is_equality)), slack.depth + 1)
 
 
-def number_of(value: object) -> int:
+def number_of(value: Any) -> float:
+    """An `int` for a whole number of any type, and otherwise a `float`."""
     if hasattr(value, "refuse"):
         value.refuse()
-    if (number := whole(value)) is None:
-        raise InputError(f"weights and bounds must be whole numbers, not {shown(value)}")
-    check_size(abs(number))
-    return number
+    if (number := whole(value)) is not None:
+        check_size(abs(number))
+        return number
+    if not isinstance(value, Real | Decimal):
+        raise InputError(f"weights and bounds must be numbers, not {shown(value)}")
+    if not math.isfinite(value):
+        raise InputError(
+            f"weights and bounds must be finite, not {value}; rule a symbol out by domains= or "
+            "model.restrict, or clip its weight, as in numpy.maximum(table, -100)"
+        )
+    return float(value)
 
 
 def _refuse_operand(other: object) -> NoReturn:

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
 from pbenc.compiler.status import Status
@@ -57,10 +58,23 @@ class Result(Generic[Found]):
         fields: dict[str, Any] = vars(self) | {"solution": solution}
         return Result(**fields)
 
-    def times(self, sign: int) -> "Result[Found]":
-        """Multiply the cost and the bounds by `sign`, which is -1 to report a maximisation."""
-        figures = self.cost, self.bound, self.certified_bound
-        cost, bound, certified = (None if n is None else sign * n for n in figures)
+    def times(self, sign: int, precision: float | None = None) -> "Result[Found]":
+        """Give the cost and the bounds in the user's units.
+
+        `sign` is -1 to report a maximisation. With a `precision`, they become floats.
+        """
+
+        def scaled(figure: int | None) -> Any:
+            if figure is None:
+                return None
+            # In decimal arithmetic, 3 units of 0.1 are 0.3.
+            return (
+                sign * figure
+                if precision is None
+                else float(sign * figure * Fraction(str(precision)))
+            )
+
+        cost, bound, certified = map(scaled, (self.cost, self.bound, self.certified_bound))
         return replace(self, cost=cost, bound=bound, certified_bound=certified)
 
     def merged(self, news: "Result[Found]") -> "Result[Found]":

@@ -214,7 +214,7 @@ def test_a_fault_in_the_solvers_own_cost_of_a_word_is_caught(monkeypatch):
     model.minimize(model.cost(PRICED, on=model.sequence(2, SYMBOLS)))
     plant(monkeypatch, "ab", cost=6)
     assert model.solve().cost == 3
-    monkeypatch.setattr("pbenc.modelling.terms.least_cost", lambda constraint, word: 2)
+    monkeypatch.setattr("pbenc.modelling.evaluate.least_cost", lambda constraint, word: 2)
     with pytest.raises(InternalError, match="the cost 2 for a solution whose cost is 3"):
         model.solve()
 

@@ -60,7 +60,19 @@ IDIOMS = {
         *("model.add(abs(total) + abs(total - 1) >= 2)", "model.minimize(minimum(total, 1))"),
     ],
     "needs a sum or more": ["maximum()", "minimum([])"],
-    "must be whole numbers": ["maximum(total, 'a')", "n + 'a'", "n <= 'a'", "n[0] * [[1], 2]"],
+    "must be numbers": ["maximum(total, 'a')", "n + 'a'", "n <= 'a'", "n[0] * [[1], 2]"],
+    "except in an objective": [
+        *("total <= 1.5", "0.5 * total >= 1", "x.score([0.5, 1]) == 1", "excess(total - 0.5)"),
+        *("abs(0.5 * total)", "maximum(total, 0.5)"),
+    ],
+    r"maximize\(total, precision=": ["model.maximize(x.score([0.5, 1]))"],
+    "precision must be": [
+        f"model.minimize(total, precision={p})" for p in (0, -1, "np.nan", "'a'")
+    ],
+    "coarser precision": ["model.minimize(total, precision=1e-300)"],
+    "model.restrict, or clip": ["x.score([-np.inf, 0.5])", "total * np.nan"],
+    "last axis": ["x.score(1)", "x.score([1])", "x.score(np.ones((2, 4)))", "x.score(np.eye(2))"],
+    "as a dict": ["pbenc.join(x, n).score([1, 2])"],
     "product of sums": ["n[0] * n[1]", "n * n", "total * n[0]", "c * n"],
     r"cell.score\(": ["n / 2", "n[0] % 2", "n ** 2", "2 ** n[0]", "(n + 1) // 2"],
     "do not fit": ["n + n[:2]", "n * [1, 2]"],
@@ -186,6 +198,7 @@ def right_calls(folder):
         (model.restrict, x, "a", "b"),
         (model.write, folder / "a.opb"),
         (x.reshape, 2),
+        (x.score, [1, 2]),
     ]
 
 
@@ -261,9 +274,9 @@ def test_whole_numbers_of_any_type(model, x):
     assert (rows.transitions(), table.transitions()) == ([(0, 5, 1, 3)], [(0, 1, 0, 2)])
 
 
-@pytest.mark.parametrize("weight", [0.5, np.nan, np.inf, 1j, "1", None, 1e30])
+@pytest.mark.parametrize("weight", [np.nan, np.inf, 1j, "1", None, 1e30])
 def test_other_weights_are_refused(weight, x):
-    with pytest.raises(InputError, match=r"whole numbers|2\^60"):
+    with pytest.raises(InputError, match=r"must be numbers|must be finite|2\^60"):
         x.count("a", weights=[1, 1, 1, weight])
 
 

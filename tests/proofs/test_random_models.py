@@ -6,6 +6,7 @@ from itertools import combinations_with_replacement, count
 from random import Random
 
 import expressive
+import modelled
 import own_encoders
 import periodic_rows
 import pytest
@@ -92,7 +93,7 @@ def test_weighted_models(seed, proof):
 
 @pytest.mark.parametrize("seed", range(sample(36)))
 def test_conditions_costs_and_rings(seed, proof):
-    case = expressive.Case(seed)
+    case = [expressive.Case, modelled.WiderCase][seed % 2](seed)
     options = encoders_for(case.model, seed)
     assert is_certified(case.model, case.costs().values(), case.sense, proof, **options)
 
