@@ -20,7 +20,7 @@ from pbenc.languages.syntax.expressions import Expression, Priced, Terminal
 
 # A state that is entered, and what that costs.
 Move: TypeAlias = tuple[Any, int]
-# The states that some run has reached, each with its cost above that of the cheapest of them.
+# The states that some run has reached, each with its cost relative to the cheapest entered.
 Frontier: TypeAlias = frozenset[Move]
 
 # The remembered steps are forgotten when their frontiers hold more states than this in all.
@@ -28,7 +28,7 @@ _MOST_REMEMBERED = 1_000_000
 
 
 class Nfa(Protocol):
-    """An automaton with costs. Those of its ε-moves are never negative."""
+    """An automaton with costs. No cycle of its ε-moves has a negative one."""
 
     def starts(self) -> Iterable[Any]: ...
     def is_final(self, state: Any) -> bool: ...
@@ -84,13 +84,13 @@ class Simulation:
         return step
 
     def _closure(self, entered: list[Move]) -> tuple[Frontier, int]:
-        """Follow the ε-moves by Dijkstra's algorithm, and take out the least cost."""
+        """Follow the ε-moves, cheapest first, and take out the least cost of a state entered."""
         order, costs = count(), dict[Hashable, int]()
         pending = sorted((cost, next(order), state) for state, cost in entered)
         least = pending[0][0] if pending else 0
         while pending:
             paid, _, state = heappop(pending)
-            if state not in costs:
+            if state not in costs or paid - least < costs[state]:
                 costs[state] = paid - least
                 for target, cost in self._nfa.empty_moves(state):
                     heappush(pending, (paid + cost, next(order), target))

@@ -33,7 +33,7 @@ def remove_epsilon(is_start: Bools, is_final: Bools, moves: Ints) -> tuple[Bools
     never = np.iinfo(np.int64).max
     ending = np.full(int(is_kept.sum()), never)
     np.minimum.at(ending, owner[is_final[reached]], distance[is_final[reached]])
-    is_start, has_final_cost = is_start[is_kept], (ending > 0) & (ending < never)
+    is_start, has_final_cost = is_start[is_kept], (ending != 0) & (ending < never)
     if not has_final_cost.any():
         return is_start, ending == 0, table
     # What it costs to end goes onto the last move, which enters a final state of its own.
@@ -45,21 +45,27 @@ def remove_epsilon(is_start: Bools, is_final: Bools, moves: Ints) -> tuple[Bools
 
 
 def _closures(states: Ints, empty_moves: Ints) -> Ints:
-    """Run Dijkstra from each state. Return arrays of its index, a state reached, and the cost."""
-    if (empty_moves[:, 3] < 0).any():
-        raise InputError("an ε-move cannot have a cost below 0")
+    """Find the shortest paths from each state, and return arrays of its index, an end and a cost.
+
+    This is Dijkstra's algorithm, except that a negative cost may reopen a state.
+    """
     successors = defaultdict(list)
     for source, _, target, cost in empty_moves.tolist():
         successors[source].append((target, cost))
     found: list[int] = []
     for place, state in enumerate(states.tolist()):
-        closure, pending = set(), [(0, state)]
+        least, pending = dict[int, int](), [(0, 0, state)]
         while pending:
-            distance, reached = heappop(pending)
-            if reached not in closure:
-                closure.add(reached)
-                found += place, reached, distance
-                for successor, cost in successors[reached]:
-                    heappush(pending, (distance + cost, successor))
+            distance, moves, reached = heappop(pending)
+            if reached not in least or distance < least[reached]:
+                if moves > len(successors):
+                    raise InputError(
+                        "a cycle of ε-moves has a cost below 0, so no cost is the least"
+                    )
+                least[reached] = distance
+                for successor, cost in successors.get(reached, ()):
+                    heappush(pending, (distance + cost, moves + 1, successor))
+        for reached, distance in least.items():
+            found += place, reached, distance
         check_limit("transitions", len(found) // 3, _WHAT)
     return np.array(found, np.int64).reshape(-1, 3).T

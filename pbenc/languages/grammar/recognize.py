@@ -73,15 +73,15 @@ def next_parts(
     return False, [expression], None
 
 
-def _charts(rules: Rules, word: Sequence[str], is_cyclic: bool) -> Iterator[tuple["_Chart", range]]:
+def _charts(rules: Rules, word: Sequence[str], is_cyclic: bool) -> Iterator[tuple["Chart", range]]:
     """Charts, each with the positions in it at which the word or a rotation begins."""
     if not is_cyclic or len(word) < 2:
-        yield _Chart(rules, word), range(1)
+        yield Chart(rules, word), range(1)
     elif _restricts_starts(rules):
         for cut in range(len(word)):
-            yield _Chart(rules, [*word[cut:], *word[:cut]]), range(1)
+            yield Chart(rules, [*word[cut:], *word[:cut]]), range(1)
     else:
-        yield _Chart(rules, [*word, *word[:-1]]), range(len(word))
+        yield Chart(rules, [*word, *word[:-1]]), range(len(word))
 
 
 def _restricts_starts(rules: Rules) -> bool:
@@ -102,9 +102,17 @@ def _restricts_starts(rules: Rules) -> bool:
     return False
 
 
-class _Chart:
-    def __init__(self, rules: Rules, word: Sequence[str]) -> None:
-        self._rules, self._word, self._root = rules, word, next(iter(rules.values()))
+class Chart:
+    """`least_cost` fills `costs` for each node of a parse, and `cheapest` with the nodes below it.
+
+    With `keeps_rules`, every use of a rule is a node.
+    """
+
+    def __init__(self, rules: Rules, word: Sequence[str], keeps_rules: bool = False) -> None:
+        self._rules, self._word, self.root = rules, word, next(iter(rules.values()))
+        self._keeps_rules = keeps_rules
+        self.costs: dict[Node, int] = {}
+        self.cheapest: dict[Node, tuple[Node, ...]] = {}
         self._steps: dict[tuple[Expression, int], tuple[bool, Sequence[Expression], int | None]]
         self._steps = {}
         # For each item: the lengths already passed to its parents, and those still to be passed.
@@ -118,7 +126,7 @@ class _Chart:
         self._order = count()
 
     def matches(self, start: int, length: int) -> bool:
-        self._predict(root := (self._root, 0, start))
+        self._predict(root := (self.root, 0, start))
         while self._agenda:
             item = heappop(self._agenda)[-1]
             if item not in self._lengths:
@@ -132,52 +140,57 @@ class _Chart:
 
     def least_cost(self, starts: range, length: int) -> int | None:
         """Compute costs from the shortest nodes up, visiting only the nodes of complete parses."""
-        roots = [((self._root, 0, at), length) for at in starts if self.matches(at, length)]
+        roots = [((self.root, 0, at), length) for at in starts if self.matches(at, length)]
         used, pending = set(roots), roots[:]
         by_length: dict[int, list[Node]] = defaultdict(list)
         while pending:
             node = pending.pop()
             by_length[node[1]].append(node)
-            fresh = set(chain.from_iterable(self._derivations(node))) - used
-            used |= fresh
-            pending += fresh
-        costs: dict[Node, int] = {}
+            for tail in chain.from_iterable(self._derivations(node)):
+                if tail not in used:
+                    used.add(tail)
+                    pending.append(tail)
         for _, nodes in sorted(by_length.items()):
-            self._settle(nodes, costs)
-        return min((costs[root] for root in roots), default=None)
+            self._settle(nodes)
+        return min((self.costs[root] for root in roots), default=None)
 
-    def _settle(self, nodes: list[Node], costs: dict[Node, int]) -> None:
+    def _settle(self, nodes: list[Node]) -> None:
         """Give costs to nodes of one length, by Knuth's form of Dijkstra's algorithm.
 
-        Shorter nodes have theirs already, but these may need each other, even in a cycle.
+        Shorter nodes have theirs already, but these may need each other, even in a cycle. A
+        negative cost may lower a node's own again, but no cycle has one.
         """
-        waiting: dict[Node, list[tuple[int, int, tuple[Node, ...]]]] = defaultdict(list)
-        ready: list[tuple[int, int]] = []
+        costs, length = self.costs, nodes[0][1]
+        users: dict[Node, list[tuple[Node, tuple[Node, ...]]]] = defaultdict(list)
+        ready: list[tuple[int, int, Node, tuple[Node, ...]]] = []
 
-        def offer(number: int, price: int, derivations: Iterable[tuple[Node, ...]]) -> None:
-            totals = []
+        def offer(node: Node, derivations: Iterable[tuple[Node, ...]]) -> None:
+            best, chosen = None, None
             for tails in derivations:
-                total = price
+                total = 0
                 for tail in tails:
                     if (cost := costs.get(tail)) is None:
-                        waiting[tail].append((number, price, tails))
                         break
                     total += cost
                 else:
-                    totals.append(total)
-            if totals:
-                heappush(ready, (min(totals), number))
+                    if best is None or total < best:
+                        best, chosen = total, tails
+            if best is not None and chosen is not None:
+                price = expression.cost if isinstance(expression := node[0][0], Priced) else 0
+                heappush(ready, (price + best, next(self._order), node, chosen))
 
-        for number, node in enumerate(nodes):
-            expression = node[0][0]
-            price = expression.cost if isinstance(expression, Priced) else 0
-            offer(number, price, self._derivations(node))
+        for node in nodes:
+            offer(node, derivations := self._derivations(node))
+            for tails in derivations:
+                for tail in tails:
+                    if tail[1] == length:
+                        users[tail].append((node, tails))
         while ready:
-            cost, number = heappop(ready)
-            if nodes[number] not in costs:
-                costs[nodes[number]] = cost
-                for parent, price, tails in waiting.pop(nodes[number], ()):
-                    offer(parent, price, [tails])
+            cost, _, node, tails = heappop(ready)
+            if node not in costs or cost < costs[node]:
+                costs[node], self.cheapest[node] = cost, tails
+                for parent, own in users[node]:
+                    offer(parent, [own])
 
     def _derivations(self, node: Node) -> list[tuple[Node, ...]]:
         """The ways to match the node in one step, each as the nodes that it needs."""
@@ -226,7 +239,7 @@ class _Chart:
         seen = set()
         while part not in seen:
             seen.add(part)
-            if isinstance(part, Reference):
+            if isinstance(part, Reference) and not self._keeps_rules:
                 part = self._rules[part.rule]
             elif isinstance(part, Alternatives) and len(part.parts) == 1:
                 part = part.parts[0]

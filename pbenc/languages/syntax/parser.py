@@ -25,6 +25,7 @@ from pbenc.languages.syntax.expressions import (
     Terminal,
     Window,
 )
+from pbenc.languages.syntax.negative_cycles import unbounded_parts
 from pbenc.size_limits import check_limit
 
 _EXPECTATIONS = {
@@ -33,6 +34,10 @@ _EXPECTATIONS = {
     "RANGE": "expected a range such as [4], [4..], [4..8] or [start=2..6]",
     "_ARROW": "expected '->' after the rule's name",
 }
+_NO_LEAST_COST = (
+    "can gain a cost below 0 again and again without reading a symbol; "
+    "put that cost on an alternative that reads one"
+)
 # A regex has no restrictions, so `[4]` is a class there. Ranges are still read, to refuse them.
 _REGEX_BRACKETS = r"%override _RESTRICTION.2: /\[(?=\s*([0-9]*\s*\.\.|start *=))/"
 
@@ -86,6 +91,10 @@ def parse_rules(
     rules: dict[str, Expression] = {
         head: Alternatives(tuple(parts)) for head, parts in bodies.items()
     }
+    unbounded = unbounded_parts(builder.expressions, rules)
+    for head, _ in reversed(definitions):
+        if rules[head] in unbounded:
+            raise builder.error(head, f"the rule {str(head)!r} {_NO_LEAST_COST}")
     return ParsedRules(rules, declared if declarations else None, builder.names, builder.has_costs)
 
 
@@ -109,7 +118,10 @@ def parse_regex(text: str, symbols: Sequence[str] | None) -> tuple[Expression, l
         if node.data in ("restricted", "placeholder"):
             token = next(child for child in node.children if isinstance(child, Token))
             raise builder.error(token, "ranges and '$name' belong in rules, not in a regex")
-    return builder.build(tree.children[0], line=1), builder.names
+    root = builder.build(tree.children[0], line=1)
+    if unbounded_parts(builder.expressions, {}):
+        raise InputError(f"the regex {text!r} {_NO_LEAST_COST}")
+    return root, builder.names
 
 
 def quote_members(text: str, start: str, names: Collection[str]) -> str:
@@ -137,7 +149,7 @@ def _parse(text: str, origin: str, start: str) -> Any:
     except UnexpectedCharacters as error:
         cause = {
             "{": "expected a count such as {4}, {4,} or {4,8}",
-            "@": "expected a cost such as @3: a whole number, 0 or more, of 12 digits at most",
+            "@": "expected a cost such as @3 or @-3: a whole number of 12 digits at most",
             "'": "a quoted name is empty or not closed",
         }.get(error.char, f"unexpected {error.char!r}")
         raise InputError(f"{origin}, line {error.line}, column {error.column}: {cause}") from None
@@ -189,6 +201,11 @@ class _Builder(Transformer_NonRecursive[Token, Expression]):
         place = f"{self.origin}, line {line}"
         check_limit("nesting", self._depth[expression], place + ": the nesting is {} deep")
         return expression
+
+    @property
+    def expressions(self) -> list[Expression]:
+        """All that were built, each after its own parts."""
+        return list(self._shared.values())
 
     @property
     def names(self) -> list[str]:
