@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from pbenc.languages.automata.layered import LayeredAutomaton as LayeredAutomaton
     from pbenc.languages.grammar.graph import AndOrGraph as AndOrGraph
     from pbenc.languages.grammar.rules import Grammar as Grammar
+    from pbenc.languages.grammar.trees import ParseTree as ParseTree
     from pbenc.modelling.cells import Cells as Cells
     from pbenc.modelling.cells import join as join
     from pbenc.modelling.encode_sum import encode_sum as encode_sum
@@ -57,6 +58,7 @@ _EXPORTS = {
     "formats.dot": ["draw", "to_dot"],
     "languages.grammar.graph": ["AndOrGraph"],
     "languages.grammar.rules": ["Grammar"],
+    "languages.grammar.trees": ["ParseTree"],
     "size_limits": ["limits"],
     "modelling.cells": ["Cells", "join"],
     "modelling.solution": ["Solution"],

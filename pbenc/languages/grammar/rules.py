@@ -13,6 +13,7 @@ from pbenc.languages.grammar.cyk import parse_domains
 from pbenc.languages.grammar.graph import AndOrGraph
 from pbenc.languages.grammar.normal import normal_form
 from pbenc.languages.grammar.recognize import matches
+from pbenc.languages.grammar.trees import ParseTree, cheapest_tree
 from pbenc.languages.names import (
     AllNames,
     Names,
@@ -154,8 +155,16 @@ class Grammar(OnWholeSequences):
     @checked("grammar.accepts(['a', 'b'])")
     def accepts(self, word: Iterable[Symbol]) -> bool:
         names = list(map(spelling, word))
-        is_spelt = self.is_open or set(names) <= set(map(spelling, self.symbols))
-        return is_spelt and matches(self.among(names).rules, names)
+        return self._spells(names) and matches(self.among(names).rules, names)
+
+    @checked("grammar.parse_tree(result[x])")
+    def parse_tree(self, word: Iterable[Symbol]) -> ParseTree | None:
+        """A derivation of the word, of least cost if there are costs; None if it has none."""
+        names = list(map(spelling, symbols := list(word)))
+        return cheapest_tree(self.among(names).rules, symbols) if self._spells(names) else None
+
+    def _spells(self, names: list[str]) -> bool:
+        return self.is_open or set(names) <= set(map(spelling, self.symbols))
 
 
 # Rows that share a grammar must go on sharing one, which is then unfolded once.
