@@ -14,7 +14,7 @@ import numpy as np
 from pbenc.arrays import Ints, offsets_from_groups, owners, run_starts
 from pbenc.compiler.combined import Combined
 from pbenc.compiler.constraints import Cyclic, Regular, SequenceConstraint
-from pbenc.compiler.language import Graph, Language
+from pbenc.compiler.language import Graph, Language, as_automaton
 from pbenc.errors import InputError
 from pbenc.languages.automata.layered import FAR, LayeredAutomaton
 from pbenc.languages.domains import Domains, Symbol
@@ -96,6 +96,25 @@ def least_through(graph: Graph) -> Ints:
         for child, sibling in (graph.left, graph.right), (graph.right, graph.left):
             np.minimum.at(outside, child[at], outside[graph.head[at]] + inside[sibling[at]])
     return outside[graph.leaf_head] + cost
+
+
+def is_single_valued(graph: Graph) -> bool:
+    """Whether all the runs or derivations of any one word have the same cost.
+
+    That is plain for a DFA, or if the position and the symbol determine each cost. Otherwise
+    two runs of one word are a path in the automaton's product with itself, where the second's
+    costs count negatively. By symmetry, all such paths cost 0 if the shortest does.
+    """
+    position, symbol, cost = steps_of(graph)
+    table = np.zeros((graph.length, len(graph.symbols)), np.int64)
+    table[position, symbol] = cost
+    if (table[position, symbol] == cost).all():
+        return True
+    automaton = as_automaton(graph).reduce()
+    if automaton.is_deterministic:
+        return True
+    pairs = automaton & replace(automaton, cost=-steps_of(automaton).cost)
+    return not pairs.distances(steps_of(pairs).cost)[-1]
 
 
 def interleave(graph: Graph) -> Interleaved:

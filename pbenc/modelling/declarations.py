@@ -10,7 +10,7 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints
 from pbenc.errors import InputError
-from pbenc.languages.domains import Alphabet, Symbol
+from pbenc.languages.domains import Alphabet, Symbol, domain_lists
 from pbenc.modelling.sources import Source
 
 
@@ -114,3 +114,13 @@ class Declarations:
             stop = int(ordered.searchsorted(matrix.stop))
             yield matrix, order[first:stop]
             first = stop
+
+    def domains_of(self, cells: Ints) -> tuple[Alphabet, ...]:
+        """The symbols that each of a row of cells was declared with."""
+        domains: list[Alphabet] = [()] * len(cells)
+        for matrix, places in self.by_matrix(cells):
+            positions = (cells[places] - matrix.first) % len(matrix.domains)
+            own = domain_lists(matrix.symbols, matrix.domains[positions])
+            for place, domain in zip(places.tolist(), own, strict=True):
+                domains[place] = tuple(domain)
+        return tuple(domains)

@@ -233,7 +233,7 @@ class _Lowering:
         parts = parts_of(test)
         if isinstance(test, AnyOf):
             parts = [part.test for part in self._disjuncts_of(test)]
-        return [p for p in parts if not isinstance(p, Holds) and p not in self._indicators]
+        return [p for p in parts if not isinstance(p, Holds | Cost) and p not in self._indicators]
 
     def _indicator(self, test: Same | Accepts | Comparison | AnyOf) -> Holds:
         negated = self._clauses.negated

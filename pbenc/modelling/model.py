@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice, pairwise
 from math import inf, prod
 from operator import length_hint
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -21,7 +21,6 @@ from pbenc.cnf.registry import SumEncoder
 from pbenc.compiler.compile import own_formula, read_cells
 from pbenc.compiler.constraints import (
     SequenceConstraint,
-    as_constraint,
 )
 from pbenc.compiler.costs import check_has_costs
 from pbenc.compiler.formula import Formula
@@ -53,7 +52,7 @@ from pbenc.modelling.solve import search
 from pbenc.modelling.sources import Source
 from pbenc.modelling.statement import Entry, Order, Requirement, Restriction, Statement
 from pbenc.modelling.sums import IDENTITY_WAS_TESTED, Condition, Sum, constant_condition
-from pbenc.modelling.terms import Comparison, Cost, DeepState, Literal, Total
+from pbenc.modelling.terms import Comparison, Cost, DeepState, Literal, Total, Weighted
 from pbenc.runtime.result import Deadline, Result, best_of
 from pbenc.runtime.workers.pool import in_child, keeping_workers
 from pbenc.size_limits import check_limit
@@ -188,14 +187,16 @@ class Model:
     ) -> Sum:
         """Add the constraint, and give the least cost of any run or derivation of the word.
 
-        For several sequences that is their total. It may be minimised, or bounded above.
+        For several sequences that is their total. It may be minimised or bounded above, and used
+        in any way if each word has only one cost.
         """
-        owner = self._owner
-        costs = list(
-            map(Cost, scoped_constraints(owner, constraint, on, cyclic, encoding, strength))
-        )
-        for cost in costs:
-            check_has_costs(as_constraint(constraint), len(cost.scoped.cells))
+        owner, costs, weighted = self._owner, list[Cost](), dict[object, Weighted]()
+        for scoped in scoped_constraints(owner, constraint, on, cyclic, encoding, strength):
+            check_has_costs(
+                stated := cast(SequenceConstraint, scoped.constraint), len(scoped.cells)
+            )
+            domains = owner.domains_of(scoped.cells)
+            costs.append(Cost(scoped, weighted.setdefault(domains, Weighted(stated, domains))))
         self._require(costs, label)
         return Sum(owner, parts=[(1, Sum(owner, cost, magnitude=1)) for cost in costs])
 

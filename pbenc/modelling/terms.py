@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
+from pbenc.compiler.constraints import SequenceConstraint
+from pbenc.compiler.costs import is_single_valued, with_costs
 from pbenc.compiler.linear import Linear
 from pbenc.compiler.model import ScopedConstraint
-from pbenc.errors import InputError
+from pbenc.errors import InputError, LimitError
+from pbenc.languages.domains import Domains
 
 # A condition of at least this `size` is too large to be encoded again at each use.
 LARGE = 16
@@ -35,13 +38,19 @@ class Total:
         """Refuse an excess, a maximum or a cost wherever a larger value of it would help.
 
         The encoding makes each of them at least its true value, which is exact only if it is
-        minimised or bounded above.
+        minimised or bounded above. A cost is exact anyway if each word has only one.
         """
         for term, weight in self.one_sided:
             if is_sound and sign * weight > 0:
                 continue
+            if isinstance(term, Cost) and term.weighted.obstacle is None:
+                continue
             if isinstance(term, Cost):
-                raise InputError("model.cost(...) can only be minimised, or bounded above")
+                raise InputError(
+                    "this model.cost(...) can only be minimised, or bounded above, as "
+                    f"{term.weighted.obstacle}. For the best of any run or derivation, "
+                    "negate the costs, as in @-3, and minimise"
+                )
             name = "excess(...)" if isinstance(term, Excess) else "abs(...) or maximum(...)"
             other = ", and minimum(...) maximised or bounded below" * isinstance(term, Largest)
             raise InputError(f"{name} can only be minimised, or bounded above{other}")
@@ -144,10 +153,29 @@ class Largest:
 
 
 @dataclass(frozen=True, eq=False)
+class Weighted:
+    """A constraint with costs, within the declared domains of some rows."""
+
+    constraint: SequenceConstraint
+    domains: Domains
+
+    @cached_property
+    def obstacle(self) -> str | None:
+        """Why the encoding's cost may be above the least; None if each word has only one."""
+        try:
+            if is_single_valued(with_costs(self.constraint, self.domains)):
+                return None
+        except LimitError as error:
+            return f"it is not known that each word has only one ({str(error).rstrip('.')})"
+        return "some word has runs or derivations of different costs"
+
+
+@dataclass(frozen=True, eq=False)
 class Cost:
     """The least cost of any run or derivation of the word in the constraint's scope."""
 
     scoped: ScopedConstraint
+    weighted: Weighted
     has_graphs = True
 
 

@@ -23,6 +23,7 @@ from pbenc import (
 )
 
 SHIFTS = ["day", "night", "off"]
+AMBIGUOUS = Regular("(. @1 | . .)*")
 PRICED = Regular("(day @1 | night @3 | off)*")
 
 
@@ -96,8 +97,11 @@ def test_join_puts_history_before_each_row(model, x):
         (lambda model, x: model.minimize(3 - excess(x.count("day"))), "can only be minimised"),
         (lambda model, x: model.add(excess(x.count("day")) >= 1), "bounded above"),
         (lambda model, x: model.add(~(excess(x.count("day")) <= 1)), "bounded above"),
-        (lambda model, x: model.add(model.cost(PRICED, on=x) == 4), r"model.cost\(...\) can only"),
-        (lambda model, x: excess(4 - model.cost(PRICED, on=x)), "bounded above"),
+        (
+            lambda model, x: model.add(model.cost(AMBIGUOUS, on=x) == 4),
+            r"model.cost\(...\) can only",
+        ),
+        (lambda model, x: excess(4 - model.cost(AMBIGUOUS, on=x)), "bounded above"),
         (lambda model, x: (x[0, 0] == "day") | (excess(x.count("day")) <= 1), "bounded above"),
         (lambda model, x: model.cost(Regular("day*"), on=x), "has no costs"),
         (lambda model, x: model.cost(PRICED, on=x[:, :0]), "one cell or more"),

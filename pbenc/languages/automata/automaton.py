@@ -1,6 +1,6 @@
 """A finite automaton for words of any length."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -61,9 +61,15 @@ class Automaton(OnWholeSequences):
         starts: Iterable[Hashable],
         finals: Iterable[Hashable],
         symbols: Iterable[Symbol] | None = None,
+        *,
+        final_costs: Mapping[Hashable, int] | None = None,
     ) -> "Automaton":
-        """From (source, symbol, target), perhaps with a cost; the symbol None makes an ε-move."""
-        return Automaton.from_numbers(read_transitions(transitions, starts, finals, symbols))
+        """From (source, symbol, target), perhaps with a cost; the symbol None makes an ε-move.
+
+        A run that ends in a final state also pays its entry in `final_costs`.
+        """
+        numbered = read_transitions(transitions, starts, finals, symbols, final_costs)
+        return Automaton.from_numbers(numbered)
 
     @staticmethod
     @checked("Automaton.from_table([[1, 2], [0, 2]], 1, [2])", but=["start"])
@@ -74,13 +80,14 @@ class Automaton(OnWholeSequences):
         symbols: Iterable[Symbol] | None = None,
         *,
         costs: Iterable[Iterable[int]] | None = None,
+        final_costs: Mapping[Hashable, int] | None = None,
     ) -> "Automaton":
         """From a table as MiniZinc's `regular` takes it: states count from 1, and 0 rejects.
 
         There is a row for each state and a column for each symbol, by default 1, 2, 3...
         `costs` has the same shape, as for `cost_regular`.
         """
-        return Automaton.from_numbers(read_table(table, start, finals, symbols, costs))
+        return Automaton.from_numbers(read_table(table, start, finals, symbols, costs, final_costs))
 
     @staticmethod
     @checked("Automaton.from_regex('a* b', ['a', 'b'])")

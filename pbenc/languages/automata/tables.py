@@ -1,6 +1,6 @@
 """Reading an automaton from the lists and tables in which users give one."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +32,9 @@ def read_transitions(
     starts: Iterable[Hashable],
     finals: Iterable[Hashable],
     symbols: Iterable[Symbol] | None,
+    final_costs: Mapping[Hashable, int] | None,
 ) -> Numbered:
+    _note_values_of(finals)
     is_set = isinstance(transitions, set | frozenset)
     given = sorted(transitions, key=repr) if is_set else list(transitions)
     rows = [row.tolist() if isinstance(row, np.ndarray) else row for row in given]
@@ -62,7 +64,8 @@ def read_transitions(
         for source, symbol, target, *cost in rows
     ]
     ends = [number[state] for state in first], [number[state] for state in last]
-    return Numbered(letters, len(number), *ends, moves, any(len(row) == 4 for row in rows))
+    plain = Numbered(letters, len(number), *ends, moves, any(len(row) == 4 for row in rows))
+    return _with_final_costs(plain, last, final_costs)
 
 
 def read_table(
@@ -71,7 +74,9 @@ def read_table(
     finals: Iterable[int],
     symbols: Iterable[Symbol] | None,
     costs: Iterable[Iterable[int]] | None,
+    final_costs: Mapping[Hashable, int] | None,
 ) -> Numbered:
+    _note_values_of(finals)
     rows = [list(row) for row in table]
     width = len(rows[0]) if rows else 0
     letters = alphabet(range(1, width + 1) if symbols is None else symbols)
@@ -91,13 +96,38 @@ def read_table(
         for column, entry in enumerate(row):
             if (target := state(entry, f"row {source + 1}, column {column + 1}", 0)) >= 0:
                 moves.append((source, column, target, _cost(prices[source][column])))
-    ends = [state(start, "the start state")], [state(final, "a final state") for final in finals]
-    return Numbered(letters, len(rows), *ends, moves, costs is not None)
+    last = list(finals)
+    ends = [state(start, "the start state")], [state(final, "a final state") for final in last]
+    plain = Numbered(letters, len(rows), *ends, moves, costs is not None)
+    return _with_final_costs(plain, last, final_costs)
 
 
-def _cost(cost: object = 0) -> int:
+def _with_final_costs(
+    plain: Numbered, finals: Sequence[Hashable], costs: Mapping[Hashable, int] | None
+) -> Numbered:
+    """Lead each final state by an ε-move, at its cost, to one new final state."""
+    if costs is None:
+        return plain
+    for state in costs:
+        if state not in finals:
+            hint = nearest(state, finals)
+            raise InputError(f"final_costs names {state!r}, which is not among the finals{hint}")
+    endings = [
+        (number, EPSILON, plain.states, _cost(costs.get(state, 0), "a final state"))
+        for state, number in zip(finals, plain.finals, strict=True)
+    ]
+    moves = [*plain.moves, *endings]
+    return Numbered(plain.symbols, plain.states + 1, plain.starts, [plain.states], moves, True)
+
+
+def _note_values_of(finals: object) -> None:
+    if isinstance(finals, Mapping) and any(type(cost) is int and cost for cost in finals.values()):
+        note("only the keys of finals are read; to give them costs, pass final_costs= too")
+
+
+def _cost(cost: object = 0, owner: str = "a transition") -> int:
     if (number := whole(cost)) is None:
-        raise InputError(f"the cost of a transition must be a whole number, not {cost!r}")
+        raise InputError(f"the cost of {owner} must be a whole number, not {cost!r}")
     return check_cost(number)
 
 
