@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from pbenc.arguments import checked, is_iterable
 from pbenc.cnf.functions import Choice
 from pbenc.compiler.formula import Formula
+from pbenc.compiler.shuffle import Switches
 from pbenc.errors import InputError, note
 from pbenc.experiments.axes import Axes
 from pbenc.experiments.contradictions import contradictions
@@ -23,7 +24,6 @@ from pbenc.experiments.instances import (
 )
 from pbenc.experiments.records import Record, clauses_of, is_solved
 from pbenc.experiments.runner import run_grid
-from pbenc.experiments.shuffle import Switches
 from pbenc.files import PathLike
 from pbenc.modelling.model import Model, as_stated
 from pbenc.planner.experiment import RosterInstance

@@ -16,7 +16,8 @@ from hypothesis import strategies as st
 from support import ROOT, workbook
 
 from pbenc import Automaton, Grammar, PbencError, limits, load_problem, read_formula, write_formula
-from pbenc.experiments.shuffle import Switches, shuffle_file
+from pbenc.compiler.shuffle import Switches
+from pbenc.experiments.shuffle import shuffle_file
 from pbenc.formats.answers import read_answer
 from pbenc.planner.check import faults
 from pbenc.planner.covers import gaps

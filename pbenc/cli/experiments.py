@@ -92,11 +92,11 @@ def experiment(
     limit: shared.Limit = None,
 ) -> None:
     """Run a grid of models over shuffled instances. The same command resumes it."""
+    from pbenc.compiler.shuffle import Switches
     from pbenc.experiments.axes import Axes
     from pbenc.experiments.grid import Grid, Settings
     from pbenc.experiments.instances import named_paths, read_instance
     from pbenc.experiments.runner import run_grid
-    from pbenc.experiments.shuffle import Switches
 
     def roster_at(path: Path) -> "Instance":
         from pbenc.planner.experiment import RosterInstance

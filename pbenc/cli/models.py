@@ -64,7 +64,8 @@ def shuffle(
     limit: shared.Limit = None,
 ) -> None:
     """Write an equivalent formula, with the same optimum, in another order."""
-    from pbenc.experiments.shuffle import Switches, shuffle_file
+    from pbenc.compiler.shuffle import Switches
+    from pbenc.experiments.shuffle import shuffle_file
 
     switches = Switches(constraints, literals, variables, polarity)
     shuffle_file(source, only_output(outputs), seed, switches)

@@ -10,12 +10,12 @@ from itertools import product
 
 from pbenc.backends.options import Backend
 from pbenc.cnf.registry import Kind
+from pbenc.compiler.shuffle import Switches
 from pbenc.errors import InputError
 from pbenc.experiments.axes import Axes
 from pbenc.experiments.functions import function_digest
 from pbenc.experiments.instances import FormulaInstance, Instance
 from pbenc.experiments.records import TIGHT_CLAUSES, Record, family_of, has_tight_clauses
-from pbenc.experiments.shuffle import Switches
 
 
 @dataclass(frozen=True)

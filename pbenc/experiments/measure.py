@@ -26,11 +26,11 @@ from pbenc.compiler.compile import compile_spec, read_cells
 from pbenc.compiler.excess import without_excess
 from pbenc.compiler.formula import Formula, to_cnf
 from pbenc.compiler.formulation import Formulation, Preset
+from pbenc.compiler.shuffle import Switches, shuffle_formula
 from pbenc.errors import PbencError
 from pbenc.experiments.instances import FormulaInstance, Instance
 from pbenc.experiments.memory import limit_memory, within_memory
 from pbenc.experiments.records import Record
-from pbenc.experiments.shuffle import Switches, shuffle_formula
 from pbenc.runtime.result import Deadline, Result, best_of
 from pbenc.size_limits import limits
 

@@ -23,7 +23,8 @@ from support import (
 )
 
 from pbenc import InputError, Model, Regular, read_formula, shuffle, write_formula
-from pbenc.experiments.shuffle import Switches, shuffle_file
+from pbenc.compiler.shuffle import Switches
+from pbenc.experiments.shuffle import shuffle_file
 
 EVERYTHING = Switches(True, True, True, True)
 OPTIMA = {"stein9": 5, "stein15": 9, "stein27": 18, "p0033": 3089, "p0040": 62027, "bm23": 34}

@@ -12,7 +12,8 @@ from pysat.formula import WCNF
 from support import INSTANCES, outside_solver, pbenc, pbenc_json, shared, verdict
 
 from pbenc import Model, read_formula, shuffle, write_formula
-from pbenc.experiments.shuffle import Switches, shuffle_file
+from pbenc.compiler.shuffle import Switches
+from pbenc.experiments.shuffle import shuffle_file
 
 NOTHING, EVERYTHING = Switches(constraints=False), Switches(True, True, True, True)
 PUBLIC = [
