@@ -28,24 +28,24 @@ from pbenc.runtime.mip import Program
 from pbenc.runtime.result import Result
 
 
-def search(spec: Spec) -> Iterator[Result[Ints]]:
+def search(spec: Spec, seed: int = 0) -> Iterator[Result[Ints]]:
     try:
         decomposition = find_decomposition(spec, folds_resources=False)
     except (NoDecomposition, LimitError):
-        yield from search_cells(spec)
+        yield from search_cells(spec, seed)
         return
     if decomposition is None:
         yield Result(is_infeasible=True, method="inspection")
     elif decomposition.problem.rows == len(decomposition.problem.blocks) or not is_precise(
         decomposition.problem
     ):
-        yield from search_cells(spec)
+        yield from search_cells(spec, seed)
     else:
-        results = map(decomposition.of_model, _search_blocks(spec, decomposition))
+        results = map(decomposition.of_model, _search_blocks(spec, decomposition, seed))
         yield from finished_by_sat(results, True, partial(_on_sat, spec))
 
 
-def _search_blocks(spec: Spec, decomposition: Decomposition) -> Iterator[Result[Ints]]:
+def _search_blocks(spec: Spec, decomposition: Decomposition, seed: int) -> Iterator[Result[Ints]]:
     problem = decomposition.problem
     if (relaxation := relax_or_refute(problem)) is None:
         yield Result(is_infeasible=True, method=LP_METHOD)
@@ -54,12 +54,15 @@ def _search_blocks(spec: Spec, decomposition: Decomposition) -> Iterator[Result[
     # If a constraint was added with an explicit encoding, its flow uses that encoding's graph.
     encoding = {scoped.constraint: scoped.encoding for scoped in spec.scoped_constraints}.get
     forms = [block.language.form(encoding(block.language)) for block in problem.blocks]
-    yield from FlowModel(problem.with_hypergraphs(list(map(hypergraph_of, forms)))).solve()
+    model = FlowModel(problem.with_hypergraphs(list(map(hypergraph_of, forms))))
+    model.program.set(random_seed=seed)
+    yield from model.solve()
 
 
-def search_cells(spec: Spec) -> Iterator[Result[Ints]]:
+def search_cells(spec: Spec, seed: int = 0) -> Iterator[Result[Ints]]:
     """Solve the MIP that has a 0-1 variable for each cell and each symbol in its domain."""
     plain, program = without_excess(spec, in_order=False), Program()
+    program.set(random_seed=seed)
     cost, offset = plain.costs()
     step = int(np.gcd.reduce(cost[plain.allowed])) or 1
     holds = np.full(plain.allowed.shape, -1)

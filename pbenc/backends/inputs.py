@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from pbenc.arrays import Bools, Ints
 from pbenc.backends import highs, zero_one
+from pbenc.backends.guidance import NO_GUIDANCE, Guidance
 from pbenc.backends.plain import FormulaSearch, for_sat, is_weighted, on_formula
 from pbenc.cnf.blocks import LinearRows
 from pbenc.compiler.evaluate import cost_of
@@ -101,6 +102,7 @@ class FlatModel(Flat):
 
     spec: Spec
     formulation: Formulation = Formulation.TIGHT
+    guidance: Guidance = NO_GUIDANCE
 
     @cached_property
     def _plain(self) -> Spec:
@@ -111,19 +113,23 @@ class FlatModel(Flat):
         return self._plain.objective is not None and is_weighted(self._plain.objective.weight)
 
     def _on_formula(self, search: FormulaSearch) -> Iterator[Result[Ints]]:
-        return on_formula(self.spec, self._plain, self.formulation, search)
+        return on_formula(self.spec, self._plain, self.formulation, search, self.guidance)
 
     def by_mip(self) -> Iterator[Result[Ints]]:
-        return highs.search_cells(self.spec)
+        return highs.search_cells(self.spec, self.guidance.seed)
 
 
 @dataclass(frozen=True, eq=False)
 class Decomposed:
-    """A model as blocks. Its searches share the incumbent and the LP relaxation's solution."""
+    """A model as blocks. Its searches share the incumbent and the LP relaxation's solution.
+
+    `user_seed` is mixed into the seed of each randomised search.
+    """
 
     decomposition: Decomposition
     incumbent: SharedIncumbent
     relaxation: SharedRelaxation
+    user_seed: int = 0
 
     @property
     def problem(self) -> BlockProblem:

@@ -91,7 +91,8 @@ def from_above(
     """
     oracle = Oracle(formula, solver)
     objective = formula.objective_or_zero().with_positive_weights()
-    oracle.prefer((-objective.literals).tolist())
+    if not formula.hint:
+        oracle.prefer((-objective.literals).tolist())
     report = Result[Bools](method=f"pysat:{solver}")
     costs = CostLimits(objective, oracle, only_fall=True)
     steps = costs.most if most_cost is None else (most_cost - objective.offset) // costs.step

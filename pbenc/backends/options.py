@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from pbenc.arrays import Bools, Ints
+from pbenc.backends.guidance import NO_GUIDANCE, Guidance
 from pbenc.backends.plain import restored
 from pbenc.backends.selection import Selection
 from pbenc.compiler.compile import compile_spec, read_cells
@@ -144,7 +145,11 @@ def search_formula(formula: Formula, solve_options: SolveOptions) -> Iterator[Re
 
 
 def search_spec(
-    spec: Spec, solve_options: SolveOptions, formulation: Formulation, has_rows: bool = False
+    spec: Spec,
+    solve_options: SolveOptions,
+    formulation: Formulation,
+    guidance: Guidance = NO_GUIDANCE,
+    has_rows: bool = False,
 ) -> Generator[Result[Ints], None, None]:
     """Like `search_formula`, for a model. A solution holds the symbol of each cell."""
     solver, deadline = solve_options.solver, solve_options.deadline
@@ -154,7 +159,7 @@ def search_spec(
         if not has_rows:
             preload(["pbenc.backends.sat", "pbenc.backends.maxsat"])
         yield from solve_options.race(
-            FlatModel(spec, formulation, has_rows=has_rows, sat_solver=solver.sat_solver)
+            FlatModel(spec, formulation, guidance, has_rows=has_rows, sat_solver=solver.sat_solver)
         )
     elif solver.backend == Backend.GECODE:
         from pbenc.backends import gecode
@@ -163,7 +168,7 @@ def search_spec(
     else:
         # Compiling can take long too, so it runs where the deadline can stop it.
         for formula in in_child(
-            lambda: [compile_spec(without_excess(spec), formulation)], deadline
+            lambda: [guidance.applied_to(compile_spec(without_excess(spec), formulation))], deadline
         ):
             if formula is None:
                 yield Result()

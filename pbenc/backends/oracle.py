@@ -14,6 +14,8 @@ from pbenc.compiler.formula import Formula, to_cnf
 from pbenc.errors import InputError, SolverError, nearest
 
 DEFAULT_SOLVER = "cadical195"
+# Following a hint takes at most this many calls, each with this conflict budget.
+HINT_ROUNDS, HINT_BUDGET = 200, 2_000
 
 
 def resolve(name: str) -> str:
@@ -63,6 +65,8 @@ class Oracle:
         self._is_incremental = not name.startswith("kissat")
         self.has_budget = has_budget(name)
         self._solver: Any = self._load() if self._is_incremental else None
+        if formula.hint and self.has_budget:
+            self._start_near(list(formula.hint))
 
     @property
     def conflicts(self) -> int | None:
@@ -92,9 +96,29 @@ class Oracle:
         self._solver.conf_budget(budget)
         return self._solver.solve_limited(assumptions=assumptions)
 
-    def model(self) -> Bools:
-        """After a satisfiable answer: `is_true[v]` for the formula's own variables."""
-        return truth_table(self._solver.get_model(), self._variables)
+    def model(self, variables: int | None = None) -> Bools:
+        """After a satisfiable answer: `is_true[v]` up to `variables`, or the formula's own."""
+        count = self._variables if variables is None else variables
+        return truth_table(self._solver.get_model()[:count], count)
+
+    def core(self) -> list[int]:
+        """After an unsatisfiable answer: assumptions that cannot all hold."""
+        return self._solver.get_core() or []
+
+    def close(self) -> None:
+        self._solver.delete()
+
+    def _start_near(self, literals: list[int]) -> None:
+        """Assume the literals, drop each core, and take the phases from the solution that follows.
+
+        The literals' own phases would not do, as auxiliary variables may be decided before them.
+        """
+        for _ in range(HINT_ROUNDS):
+            answer = self.solve(literals, HINT_BUDGET)
+            if answer is not False or not (core := set(self.core())):
+                break
+            literals = [literal for literal in literals if literal not in core]
+        self.prefer(self._solver.get_model() if answer else literals)
 
     def _load(self) -> Any:
         solver = Solver(name=self.name)

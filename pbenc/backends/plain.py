@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from pbenc.arrays import Bools, Ints
+from pbenc.backends.guidance import NO_GUIDANCE, Guidance
 from pbenc.compiler.compile import compile_spec, read_cells
 from pbenc.compiler.constraints import Cyclic, Forbid
 from pbenc.compiler.excess import without_excess
-from pbenc.compiler.formula import Formula
+from pbenc.compiler.formula import Formula, to_cnf
 from pbenc.compiler.formulation import Formulation
 from pbenc.compiler.linear import LARGEST_SUM, Linear
 from pbenc.compiler.model import ScopedConstraint, Spec
@@ -67,8 +68,14 @@ def is_weighted(weights: Ints) -> bool:
 
 
 def on_formula(
-    spec: Spec, plain: Spec, formulation: Formulation, search: FormulaSearch
+    spec: Spec,
+    plain: Spec,
+    formulation: Formulation,
+    search: FormulaSearch,
+    guidance: Guidance = NO_GUIDANCE,
 ) -> Iterator[Result[Ints]]:
     formula = compile_spec(plain, formulation)
+    # Sums along a sequence are recognised by their variables, so they are encoded before a shuffle.
+    formula = guidance.applied_to(to_cnf(formula) if guidance.seed else formula)
     for result in search(formula):
         yield restored(spec, result.map(partial(read_cells, formula.cell_literals)))

@@ -43,7 +43,7 @@ def decompose(model: FlatModel) -> Iterator[Decomposition | Result[Ints]]:
     problem = decomposition.problem
     if starts_with_frank_wolfe(problem):
         yield decomposition
-    elif verdict := _solve_if_easy(problem):
+    elif verdict := _solve_if_easy(problem, model.guidance.seed):
         yield decomposition.of_model(verdict)
     else:
         # The hypergraphs are built here, once for all the searches. Frank-Wolfe does not need them.
@@ -86,14 +86,19 @@ def frank_wolfe(model: Decomposed, seed: int = 0) -> Iterator[Signal | Result[In
         from pbenc.decomposition.pricing.pricer import pricers_of
 
         for result in run_rounds(
-            explicit.problem, partial(pricers_of, explicit), model.incumbent, seed
+            explicit.problem,
+            partial(pricers_of, explicit),
+            model.incumbent,
+            seed,
+            user_seed=model.user_seed,
         ):
             yield Signal.STALLED if result is None else model.decomposition.of_model(result)
 
 
 def search_locally(model: Relaxed, seed: int = 0) -> Iterator[Result[Ints]]:
     root = model.decomposed.relaxation.wait(model.problem)._replace(duals=model.duals)
-    return _of_model(model, PrimalHeuristic(root, model.decomposed.incumbent, seed).search())
+    heuristic = PrimalHeuristic(root, model.decomposed.incumbent, seed, model.decomposed.user_seed)
+    return _of_model(model, heuristic.search())
 
 
 def multi_start(model: Decomposed, seed: int = 0) -> Iterator[Signal | Result[Ints]]:
@@ -101,7 +106,9 @@ def multi_start(model: Decomposed, seed: int = 0) -> Iterator[Signal | Result[In
     problem = model.problem
     MultiStart(problem, Duals.at_cost(problem), 1, np.random.default_rng(seed)).load()
     yield Signal.LOADED
-    heuristic = MultiStartHeuristic(model.relaxation.wait(problem), model.incumbent, seed)
+    heuristic = MultiStartHeuristic(
+        model.relaxation.wait(problem), model.incumbent, seed, model.user_seed
+    )
     yield from map(model.decomposition.of_model, heuristic.search())
 
 
@@ -138,7 +145,7 @@ def _relax(problem: BlockProblem, report: Callable[[Relaxation | Result[Ints]], 
     report(relaxation)
 
 
-def _solve_if_easy(problem: BlockProblem) -> Result[Ints] | None:
+def _solve_if_easy(problem: BlockProblem, seed: int) -> Result[Ints] | None:
     """Try two special cases that need no LP, and return None if neither settles the problem.
 
     With no linking constraint, each row takes its shortest path. With no costs, a few sweeps of
@@ -151,7 +158,7 @@ def _solve_if_easy(problem: BlockProblem) -> Result[Ints] | None:
         words = problem.stacked([cheapest[block] for block in problem.block_of_row])
         return Result(words, problem.cost(words), problem.cost(words), method="shortest path")
     if problem.ceiling == 0:
-        local_search = LocalSearch(problem, Duals.at_cost(problem), 1, np.random.default_rng(0))
+        local_search = LocalSearch(problem, Duals.at_cost(problem), 1, np.random.default_rng(seed))
         for _ in range(tuning.FEASIBILITY_SWEEPS):
             for words, _ in local_search.sweep(cheaper_than=1):
                 return Result(words, 0, 0, method="local search")

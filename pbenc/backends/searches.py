@@ -20,7 +20,7 @@ def _periodic_flow(model: FlatModel) -> Iterator[Result[Ints]]:
 
 
 def _block_mip(model: FlatModel) -> Iterator[Result[Ints]]:
-    return highs.search(model.spec)
+    return highs.search(model.spec, model.guidance.seed)
 
 
 def _mip(flat: Flat) -> Iterator[Result[Any]]:

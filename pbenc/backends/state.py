@@ -143,10 +143,12 @@ class State:
             case Signal(), _:
                 self._signals.add((run.name, run.seed, news))
             # A run that was killed and has started again derives the same things twice.
-            case Decomposition(), FlatModel() if not self.find(Decomposed):
+            case Decomposition(), FlatModel(guidance=guidance) if not self.find(Decomposed):
+                self._best_of_model = self._best_of_model.merged(guidance.incumbent)
                 incumbent = self.incumbent_for(news.problem)
                 relaxation = SharedRelaxation.of(news.problem, self.are_forks)
-                self.add(Decomposed(news, incumbent, self._memory.enter_context(relaxation)))
+                shared = self._memory.enter_context(relaxation)
+                self.add(Decomposed(news, incumbent, shared, guidance.seed))
             case Root(), Decomposed() as decomposed if not self.find(Relaxed):
                 self.add(Relaxed(decomposed, news))
         self._share_incumbent()

@@ -71,6 +71,7 @@ class Formula:
     `cell_literals` are the literals from which a solution is read, 0 where there is none;
     whatever renumbers variables must renumber them too, and the `groups`. `sums` is the encoder
     that turns the linear constraints into clauses, with the help of those at-most-one groups.
+    `hint` has literals for a SAT solver to try first.
     """
 
     variables: int = 0
@@ -79,6 +80,7 @@ class Formula:
     cell_literals: Ints = field(default_factory=lambda: np.zeros(0, np.int32))
     sums: Choice = field(default="auto", compare=False)
     groups: AmoGroups = field(default=NO_GROUPS, compare=False)
+    hint: tuple[int, ...] = field(default=(), compare=False)
 
     @property
     def constraints(self) -> int:

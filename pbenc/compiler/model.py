@@ -7,7 +7,7 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints
 from pbenc.compiler.constraints import SequenceConstraint, Strength, identity, reformulate
-from pbenc.compiler.language import Encoding, Graph, Language
+from pbenc.compiler.language import Encoding, Graph, Language, narrowed
 from pbenc.compiler.linear import LARGEST_SUM, Linear, LinearConstraint
 from pbenc.languages.automata.layered import LayeredAutomaton
 from pbenc.languages.domains import Alphabet, domain_lists
@@ -93,6 +93,18 @@ class Spec:
         allowed = np.pad(self.allowed, [(0, len(values)), (0, len(symbols) - len(self.symbols))])
         allowed[len(self.allowed) :] = np.arange(len(symbols)) < np.array(values)[:, None]
         return replace(self, symbols=symbols, allowed=allowed, reads=(*self.reads, *reads))
+
+    def within(self, allowed: Bools) -> "Spec":
+        """The same model with narrower domains."""
+
+        def cut(scoped: ScopedConstraint) -> ScopedConstraint:
+            if not isinstance(scoped.constraint, Language):
+                return scoped
+            graph = narrowed(scoped.constraint.graph, allowed[scoped.cells])
+            return replace(scoped, constraint=Language(graph))
+
+        scoped_constraints = tuple(map(cut, self.scoped_constraints))
+        return replace(self, allowed=allowed, scoped_constraints=scoped_constraints)
 
     def unfold(self, deterministic: bool = False) -> Iterator[Unfolded]:
         """Each constraint is unfolded once for all the rows that have the same domains."""

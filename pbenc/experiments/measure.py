@@ -52,7 +52,7 @@ def measure(job: Record, instance: Instance, functions: Mapping[str, Function]) 
         results = (restore(result.map(read)) for result in search_formula(formula, solve_options))
     else:
         posed = instance.posed(job)
-        results = search_spec(posed.spec, solve_options, formulation, instance.has_rows)
+        results = search_spec(posed.spec, solve_options, formulation, has_rows=instance.has_rows)
     encoded = time.perf_counter()
     yield {"encode_seconds": round(encoded - began, 4), **(_size(formula) if formula else {})}
 

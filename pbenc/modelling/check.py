@@ -4,7 +4,7 @@ This shares only the parser and the statement's plain data with the solvers. It 
 or unfold anything, and it has its own arithmetic in place of `Evaluation` and `Linear.value`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NoReturn, TypeAlias
 
@@ -60,8 +60,17 @@ class Checker:
                 f"objective at {place and place.place}"
             )
 
-    def check_constraints(self, solution: Ints) -> None:
-        self._checked_values(solution)
+    def check_constraints(self, solution: Ints, assumptions: Iterable[Literal] = ()) -> None:
+        values = self._checked_values(solution)
+        if not all(map(values.satisfies, assumptions)):
+            raise InternalError("a solver gave a solution that breaks an assumption")
+
+    def is_solution(self, candidate: Ints) -> bool:
+        try:
+            self._checked_values(candidate)
+        except InternalError:
+            return False
+        return True
 
     def _checked_values(self, solution: Ints) -> "_Values":
         self._check_domains(solution)
@@ -82,7 +91,7 @@ class Checker:
         is_valid[is_valid] = declared[np.flatnonzero(is_valid), solution[is_valid]]
         if not is_valid.all():
             cell = int(is_valid.argmin())
-            matrix = [each for each in self._statement.matrices if each.first <= cell][-1]
+            matrix = self._statement.owner.matrix_of(cell)
             _fail(f"the domain of cell {cell - matrix.first} of those made", matrix.source)
 
 

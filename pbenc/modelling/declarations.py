@@ -83,13 +83,6 @@ class Declarations:
             raise InputError("these cells belong to different models")
         return other
 
-    def shared_cells(self, other: "Declarations") -> int:
-        """The number of cells that both have, which are the first of each."""
-        common = (
-            each for each in reversed(self.history[: self.number + 1]) if other.includes(each)
-        )
-        return next((each.cells for each in common), 0)
-
     def with_symbol(self, index: int) -> "Declarations":
         """These declarations, or the later ones that brought in this symbol."""
         if index < self.symbol_count:

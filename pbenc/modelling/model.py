@@ -2,23 +2,20 @@
 
 import typing
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing
 from dataclasses import replace
-from functools import partial
-from itertools import islice, pairwise
+from itertools import pairwise
 from math import inf, prod
 from operator import length_hint
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from pbenc.arguments import checked, shown, whole
-from pbenc.arrays import Ints
+from pbenc.backends.guidance import Guidance
 from pbenc.backends.options import Backend, SolveOptions, SolverChoice
-from pbenc.backends.usage import note_unused
-from pbenc.cnf.functions import Choice, encoder_for, suspecting
+from pbenc.cnf.functions import Choice, encoder_for
 from pbenc.cnf.registry import SumEncoder
-from pbenc.compiler.compile import own_formula, read_cells
+from pbenc.compiler.compile import own_formula
 from pbenc.compiler.constraints import (
     SequenceConstraint,
 )
@@ -32,14 +29,23 @@ from pbenc.errors import InputError, SolverError, nearest, note
 from pbenc.files import PathLike
 from pbenc.formats.dialect import Dialect
 from pbenc.languages.domains import Domains, Symbol, alphabet, check_length, domain_mask, named_in
-from pbenc.languages.operators import Combination, OnWholeSequences, Operator
+from pbenc.languages.operators import OnWholeSequences
 from pbenc.modelling.cells import Cells
 from pbenc.modelling.check import Checker
 from pbenc.modelling.comparisons import Conditions
 from pbenc.modelling.conflicts import Conflict, find_conflict
 from pbenc.modelling.declarations import Declarations, Matrix
 from pbenc.modelling.flatten import flatten
-from pbenc.modelling.holds import conditions_of, has_all_different, posted
+from pbenc.modelling.hints import Hint, read_hint
+from pbenc.modelling.holds import conditions_of, has_all_different
+from pbenc.modelling.requirements import (
+    Assumptions,
+    Constraint,
+    assumed,
+    is_condition,
+    one_by_one,
+    requirement_of,
+)
 from pbenc.modelling.scopes import (
     Sequences,
     is_one_sequence,
@@ -48,18 +54,20 @@ from pbenc.modelling.scopes import (
     sequences_of,
 )
 from pbenc.modelling.solution import Solution
-from pbenc.modelling.solve import search
+from pbenc.modelling.solve import search, solutions, solve
 from pbenc.modelling.sources import Source
 from pbenc.modelling.statement import Entry, Order, Requirement, Restriction, Statement
-from pbenc.modelling.sums import IDENTITY_WAS_TESTED, Condition, Sum, constant_condition
-from pbenc.modelling.terms import Comparison, Cost, DeepState, Literal, Total, Weighted
+from pbenc.modelling.sums import IDENTITY_WAS_TESTED, Sum
+from pbenc.modelling.terms import Cost, DeepState, Total, Weighted
 from pbenc.runtime.result import Deadline, Result, best_of
-from pbenc.runtime.workers.pool import in_child, keeping_workers
+from pbenc.runtime.workers.pool import keeping_workers
 from pbenc.size_limits import check_limit
 
-# Type checkers take Python's `sum` of sums for a possible 0, and its comparison for a bool.
+if TYPE_CHECKING:
+    from pbenc.modelling.incremental import IncrementalSolver
+
+# Type checkers take Python's `sum` of sums for a possible 0.
 Objective = Sum | Cells | typing.Literal[0]
-Constraint = OnWholeSequences | Condition | Conditions | bool
 
 
 class Model:
@@ -146,10 +154,10 @@ class Model:
         sums = None if is_for_graphs else encoding
         ignored += [f"strength={strength!r}"] * (strength != "strong")
         on = list(on) if isinstance(on, Iterator) else on
-        for each in _flattened(constraint):
+        for each in one_by_one(constraint):
             if has_all_different(each):
                 conditions: Sequence[Any] = conditions_of(self._owner, each, on, cyclic)
-            elif not isinstance(each, Condition | bool | np.bool_):
+            elif not is_condition(each):
                 scoped = scoped_constraints(self._owner, each, on, cyclic, encoding, strength)
                 self._require(scoped, label)
                 continue
@@ -161,7 +169,7 @@ class Model:
                 note(f"{ignored.pop(0)} is ignored: it is for a Grammar, Regular, Forbid or Table")
             if sums is not None:
                 encoder_for(SumEncoder, sums)
-            self._require([posted(self._literal_of(c)) for c in conditions], label, sums)
+            self._require([requirement_of(self._owner, c) for c in conditions], label, sums)
         IDENTITY_WAS_TESTED.set(False)
 
     @checked("model.holds(Regular('a* b*'), on=x)", but=("constraint", "on"))
@@ -216,7 +224,7 @@ class Model:
     def maximize(self, expression: Objective, *, precision: float | None = None) -> None:
         self._set_objective(expression, -1, precision)
 
-    @checked("model.solve('auto', time_limit=60, progress=print)")
+    @checked("model.solve('auto', time_limit=60, progress=print)", but=["assume", "hint"])
     def solve(
         self,
         solver: str = "auto",
@@ -230,11 +238,15 @@ class Model:
         jobs: int | None = None,
         progress: Callable[[Result[Solution]], object] | None = None,
         proof: PathLike | None = None,
+        assume: Assumptions = None,
+        hint: Hint | None = None,
+        seed: int | None = None,
     ) -> Result[Solution]:
         """Solve with `auto`, `highs`, `pysat`, `pysat:NAME`, `minisat+`, `gecode` or `run:COMMAND`.
 
         `progress` gets the best result so far, whenever its solution or its bound improves. `proof`
         names a file for a VeriPB proof of the result, about an OPB file that is written beside it.
+        The conditions in `assume` hold for this solve alone. `hint` is where the search starts.
         """
         solve_options = SolveOptions.of(solver, time_limit, jobs)
         form = Formulation.of(
@@ -244,40 +256,30 @@ class Model:
             at_most_one=at_most_one,
             objective=objective,
         )
-        best = Result[Ints](conflicts=0 if solve_options.solver.backend == Backend.AUTO else None)
-        owner = self._owner
-        checker, searching = Checker(statement := self._statement()), solve_options
-        if proof is None:
-            note_unused(form, solve_options.solver)
-        else:
-            from pbenc.proofs import certify, tasks
-            from pbenc.proofs.files import Files
+        if not 0 <= (seed or 0) < 2**31:
+            raise InputError(f"the seed must be from 0 to 2^31 - 1, not {seed}")
+        guidance, query = Guidance(int(seed or 0), read_hint(self._owner, hint)), self.copy()
+        query._require([requirement_of(self._owner, each) for each in assumed(assume)], None)
+        return solve(query._statement(), solve_options, form, guidance, progress, proof)
 
-            files, searching = Files.of(proof).checked(), certify.for_search(solve_options)
+    @checked("model.incremental('pysat')")
+    def incremental(
+        self,
+        solver: str = "pysat",
+        *,
+        formulation: str = "tight",
+        sequences: Choice | None = None,
+        sums: Choice | None = None,
+        at_most_one: Choice | None = None,
+    ) -> "IncrementalSolver":
+        """A SAT solver in this process, which keeps its clauses from one query to the next."""
+        from pbenc.modelling.incremental import IncrementalSolver
 
-        def verified(result: Result[Ints]) -> Result[Solution]:
-            own = result.map(lambda cells: cells[: len(statement.declared)])
-            if own.solution is not None:
-                checker.check(own.solution, own.cost)
-            return own.times(statement.sign, statement.precision).map(partial(Solution, owner))
-
-        results = search(statement, checker, searching, form)
-        with suspecting([*form.choices, *(entry.sums for entry in statement.entries)]):
-            with keeping_workers(), closing(results):
-                for result in results:
-                    before, best = best, best.merged(result)
-                    if progress and _standing(best) != _standing(before):
-                        progress(verified(best))
-            if proof is None:
-                return verified(best)
-            verified(best)
-            notes = self._notes(form)
-            task = partial(
-                tasks.about_model,
-                stated=lambda: (flatten(statement), notes, best),
-                formulation=form,
-            )
-            return verified(certify.certified(best, files, task, solve_options))
+        form = Formulation.of(formulation, sequences=sequences, sums=sums, at_most_one=at_most_one)
+        name = _sat_solver(solver, "incremental queries are answered")
+        if name.startswith("kissat"):
+            raise InputError(f"{solver} takes no assumptions; choose another, such as pysat")
+        return IncrementalSolver(self._statement(), name, form)
 
     @checked("model.explain('auto', time_limit=60)")
     def explain(
@@ -302,30 +304,17 @@ class Model:
             return find_conflict(self._entries, decide) if status == Status.INFEASIBLE else None
 
     @checked("model.solutions(10, solver='pysat')")
-    def solutions(self, limit: int | None = None, *, solver: str = "pysat") -> Iterator[Solution]:
-        """The distinct assignments of the cells, whatever the objective."""
-        from pbenc.backends import sat
+    def solutions(
+        self, limit: int | None = None, *, solver: str = "pysat", time_limit: float | None = None
+    ) -> Iterator[Solution]:
+        """The distinct assignments of the cells, whatever the objective.
 
+        If time runs out before all are known, they end with a warning.
+        """
         if limit is not None and limit < 0:
             raise InputError(f"the limit must be 0 or more, not {limit}")
-        chosen = SolverChoice.parse(solver)
-        if chosen.backend != Backend.PYSAT:
-            raise InputError(f"solutions are enumerated with pysat, not {solver}")
-        owner, statement = self._owner, replace(self._statement(), objective=None)
-        formula = own_formula(flatten(statement), Formulation.TIGHT)
-
-        def every() -> Iterator[Ints]:
-            for model in islice(sat.solutions(formula, chosen.sat_solver), limit):
-                yield read_cells(formula.cell_literals, model)
-
-        def verified() -> Iterator[Solution]:
-            checker = Checker(statement)
-            for found in in_child(every, Deadline()):
-                if found is not None:
-                    checker.check(found)
-                    yield Solution(owner, found)
-
-        return verified()
+        deadline, name = Deadline.after(time_limit), _sat_solver(solver, "solutions are enumerated")
+        return solutions(replace(self._statement(), objective=None), name, limit, deadline)
 
     def to_formula(
         self,
@@ -368,8 +357,8 @@ class Model:
             at_most_one=at_most_one,
             objective=objective,
         )
-        notes = self._notes(form)
-        write_spec(path, self._spec(), form, notes, Dialect(long_header, wcnf_2022))
+        notes = (statement := self._statement()).notes(form)
+        write_spec(path, flatten(statement), form, notes, Dialect(long_header, wcnf_2022))
 
     @property
     def _owner(self) -> Declarations:
@@ -404,15 +393,10 @@ class Model:
         return Cells(self._owner, matrix.numbers)
 
     def _statement(self) -> Statement:
-        parts = self._owner.symbols, tuple(self._owner.matrices), tuple(self._entries)
+        parts = self._owner, tuple(self._entries)
         return Statement(
             *parts, self._objective, self._sign, self._objective_source, self._precision
         )
-
-    def _notes(self, formulation: Formulation) -> dict[str, Any]:
-        """What the header of a written file says of this model."""
-        precision = {} if self._precision is None else {"precision": self._precision}
-        return {"options": formulation.to_json(), **precision}
 
     def _spec(self) -> Spec:
         return flatten(self._statement())
@@ -422,21 +406,6 @@ class Model:
     ) -> None:
         source = Source.here(label)
         self._entries += [Entry(requirement, source, sums) for requirement in requirements]
-
-    def _literal_of(self, condition: Condition | bool | np.bool_) -> Literal:
-        if not isinstance(condition, Condition):
-            # Python gives a plain truth value for a comparison with a sum of nothing.
-            if IDENTITY_WAS_TESTED.get():
-                note(
-                    f"this adds plain {condition}. Under not, and, or, all, any and in, == only "
-                    "tells whether two cells are the same object; write ~, & and |, or add a list"
-                )
-            condition = constant_condition(self._owner, bool(condition))
-        self._owner.check_includes(condition.owner)
-        test, passes = condition.literal
-        if isinstance(test, Comparison):
-            test.slack.check_direction(passes and not test.is_equality, -1)
-        return condition.literal
 
     def _set_objective(self, expression: Objective, sign: int, precision: float | None) -> None:
         if isinstance(expression, Cells) and not expression.shape:
@@ -468,24 +437,14 @@ def as_stated(model: Model) -> tuple[Spec, Statement]:
     return model._spec(), model._statement()
 
 
-def _flattened(given: object) -> Iterator[object]:
-    """The constraints in lists, arrays or conjunctions, however these are nested."""
-    if isinstance(given, np.ndarray):
-        given = given.tolist()
-    if isinstance(given, Combination) and given.operator == Operator.AND:
-        given = given.parts
-    if isinstance(given, Iterable) and not isinstance(given, str | bytes | Cells):
-        for each in given:
-            yield from _flattened(each)
-    else:
-        yield given
+def _sat_solver(solver: str, purpose: str) -> str:
+    chosen = SolverChoice.parse(solver, is_local=False)
+    if chosen.backend != Backend.PYSAT:
+        raise InputError(f"{purpose} with pysat, not {solver}")
+    return chosen.sat_solver
 
 
 def _check_table(cells: int, symbols: int) -> None:
     """The domains are a table of every cell against every symbol of the model."""
     what = f"{cells:,} cells over {symbols:,} symbols take {{}} literals"
     check_limit("literals", max(cells, 1) * symbols, what, "Use fewer cells or symbols")
-
-
-def _standing(result: Result[Ints]) -> tuple[object, ...]:
-    return result.status, result.cost, result.bound

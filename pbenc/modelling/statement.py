@@ -11,9 +11,10 @@ import numpy as np
 from pbenc.arrays import Bools, Ints
 from pbenc.cnf.functions import Choice
 from pbenc.compiler.constraints import identity
+from pbenc.compiler.formulation import Formulation
 from pbenc.compiler.model import ScopedConstraint
 from pbenc.languages.domains import Alphabet
-from pbenc.modelling.declarations import Matrix
+from pbenc.modelling.declarations import Declarations
 from pbenc.modelling.sources import Source
 from pbenc.modelling.terms import (
     Accepts,
@@ -55,8 +56,7 @@ class Entry(NamedTuple):
 class Statement:
     """The `objective` is minimised. The user's own is `sign` times that, times any `precision`."""
 
-    symbols: Alphabet
-    matrices: Sequence[Matrix]
+    owner: Declarations
     entries: Sequence[Entry]
     objective: Total | None
     sign: int
@@ -65,6 +65,15 @@ class Statement:
 
     def __getstate__(self) -> dict[str, Any]:
         return DeepState(vars(self), self.parts)
+
+    @property
+    def symbols(self) -> Alphabet:
+        return self.owner.symbols
+
+    def notes(self, formulation: Formulation) -> dict[str, Any]:
+        """What the header of a written file says of the model."""
+        precision = {} if self.precision is None else {"precision": self.precision}
+        return {"options": formulation.to_json(), **precision}
 
     @property
     def parts(self) -> list[Part]:
@@ -80,8 +89,8 @@ class Statement:
     def declared(self) -> Bools:
         """`declared[cell, symbol]` holds the domains that the cells were made with."""
         index = {symbol: number for number, symbol in enumerate(self.symbols)}
-        declared = np.zeros((self.matrices[-1].stop if self.matrices else 0, len(index)), bool)
-        for each in self.matrices:
+        declared = np.zeros((self.owner.cells, len(index)), bool)
+        for each in self.owner.matrices:
             columns = [index[symbol] for symbol in each.symbols]
             declared[each.first : each.stop, columns] = np.tile(each.domains, (each.rows, 1))
         return declared

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
@@ -20,7 +20,8 @@ class Result(Generic[Found]):
 
     `method` names what proved the bound or the infeasibility, and `found_by` what found the
     solution. If a proof was written, `certified_bound` is the bound that it shows, and
-    `is_certified` says that it settles the problem.
+    `is_certified` says that it settles the problem. `core` has the assumptions of an
+    incremental query that cannot all hold.
     """
 
     solution: Found | None = None
@@ -32,6 +33,7 @@ class Result(Generic[Found]):
     found_by: str = ""
     certified_bound: int | None = None
     is_certified: bool = False
+    core: list[Any] | None = field(default=None, compare=False)
 
     @property
     def status(self) -> Status:

@@ -162,12 +162,12 @@ JOB |= {"seed": None, "settings": {"time_limit": 60, "memory_mb": 4096}}
 def plant(monkeypatch, word, cost=None, bound=None):
     """Every back end gives these symbols."""
 
-    def search(spec, *_):
+    def search(spec, *_, **__):
         yield Result(np.pad(indices(word), (0, len(spec.allowed) - len(word))), cost, bound)
 
     monkeypatch.setattr("pbenc.modelling.solve.search_spec", search)
     monkeypatch.setattr("pbenc.experiments.measure.search_spec", search)
-    monkeypatch.setattr("pbenc.modelling.model.in_child", lambda *_: [indices(word)])
+    monkeypatch.setattr("pbenc.modelling.solve.in_child", lambda *_: [indices(word)])
 
 
 ROUTES = {

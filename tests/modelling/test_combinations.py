@@ -12,7 +12,6 @@ from pysat.solvers import Solver
 
 import pbenc
 from pbenc import Grammar, LimitError, Model, Regular, Table, propagate, to_clauses
-from pbenc.errors import InternalError
 from pbenc.modelling.check import Checker
 
 pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
@@ -47,13 +46,8 @@ def test_the_check_of_solutions():
         made, cyclic, domains, within, legal = drawn(seed)
         model = Model()
         model.add(made, on=model.sequence(len(domains), SYMBOLS, domains), cyclic=cyclic)
-        checker, passed = Checker(model._statement()), []
-        for word in within:
-            try:
-                checker.check(np.array(list(map(SYMBOLS.index, word)), int))
-                passed.append(word)
-            except InternalError:
-                pass
+        is_solution = Checker(model._statement()).is_solution
+        passed = [w for w in within if is_solution(np.array(list(map(SYMBOLS.index, w)), int))]
         assert passed == legal, seed
 
 

@@ -38,6 +38,7 @@ def run_rounds(
     seed: int,
     settings: PenaltySettings = tuning.FOR_RESOURCES,
     guesses: Sequence[Duals] = (),
+    user_seed: int = 0,
 ) -> Iterator[Result[Ints] | None]:
     """Yield bounds and solutions until the gap is closed, and None while the search is stalled.
 
@@ -46,7 +47,8 @@ def run_rounds(
     The search ends at once if some row gets no initial word.
     """
     try:
-        search, stalled = _Search(problem, pricers, incumbent, seed, settings, guesses), 0
+        random = np.random.default_rng([seed, user_seed])
+        search, stalled = _Search(problem, pricers, incumbent, random, settings, guesses), 0
         sweeps = tuning.FIRST_SWEEPS_OF_OTHER_SEEDS if seed > 0 else tuning.FIRST_SWEEPS
         yield Result(bound=incumbent.bound, method=BOUND_METHOD)
         yield from search.offer(search.relaxed)
@@ -77,13 +79,13 @@ class _Search:
         problem: BlockProblem,
         pricers: Callable[[float], Sequence[PricingOracle]],
         incumbent: SharedIncumbent,
-        seed: int,
+        random: np.random.Generator,
         settings: PenaltySettings,
         guesses: Sequence[Duals],
     ) -> None:
         self._problem = problem
         self._incumbent = incumbent
-        self._random = np.random.default_rng(seed)
+        self._random = random
         small, self._large_cost = _cost_range(problem)
         self._small_cost = settings.small_cost_scale * small
         self._repair_ratio = settings.repair_ratio

@@ -33,10 +33,12 @@ class PrimalHeuristic:
 
     dive_rows, whole_rows, restarts = tuning.DIVE_ROWS, tuning.WHOLE_ROWS, tuning.RESTARTS
 
-    def __init__(self, root: Relaxation, incumbent: SharedIncumbent, seed: int) -> None:
+    def __init__(
+        self, root: Relaxation, incumbent: SharedIncumbent, seed: int, user_seed: int = 0
+    ) -> None:
         self.whole, self.incumbent, self.seed = Part.whole(root), incumbent, seed
         self.problem = root.duals.problem
-        self.random = np.random.default_rng(seed)
+        self.random = np.random.default_rng([seed, user_seed])
         self.target, self.penalty, self.least_slack = incumbent.bound, tuning.PENALTIES[0], 0
         # These three adapt towards the largest problems that the flow model can solve in its time.
         self.small_part = float(tuning.SMALL_PART)
@@ -165,8 +167,10 @@ class MultiStartHeuristic(PrimalHeuristic):
     dive_rows, whole_rows = tuning.MULTI_START_DIVE_ROWS, tuning.MULTI_START_WHOLE_ROWS
     restarts = 0
 
-    def __init__(self, root: Relaxation, incumbent: SharedIncumbent, seed: int) -> None:
-        super().__init__(root, incumbent, seed)
+    def __init__(
+        self, root: Relaxation, incumbent: SharedIncumbent, seed: int, user_seed: int = 0
+    ) -> None:
+        super().__init__(root, incumbent, seed, user_seed)
         self._work = tuning.MULTI_START_WORK
         # Where the cost unit is large, costs take many values and few solutions attain the bound.
         self.least_slack = round(tuning.MULTI_START_SLACK * (self.problem.unit - 1))
