@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pbenc.arguments import refusal, shown
 from pbenc.errors import InputError
 from pbenc.modelling.comparisons import Conditions, check_count, check_shapes
+from pbenc.modelling.display import listed
 from pbenc.modelling.sums import Condition, Elementwise, Sum
 
 
@@ -103,7 +104,7 @@ class Sums(Numbers):
     items: NDArray[Any]
 
     def __repr__(self) -> str:
-        return f"<Sums: shape {self.shape}>"
+        return f"[{listed(map(repr, self))}]"
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -21,6 +21,7 @@ from pbenc.modelling.arithmetic import Numbers
 from pbenc.modelling.comparisons import Conditions, InvalidComparison, check_count, check_shapes
 from pbenc.modelling.decimals import Decimals
 from pbenc.modelling.declarations import Declarations, Matrix
+from pbenc.modelling.display import Printer
 from pbenc.modelling.sums import Condition, Sum, number_of
 from pbenc.modelling.terms import Holds, Literal, Same
 
@@ -36,7 +37,10 @@ class Cells(Numbers):
     numbers: Ints
 
     def __repr__(self) -> str:
-        return f"<Cells: shape {self.shape}>"
+        return f"<Cells: {self}, shape {self.shape}>"
+
+    def __str__(self) -> str:
+        return Printer(self.owner).cells(self.numbers)
 
     def __len__(self) -> int:
         if not self.shape:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from pbenc.arguments import refusal
 from pbenc.errors import InputError
+from pbenc.modelling.display import listed
 from pbenc.modelling.sums import Condition, truth_of
 from pbenc.size_limits import check_limit
 
@@ -25,7 +26,7 @@ class Conditions:
     __array_ufunc__ = None
 
     def __repr__(self) -> str:
-        return f"<Conditions: shape {self.items.shape}>"
+        return f"[{listed(map(repr, self))}]"
 
     def __bool__(self) -> bool:
         return truth_of(self.truth)

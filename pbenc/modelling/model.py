@@ -35,6 +35,7 @@ from pbenc.modelling.check import Checker
 from pbenc.modelling.comparisons import Conditions
 from pbenc.modelling.conflicts import Conflict, find_conflict
 from pbenc.modelling.declarations import Declarations, Matrix
+from pbenc.modelling.describe import described, summary
 from pbenc.modelling.flatten import flatten
 from pbenc.modelling.hints import Hint, read_hint
 from pbenc.modelling.holds import conditions_of, has_all_different
@@ -83,6 +84,12 @@ class Model:
         self._sign = 1
         self._precision: float | None = None
         IDENTITY_WAS_TESTED.set(False)
+
+    def __repr__(self) -> str:
+        return f"<Model: {summary(self._statement())}>"
+
+    def __str__(self) -> str:
+        return described(self._statement())
 
     def __getstate__(self) -> dict[str, Any]:
         return DeepState(vars(self), self._statement().parts)

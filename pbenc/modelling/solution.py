@@ -13,6 +13,10 @@ from pbenc.modelling.cells import Cells
 from pbenc.modelling.declarations import Declarations
 from pbenc.modelling.evaluate import Evaluation
 from pbenc.modelling.sums import Condition, Sum
+from pbenc.text import printable
+
+# A printed solution shows this many matrices, and of each this many rows and columns.
+MOST_LINES, MOST_COLUMNS = 40, 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,6 +28,24 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<Solution: {len(self.symbol_of_cell)} cells>"
+
+    def __str__(self) -> str:
+        """Each matrix under its name, a row to a line."""
+        lines = []
+        for matrix in self.owner.matrices[:MOST_LINES]:
+            numbers = np.atleast_2d(matrix.numbers)
+            shown = self[Cells(self.owner, numbers[:MOST_LINES, :MOST_COLUMNS])]
+            rows = [[printable(str(symbol)) for symbol in row] for row in shown]
+            width = max((len(text) for row in rows for text in row), default=0) * (len(rows) > 1)
+            more = " ..." * (numbers.shape[1] > MOST_COLUMNS)
+            rows = [*rows, *[["..."]] * (len(numbers) > MOST_LINES)]
+            texts = [" ".join(text.ljust(width) for text in row).rstrip() + more for row in rows]
+            lines += (
+                [f"{matrix.name}: {texts[0]}"]
+                if len(texts) == 1
+                else [f"{matrix.name}:", *(f"  {text}" for text in texts)]
+            )
+        return "\n".join(lines + ["..."] * (self.owner.number > MOST_LINES))
 
     def __getitem__(self, item: Cells | Sum | Iterable[Any]) -> Any:
         return self._read(item, Evaluation(self.owner.symbols, self.symbol_of_cell))

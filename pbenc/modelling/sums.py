@@ -18,6 +18,7 @@ from pbenc.compiler.linear import Linear, check_size
 from pbenc.errors import InputError
 from pbenc.modelling.decimals import Decimals
 from pbenc.modelling.declarations import Declarations
+from pbenc.modelling.display import Printer
 from pbenc.modelling.terms import (
     AnyOf,
     Comparison,
@@ -80,8 +81,7 @@ class Sum:
             check_limit("nesting", depth, "conditions and excesses are nested {} deep")
 
     def __repr__(self) -> str:
-        linear, others = self.total.linear, self.total.others
-        return f"<Sum: {len(linear.cell) + len(others)} terms, constant {linear.constant}>"
+        return Printer(self.owner).total(self.total if self.is_whole else self.decimals)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the sum as its total, since a long chain of parts is too deep to pickle."""
@@ -222,7 +222,7 @@ class Condition(Sum):
         self.literal, self.truth = literal, truth
 
     def __repr__(self) -> str:
-        return "<Condition>"
+        return Printer(self.owner).condition(self.literal)
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = DeepState({"_leaf": self.literal, "literal": self.literal}, [self.literal.test])

@@ -14,7 +14,7 @@ Found = TypeVar("Found")
 Other = TypeVar("Other")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result(Generic[Found]):
     """The best solution so far with its cost, and a bound that no solution beats.
 
@@ -34,6 +34,23 @@ class Result(Generic[Found]):
     certified_bound: int | None = None
     is_certified: bool = False
     core: list[Any] | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Result: {self._summary}>"
+
+    def __str__(self) -> str:
+        return self._summary if self.solution is None else f"{self._summary}\n{self.solution}"
+
+    @property
+    def _summary(self) -> str:
+        figures = {
+            "cost": self.cost,
+            "bound": None if self.status == Status.OPTIMAL else self.bound,
+            "certified bound": self.certified_bound,
+            "core": self.core,
+        }
+        known = [f"{name} {figure}" for name, figure in figures.items() if figure is not None]
+        return ", ".join([self.status, *known])
 
     @property
     def status(self) -> Status:
