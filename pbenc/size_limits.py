@@ -15,7 +15,7 @@ DEFAULTS: Mapping[str, int] = MappingProxyType(
         "productions": 100_000,
         "parse_table": 8_000_000_000,
         "parse_steps": 20_000_000,
-        "graph": 1_000_000,
+        "graph": 2_000_000,
         "stacks": 3_000_000,
         "subsets": 200_000,
         "transitions": 10_000_000,

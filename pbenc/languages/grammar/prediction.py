@@ -4,10 +4,14 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from heapq import heappop, heappush
+from math import inf
 
 from pbenc.arguments import checked
 from pbenc.languages.grammar.nodes import Nodes
-from pbenc.size_limits import check_limit
+from pbenc.size_limits import check_limit, current_limits
+
+# A count of up to this many steps is always finished, so that a refusal gives the exact figure.
+_QUICK_STEPS = 200_000
 
 
 @dataclass(frozen=True)
@@ -81,15 +85,27 @@ class SizePrediction:
             paths[item] = sum(map(paths.__getitem__, above[item])) or 1
         return sum(count for item, count in paths.items() if end[item] == self.graph.length)
 
+    def check_stacks(self, way_out: str) -> None:
+        """Refuse an ε-NFA that is too large. A slow count stops as soon as it passes the limit."""
+        if self.path_bound > (most := current_limits()["stacks"]):
+            stacks, _, is_whole = self._count(most)
+            what = "the NFA is predicted to have {} states" + " or more" * (not is_whole)
+            check_limit("stacks", stacks, f"{what} before ε-closure", way_out)
+
     @cached_property
     def _exact(self) -> tuple[int, int]:
+        return self._count(inf)[:2]
+
+    def _count(self, enough: float) -> tuple[int, int, bool]:
         """Determinise the regular language of stacks, read from the bottom.
+
+        Return the states before and after ε-closure, and whether those are all.
 
         A state of that automaton is the set of OR-nodes that can lie on a stack, and it stands
         for all the stacks with that set. Sets are visited from the end of the word backwards.
         """
         if self._is_trivial:
-            return len(self.graph.start), len(self.graph.start)
+            return len(self.graph.start), len(self.graph.start), True
         children = defaultdict(list)
         for head, left, right in self._and_nodes:
             children[head].append((left, right))
@@ -114,9 +130,11 @@ class SizePrediction:
                 after_closure += count
                 for right, group in lefts.items():
                     ending_at[start[right]][frozenset(group)] += count
+                if stacks > enough and steps > _QUICK_STEPS:
+                    return stacks, after_closure, False
                 what = "counting the NFA's states takes {} steps or more"
                 check_limit("parse_steps", steps, what, "Use the grammar encoding")
-        return stacks, after_closure
+        return stacks, after_closure, True
 
     @property
     def _is_trivial(self) -> bool:

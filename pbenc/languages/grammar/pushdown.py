@@ -11,7 +11,7 @@ from pbenc.arrays import Ints, distinct, freeze, member_count, members, offsets_
 from pbenc.languages.automata.layered import LayeredAutomaton
 from pbenc.languages.grammar.nodes import Letter, Nodes, Nonterminal
 from pbenc.languages.grammar.prediction import SizePrediction
-from pbenc.size_limits import check_limit, current_limits
+from pbenc.size_limits import check_limit
 
 _WAY_OUT = "Use the grammar encoding"
 _EMPTY_STACK, _FIRST_STACK = 0, 1
@@ -45,10 +45,7 @@ class Pushdown:
     def to_epsilon_nfa(self) -> "EpsilonNfa":
         """A state for each stack that can occur."""
         graph = self.graph
-        prediction = SizePrediction(graph)
-        if prediction.path_bound > current_limits()["stacks"]:
-            what = "the NFA is predicted to have {} states before ε-closure"
-            check_limit("stacks", prediction.nfa_eps, what, _WAY_OUT)
+        SizePrediction(graph).check_stacks(_WAY_OUT)
         nothing = np.zeros(0, np.int64)
         if graph.is_empty or graph.length == 0:
             bottom = np.full(len(graph.start), -1)
