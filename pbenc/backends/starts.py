@@ -183,12 +183,19 @@ def mip(flat: Flat, state: State) -> list[Start]:
     return runs if (runs := _beside_blocks(flat, state)) and flat.is_weighted else []
 
 
+def _is_cyk_running(state: State) -> bool:
+    """Weighted CYK settles what it takes, sooner than the grammar's clauses could be built."""
+    return state.has_started("cyk") and not state.has_ended("cyk")
+
+
 def _as_fallback(flat: Flat, state: State) -> list[Start]:
     """Start a search of the whole model if the decomposition cannot finish the solve.
 
     That is so if no decomposition or LP solution is to come, if an exact search has failed for a
     reason other than a size limit, or if no MIP can run, as past the limits of HiGHS.
     """
+    if _is_cyk_running(state):
+        return []
     has_no_blocks = state.has_ended("decomposition") and not state.find(Decomposed)
     if isinstance(flat, FlatFormula) or has_no_blocks or not state.has("lp"):
         return [Start()]
@@ -206,7 +213,7 @@ def _before_blocks(flat: Flat, state: State) -> list[Start]:
     Choosing among the SAT searches takes time on a large model, so the detection starts first.
     """
     is_detecting = state.has_started("decomposition") and not state.find(Decomposed)
-    return [Start()] * (is_detecting and not flat.has_rows)
+    return [Start()] * (is_detecting and not flat.has_rows and not _is_cyk_running(state))
 
 
 def _beside_blocks(flat: Flat, state: State) -> list[Start]:

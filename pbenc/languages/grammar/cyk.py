@@ -6,6 +6,7 @@ integer. The downward pass visits only what the root uses, so the graph comes ou
 
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from pbenc.languages.grammar.spans import Spans, bits
 from pbenc.languages.syntax.expressions import matched
 from pbenc.size_limits import check_limit, current_limits
 
+Leaves: TypeAlias = list[dict[int, dict[int, int]]]
+
 _WAY_OUT = "Use a shorter word or a Regular constraint"
 
 
@@ -29,7 +32,7 @@ def parse_domains(
     # Each entry is a pointer and a mask of up to `size` bits.
     table_bits = len(grammar.pairs) * size * (size + 256)
     check_limit("parse_table", table_bits, "the parse table needs {} bits", _WAY_OUT)
-    leaves = _leaves(grammar, index_of, allowed)
+    leaves = leaves_of(grammar, index_of, allowed)
     lengths = _derivable_lengths(grammar, leaves, size)
     has_root = grammar.accepts_empty if size == 0 else lengths[0][0] >> size & 1
     nodes = _OrNodes(grammar)
@@ -103,9 +106,7 @@ def _check_steps(steps: int) -> None:
     check_limit("parse_steps", steps, "parsing takes {} steps or more", _WAY_OUT)
 
 
-def _leaves(
-    grammar: NormalForm, index_of: Mapping[str, int], allowed: Bools
-) -> list[dict[int, dict[int, int]]]:
+def leaves_of(grammar: NormalForm, index_of: Mapping[str, int], allowed: Bools) -> Leaves:
     """For each position, the symbols that each nonterminal can be there, with their costs."""
     productions = [
         (head, symbol, cost, spans)
@@ -114,7 +115,7 @@ def _leaves(
         for symbol in matched(name, index_of, allowed.shape[1])
     ]
     _check_steps(len(productions) * len(allowed))
-    leaves: list[dict[int, dict[int, int]]] = []
+    leaves: Leaves = []
     for start, domain in enumerate(allowed.tolist()):
         here: dict[int, dict[int, int]] = {}
         for head, symbol, cost, spans in productions:
@@ -125,9 +126,7 @@ def _leaves(
     return leaves
 
 
-def _derivable_lengths(
-    grammar: NormalForm, leaves: list[dict[int, dict[int, int]]], size: int
-) -> dict[int, list[int]]:
+def _derivable_lengths(grammar: NormalForm, leaves: Leaves, size: int) -> dict[int, list[int]]:
     by_left: dict[int, list[tuple[int, int, Spans]]] = defaultdict(list)
     for head, pairs in grammar.pairs.items():
         for (left, right, _), spans in pairs.items():

@@ -6,12 +6,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from pbenc.arguments import checked
+from pbenc.arrays import Bools
 from pbenc.errors import InputError, nearest
 from pbenc.files import PathLike, read_text
 from pbenc.languages.domains import Alphabet, Domains, Symbol, alphabet, domain_mask, named_in
 from pbenc.languages.grammar.cyk import parse_domains
 from pbenc.languages.grammar.graph import AndOrGraph
-from pbenc.languages.grammar.normal import normal_form
+from pbenc.languages.grammar.normal import NormalForm, normal_form
 from pbenc.languages.grammar.recognize import matches
 from pbenc.languages.grammar.trees import ParseTree, cheapest_tree
 from pbenc.languages.names import (
@@ -135,6 +136,12 @@ class Grammar(OnWholeSequences):
         self, length: int, domains: Domains | None = None, with_costs: bool = False
     ) -> AndOrGraph:
         """As `unfold`, for domains that pbenc itself has narrowed."""
+        return parse_domains(*self.normalised(length, domains, with_costs))
+
+    def normalised(
+        self, length: int, domains: Domains | None, with_costs: bool = False
+    ) -> tuple[NormalForm, Alphabet, dict[str, int], Bools]:
+        """The normal form, its symbols, the place of each name among those, and the domains."""
         offered = named_in(domains)
         symbols = respell(self.symbols, offered)
         if self.is_open:
@@ -145,7 +152,7 @@ class Grammar(OnWholeSequences):
             has_any = any(not isinstance(t, str) for own in form.terminals.values() for t, _ in own)
             symbols = (AllNames if has_any else Names)(symbols)
         index_of = {spelling(symbol): n for n, symbol in reversed(list(enumerate(symbols)))}
-        return parse_domains(form, symbols, index_of, allowed)
+        return form, symbols, index_of, allowed
 
     @property
     def names(self) -> Alphabet:
