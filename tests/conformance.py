@@ -9,10 +9,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import plans
+from combined import GRAMMARS
 from periodic_rows import random_row
 from weighted import RULES, SYMBOLS, Case, cover, random_case
 
-from pbenc import load_problem, read_formula
+from pbenc import Grammar, Model, excess, load_problem, read_formula
 from pbenc.backends.inputs import FlatFormula, FlatModel
 from pbenc.planner.multi_day.searches import MultiDayInput
 from pbenc.planner.plans.statement import Statement
@@ -110,6 +111,25 @@ def _periodic(seed, scale):
     return _of_model(f"periodic {seed}, costs {scale}", model, costs, length, scale == "small")
 
 
+def _parsed(seed, scale):
+    """One row under a grammar. Every other pair of seeds also has two sums and a soft one."""
+    random, length = np.random.default_rng(seed), 6 + seed % 2
+    text, accepts = GRAMMARS[seed // 4 % 2]
+    price = SCALES[scale](random.integers(-9, 30, (length, 3)), random)
+    domains = [[s for s in SYMBOLS if random.random() < 0.93] for _ in range(length)]
+    weight = random.integers(-2, 4, (length, 3))
+    (model := Model()).add(Grammar.parse(text), on=(x := model.sequence(length, SYMBOLS, domains)))
+    has_sums, costs = seed // 2 % 2, {}
+    if has_sums:
+        model.add([x.score(weight) == seed % 5 + 2, x.count("a") <= 3])
+    model.minimize(x.score(price) + has_sums * 4 * excess(2 - x.count("c")))
+    for word in filter(accepts, map("".join, product(*domains))):
+        chosen = range(length), list(map(SYMBOLS.index, word))
+        if not has_sums or (weight[chosen].sum() == seed % 5 + 2 and word.count("a") <= 3):
+            costs[word] = price[chosen].sum() + has_sums * 4 * max(2 - word.count("c"), 0)
+    return _of_model(f"parsed {seed}, costs {scale}", model, costs, length, scale == "small")
+
+
 def _formula(seed, costs, weights, folder):
     """An OPB file of eight variables, or for every third seed a WCNF file."""
     random = np.random.default_rng(seed)
@@ -171,7 +191,7 @@ def _plan(seed, plan, scale, folder):
 
 
 def problems(seeds):
-    """Seven for each seed. The scales of costs and of weights take turns, each half small."""
+    """Eight for each seed. The scales of costs and of weights take turns, each half small."""
     turns = [scale for heavy in list(SCALES)[1:] for scale in ("small", heavy)]
     small_plans = (p for p in map(plans.random_plan, count(7_000)) if plans.size_of(p) < 3_000)
     with TemporaryDirectory() as name:
@@ -182,5 +202,6 @@ def problems(seeds):
             yield _of_case("cover", cover(seed), seed, costs)
             yield _of_case("knapsack", _knapsack(seed), seed, turns[seed // 6 % 6], turns[seed % 6])
             yield _periodic(seed, costs)
+            yield _parsed(seed, costs)
             yield _formula(seed, costs, weights, Path(name))
             yield _plan(seed, plan, costs, Path(name))

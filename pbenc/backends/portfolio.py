@@ -116,6 +116,10 @@ def prove_by_product_dp(model: Relaxed) -> Iterator[Result[Ints]]:
     return _of_model(model, provers.prove_by_product_dp(model.duals, model.decomposed.incumbent))
 
 
+def prove_by_labelling(model: Relaxed) -> Iterator[Result[Ints]]:
+    return _of_model(model, provers.prove_by_labelling(model.duals, model.decomposed.incumbent))
+
+
 def prove_by_flow(model: Relaxed) -> Iterator[Result[Ints]]:
     return _prove(model, provers.by_flow)
 

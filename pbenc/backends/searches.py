@@ -9,14 +9,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from pbenc.arrays import Ints
-from pbenc.backends import highs, periodic, portfolio, starts
+from pbenc.backends import cyk, highs, periodic, portfolio, starts
 from pbenc.backends.inputs import Decomposed, Flat, FlatModel, Relaxed
 from pbenc.backends.state import Search
+from pbenc.decomposition.exact.labelling import suits_labelling
 from pbenc.runtime.result import Result
 
 
 def _periodic_flow(model: FlatModel) -> Iterator[Result[Ints]]:
     return periodic.search(model.spec)
+
+
+def _cyk(model: FlatModel) -> Iterator[Result[Ints]]:
+    return cyk.search(model.spec)
 
 
 def _block_mip(model: FlatModel) -> Iterator[Result[Ints]]:
@@ -55,6 +60,7 @@ SEARCHES: list[Search[Any]] = [
         starts.at_once,
         applies=lambda model: periodic.may_apply(model.spec),
     ),
+    Search("cyk", FlatModel, _cyk, starts.at_once, applies=lambda model: cyk.applies(model.spec)),
     Search("decomposition", FlatModel, portfolio.decompose, starts.at_once, is_complete=False),
     Search(
         "frank-wolfe",
@@ -72,6 +78,14 @@ SEARCHES: list[Search[Any]] = [
         starts.construction,
         is_complete=False,
         needs="decomposition",
+    ),
+    Search(
+        "labelling",
+        Relaxed,
+        portfolio.prove_by_labelling,
+        starts.at_once,
+        applies=lambda model: suits_labelling(model.problem),
+        needs="lp",
     ),
     Search(
         "product-dp",

@@ -108,7 +108,7 @@ class Hypergraph:
     def shortest_by_arc(self, below_arc: Ints) -> tuple[Ints, Ints]:
         """Like `shortest`, given the weight of each arc. It overwrites and returns that array."""
         below_node = np.zeros((self.nodes + 1, *below_arc.shape[1:]), np.int64)
-        for nodes, arcs, first_arcs, tails in self._levels:
+        for nodes, arcs, first_arcs, tails in self.levels:
             here = below_arc[arcs]
             for tail in tails:
                 here += below_node.take(tail, axis=0)
@@ -123,7 +123,7 @@ class Hypergraph:
         by_node = np.full(self.nodes + 1, UNREACHED)
         by_node[self.nodes - 1] = 0
         by_arc = below_arc - below_node[self.head]
-        for _, arcs, _, tails in reversed(self._levels):
+        for _, arcs, _, tails in reversed(self.levels):
             by_arc[arcs] += by_node[self.head[arcs]]
             for tail in tails:
                 np.minimum.at(by_node, tail, by_arc[arcs])
@@ -229,7 +229,7 @@ class Hypergraph:
         return keys // width**2, keys // width % width, keys % width, run_of
 
     @cached_property
-    def _levels(self) -> list[Level]:
+    def levels(self) -> list[Level]:
         levels = []
         for first, last in pairwise(offsets_from_groups(self.depth, 0).tolist()):
             offsets = self.arc_offsets[first : last + 1]

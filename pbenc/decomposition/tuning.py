@@ -342,3 +342,10 @@ class PenaltySettings(NamedTuple):
 
 # Automata with resources use the small cost as it is, and have no repair phase.
 FOR_RESOURCES = PenaltySettings(1, 0)
+
+# The labelling algorithm gives up when it has this many labels, or would extend this many at once.
+MOST_LABELS = 5_000_000
+# Its first cost limit is this share of the mean cost above the bound.
+FIRST_LABELLING_STRIDE = 0.005
+# Each later limit adds this share of its distance from the LP's bound.
+LABELLING_GROWTH = 0.4

@@ -256,6 +256,7 @@ def overstate_the_shortest_path(patch):
     [
         ("sat-from-above", add_every_cap_as_unit_clauses),
         ("flow-mip", fix_by_reduced_cost_too_eagerly),
+        ("labelling", fix_by_reduced_cost_too_eagerly),
         ("product-dp", refute_one_cost_too_many),
         ("sat-from-above", ask_for_two_steps_better),
         ("frank-wolfe-by-days", overstate_the_shortest_path),
@@ -304,7 +305,7 @@ def test_each_solver_is_sound_and_settles_what_it_accepts(backend):
 def test_what_is_claimed_of_a_plan_before_any_search(monkeypatch):
     monkeypatch.setattr("pbenc.planner.multi_day.solve.all_searches", list)
     claims = 0
-    for problem, _ in derived()[6::7]:
+    for problem, _ in derived()[7::8]:
         with closing(search_multi_day(problem.given.multi_day, SolveOptions())) as results:
             for result in islice(results, 50):
                 problem.check(result)

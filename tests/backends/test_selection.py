@@ -113,7 +113,7 @@ def test_selections_are_an_axis_of_an_experiment():
     ("solver", "message"),
     [
         ("auto:-multistart", "unknown search 'multistart'; did you mean 'multi-start'"),
-        ("auto:", "unknown search '': choose from periodic-flow, decomposition"),
+        ("auto:", "unknown search '': choose from periodic-flow, cyk"),
         ("auto:sat,-mip", "put '-' before every search, or before none"),
         ("highs:-mip", "unknown solver"),
     ],

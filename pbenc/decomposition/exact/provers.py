@@ -14,6 +14,7 @@ from pbenc.decomposition import tuning
 from pbenc.decomposition.bounds.duals import METHOD, Duals
 from pbenc.decomposition.bounds.steps import next_cost
 from pbenc.decomposition.exact.aggregate_mip import by_aggregate_mip
+from pbenc.decomposition.exact.labelling import by_labelling
 from pbenc.decomposition.exact.product_dp import on_product_automaton
 from pbenc.decomposition.flow import FlowModel
 from pbenc.decomposition.incumbent import UNKNOWN_METHOD, SharedIncumbent
@@ -86,6 +87,16 @@ def prove_by_product_dp(duals: Duals, incumbent: SharedIncumbent) -> Iterator[Re
             stride *= width == tuning.FIRST_WIDTH
         elif result.solution is None:
             width, stride = tuning.WIDENING * width, 0
+
+
+def prove_by_labelling(duals: Duals, incumbent: SharedIncumbent) -> Iterator[Result[Ints]]:
+    """Like `prove`, but with small steps, as the labels grow steeply in number with the gap."""
+    first = tuning.FIRST_LABELLING_STRIDE * duals.problem.unit
+    while incumbent.is_open:
+        stride = max(first, tuning.LABELLING_GROWTH * (incumbent.bound - duals.bound))
+        if (result := by_labelling(duals, incumbent.aim(int(stride)))) is None:
+            return
+        yield incumbent.record(result)
 
 
 def by_flow(duals: Duals, cost: int) -> Iterator[Result[Ints]]:
