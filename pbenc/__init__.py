@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from pbenc.experiment_api import run_experiment as run_experiment
     from pbenc.experiments.check_encoding.check import check_encoding as check_encoding
     from pbenc.experiments.shuffle import shuffle as shuffle
+    from pbenc.exports.cpmpy import to_cpmpy as to_cpmpy
+    from pbenc.exports.cpsat import add_to_cpsat as add_to_cpsat
+    from pbenc.exports.minizinc import to_minizinc as to_minizinc
     from pbenc.formats.dot import draw as draw
     from pbenc.formats.dot import to_dot as to_dot
     from pbenc.formats.formulas import read_formula as read_formula
@@ -54,6 +57,9 @@ _EXPORTS = {
     "experiment_api": ["run_experiment"],
     "experiments.check_encoding.check": ["check_encoding"],
     "experiments.shuffle": ["shuffle"],
+    "exports.cpmpy": ["to_cpmpy"],
+    "exports.cpsat": ["add_to_cpsat"],
+    "exports.minizinc": ["to_minizinc"],
     "formats.formulas": ["read_formula", "write_formula"],
     "formats.dot": ["draw", "to_dot"],
     "languages.grammar.graph": ["AndOrGraph"],

@@ -8,6 +8,8 @@ import shutil
 import subprocess
 import sys
 import time
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import openpyxl
@@ -40,6 +42,13 @@ def missing(reason):
 
 def program(name):
     return shutil.which(name) or missing(f"{name} is not installed")
+
+
+def library(name):
+    """OR-Tools or CPMpy. The tests install those only where OR-Tools has wheels."""
+    if find_spec(name.partition(".")[0]) is None:
+        (pytest.skip if sys.version_info >= (3, 15) else missing)(f"{name} is not installed")
+    return import_module(name)
 
 
 def needs_solver(solver):

@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from pbenc.arrays import Ints, owners
+from pbenc.cnf.blocks import Clauses
 from pbenc.cnf.registry import SequenceEncoder, built_in
 from pbenc.compiler.constraints import encode
 from pbenc.compiler.covers import find_covers
@@ -40,7 +41,7 @@ def write_minizinc(stream: BinaryIO, spec: Spec, notes: Mapping[str, Any], shown
     stream.write("\n".join(lines).encode())
 
 
-def _list(numbers: Ints | Iterable[object]) -> str:
+def comma_list(numbers: Ints | Iterable[object]) -> str:
     return ",".join(
         map(str, numbers.ravel().tolist() if isinstance(numbers, np.ndarray) else numbers)
     )
@@ -48,16 +49,18 @@ def _list(numbers: Ints | Iterable[object]) -> str:
 
 def _matrix(name: str, table: Ints) -> str:
     rows, columns = table.shape
-    return f"array[int, int] of int: {name} = array2d(1..{rows}, 1..{columns}, [{_list(table)}]);"
+    return (
+        f"array[int, int] of int: {name} = array2d(1..{rows}, 1..{columns}, [{comma_list(table)}]);"
+    )
 
 
 def _variables(cells: Ints) -> str:
-    return f"[x[c] | c in [{_list(cells + 1)}]]"
+    return f"[x[c] | c in [{comma_list(cells + 1)}]]"
 
 
 def _cells(spec: Spec) -> Iterator[str]:
-    domains = ("{" + _list(np.flatnonzero(row) + 1) + "}" for row in spec.allowed)
-    yield f"array[int] of set of int: allowed = [{_list(domains)}];"
+    domains = set_array(np.flatnonzero(row) + 1 for row in spec.allowed)
+    yield f"array[int] of set of int: allowed = {domains};"
     yield f"array[1..{len(spec.allowed)}] of var 1..{max(len(spec.symbols), 1)}: x;"
     yield "constraint forall(c in index_set(x))(x[c] in allowed[c]);"
 
@@ -84,21 +87,28 @@ def _sequences(name: str, unfolded: Unfolded) -> Iterator[str]:
     position, symbol = np.nonzero(unfolded.allowed)
     size = template.inputs + template.auxiliaries
     yield f"array[1..{copies}, 1..{size}] of var bool: {name}_holds;"
-    yield f"array[int] of int: {name}_at = [{_list(position + 1)}];"
-    yield f"array[int] of int: {name}_is = [{_list(unfolded.symbol_index[symbol] + 1)}];"
+    yield f"array[int] of int: {name}_at = [{comma_list(position + 1)}];"
+    yield f"array[int] of int: {name}_is = [{comma_list(unfolded.symbol_index[symbol] + 1)}];"
     link = f"{name}_holds[r, v] = (x[{name}[r, {name}_at[v]]] = {name}_is[v])"
     yield f"{each}(forall(v in 1..{template.inputs})({link}));"
-    clauses = template.clauses
-    sides = []
+    for side, sets in clause_sets(template.clauses).items():
+        yield f"array[int] of set of int: {name}_{side} = {sets};"
+    sides = ", ".join(f"[{name}_holds[r, v] | v in {name}_{side}[c]]" for side in ("true", "false"))
+    yield f"{each}(forall(c in 1..{len(template.clauses)})(clause({sides})));"
+
+
+def clause_sets(clauses: Clauses) -> dict[str, str]:
+    """Two arrays with a set for each clause: its variables that are `true` in it, and `false`."""
+    arrays = {}
     for side, sign in ("true", 1), ("false", -1):
         is_here = sign * clauses.literals > 0
         cuts = owners(clauses.offsets)[is_here].searchsorted(np.arange(1, len(clauses)))
-        sets = (
-            "{" + _list(part) + "}" for part in np.split(sign * clauses.literals[is_here], cuts)
-        )
-        yield f"array[int] of set of int: {name}_{side} = [{_list(sets)}];"
-        sides.append(f"[{name}_holds[r, v] | v in {name}_{side}[c]]")
-    yield f"{each}(forall(c in 1..{len(clauses)})(clause({', '.join(sides)})));"
+        arrays[side] = set_array(np.split(sign * clauses.literals[is_here], cuts))
+    return arrays
+
+
+def set_array(sets: Iterable[Ints | Iterable[int]]) -> str:
+    return f"[{comma_list('{' + comma_list(members) + '}' for members in sets)}]"
 
 
 def _sum(expression: Linear) -> str:

@@ -1,0 +1,1 @@
+"""Our constraints in other people's solvers: CP-SAT, CPMpy and MiniZinc."""
