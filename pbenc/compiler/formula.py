@@ -9,6 +9,7 @@ import numpy as np
 
 from pbenc.arrays import Bools, Ints, group_sums, members, offsets_from_sizes
 from pbenc.cnf.blocks import Clauses, LinearRows, WeightedClauses, clause_table, join
+from pbenc.cnf.clause_rows import split_rows
 from pbenc.cnf.find_groups import find_groups
 from pbenc.cnf.functions import Choice, encoder_for
 from pbenc.cnf.groups import NO_GROUPS, AmoGroups
@@ -16,7 +17,7 @@ from pbenc.cnf.lowering import plan_sums
 from pbenc.cnf.pool import Pool
 from pbenc.cnf.registry import SumEncoder
 from pbenc.cnf.sink import Sink
-from pbenc.cnf.sums import AtLeast, check_literals
+from pbenc.cnf.sums import check_literals
 from pbenc.cnf.template import Template
 
 Block: TypeAlias = Clauses | LinearRows | WeightedClauses
@@ -164,29 +165,36 @@ def to_cnf(formula: Formula) -> Formula:
 
     If the formula declares no at-most-one groups, the result has those that were found in it.
     """
-    cnf, pool, sums = replace(formula, blocks=[]), Pool(formula.variables), []
-    for block in formula.blocks:
-        if isinstance(block, LinearRows):
-            encoder = encoder_for(SumEncoder, block.encoder or formula.sums)
-            sums += [(AtLeast.of(*each), encoder) for each in _inequalities(block)]
+    cnf, pool = replace(formula, blocks=[]), Pool(formula.variables)
+    linear = [block for block in formula.blocks if isinstance(block, LinearRows)]
+    encoders = [encoder_for(SumEncoder, block.encoder or formula.sums) for block in linear]
+    finds_groups = not len(formula.groups.is_exact) and any(e.uses_groups for e in encoders)
+    # Groups are found among the rows that are clauses too.
+    split = split_rows(linear, keeps_clauses=not finds_groups)
+    sums = [(each, e) for rows, e in zip(split, encoders, strict=True) for each in rows.sums]
     given, of_groups = [b for b in formula.blocks if isinstance(b, Clauses)], Sink(pool)
-    if not len(formula.groups.is_exact) and any(encoder.uses_groups for _, encoder in sums):
+    if finds_groups:
         objective = formula.objective_or_zero().literals.tolist()
         cnf.groups = find_groups([each for each, _ in sums], given, objective, of_groups)
     at_most_one = of_groups.clauses()
     size = sum(len(block.literals) for block in [*given, at_most_one])
+    size += sum(rows.clause_literals for rows in split)
     plans, definitions = plan_sums(sums, cnf.groups, pool, size)
-    pending = iter(plans)
+    pending, runs = iter(plans), (rows.runs() for rows in split)
     cnf.variables = pool.top
     for block in formula.blocks:
         if not isinstance(block, LinearRows):
             cnf.add(block if isinstance(block, Clauses) else block.chosen(block.is_hard))
             continue
         pool.top, parts = cnf.variables, [Clauses.from_lists([])]
-        for plan in islice(pending, len(block) + int(block.is_equality.sum())):
-            parts.append(plan.build(pool))
-            # The size of a user's encoding is known only once it is built.
-            check_literals(size := size + len(parts[-1].literals))
+        for run in next(runs):
+            if isinstance(run, Clauses):
+                parts.append(run)
+                continue
+            for plan in islice(pending, run):
+                parts.append(plan.build(pool))
+                # The size of a user's encoding is known only once it is built.
+                check_literals(size := size + len(parts[-1].literals))
         cnf.variables = pool.top
         cnf.add(join(*parts))
     cnf.add(join(at_most_one, definitions))
@@ -221,14 +229,3 @@ def simplified(formula: Formula) -> Formula:
     plain = relaxed(formula)
     plain.objective = plain.objective and plain.objective.merged()
     return plain
-
-
-def _inequalities(rows: LinearRows) -> Iterator[tuple[list[int], list[int], int]]:
-    literals, weights = rows.literals.tolist(), rows.weights.tolist()
-    spans = pairwise(rows.offsets.tolist())
-    for (begin, end), bound, is_equality in zip(
-        spans, rows.bound.tolist(), rows.is_equality, strict=True
-    ):
-        yield literals[begin:end], weights[begin:end], bound
-        if is_equality:
-            yield literals[begin:end], [-weight for weight in weights[begin:end]], -bound
