@@ -96,10 +96,13 @@ class Oracle:
         self._solver.conf_budget(budget)
         return self._solver.solve_limited(assumptions=assumptions)
 
-    def model(self, variables: int | None = None) -> Bools:
-        """After a satisfiable answer: `is_true[v]` up to `variables`, or the formula's own."""
-        count = self._variables if variables is None else variables
-        return truth_table(self._solver.get_model()[:count], count)
+    def model(self) -> Bools:
+        """After a satisfiable answer: `is_true[v]` for the formula's own variables."""
+        return truth_table(self.literals(), self._variables)
+
+    def literals(self) -> list[int]:
+        """After a satisfiable answer: the true literals, in the order of their variables."""
+        return self._solver.get_model()
 
     def core(self) -> list[int]:
         """After an unsatisfiable answer: assumptions that cannot all hold."""
@@ -118,7 +121,7 @@ class Oracle:
             if answer is not False or not (core := set(self.core())):
                 break
             literals = [literal for literal in literals if literal not in core]
-        self.prefer(self._solver.get_model() if answer else literals)
+        self.prefer(self.literals() if answer else literals)
 
     def _load(self) -> Any:
         solver = Solver(name=self.name)

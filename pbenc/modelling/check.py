@@ -49,9 +49,13 @@ class Checker:
     def __init__(self, statement: Statement) -> None:
         self._statement, self._words = statement, _Words(statement.symbols)
 
-    def check(self, solution: Ints, cost: int | None = None) -> None:
+    def check(
+        self, solution: Ints, cost: int | None = None, assumptions: Iterable[Literal] = ()
+    ) -> None:
         """Raise an `InternalError` unless this is a solution, and `cost` is its objective value."""
         statement, values = self._statement, self._checked_values(solution)
+        if not all(map(values.satisfies, assumptions)):
+            raise InternalError("a solver gave a solution that breaks an assumption")
         if statement.objective is not None and (true := values.of(statement.objective)) != cost:
             sign, place = statement.sign, statement.objective_source
             reported = "no cost" if cost is None else f"the cost {sign * cost:,}"
@@ -60,10 +64,8 @@ class Checker:
                 f"objective at {place and place.place}"
             )
 
-    def check_constraints(self, solution: Ints, assumptions: Iterable[Literal] = ()) -> None:
-        values = self._checked_values(solution)
-        if not all(map(values.satisfies, assumptions)):
-            raise InternalError("a solver gave a solution that breaks an assumption")
+    def check_constraints(self, solution: Ints) -> None:
+        self._checked_values(solution)
 
     def is_solution(self, candidate: Ints) -> bool:
         try:

@@ -11,7 +11,7 @@ import numpy as np
 
 from pbenc.arguments import checked
 from pbenc.arrays import Ints, distinct
-from pbenc.backends.oracle import Oracle
+from pbenc.backends.oracle import Oracle, truth_table
 from pbenc.cnf.blocks import Clauses
 from pbenc.cnf.functions import suspecting
 from pbenc.compiler.compile import compile_spec, own_formula, read_cells
@@ -67,32 +67,23 @@ class IncrementalSolver:
             self._oracle.close()
         self._oracle = None
 
-    @checked("solver.solve(assume=[x[0] == 'a'], time_limit=10)", but=["assume"])
     def solve(
         self, assume: Assumptions = None, *, time_limit: float | None = None
     ) -> Result[Solution]:
         """Find any solution under the assumptions, or else a `core` of those that cannot hold."""
         if (oracle := self._oracle) is None:
-            raise InputError(
-                "this solver is closed; ask it within `with model.incremental() as ...`"
-            )
-        deadline, conditions = Deadline.after(time_limit), assumed(assume)
+            raise InputError("this solver is closed; ask it within `with model.incremental()`")
+        conditions = assumed(assume)
         each_own = [self._literals_of(condition, oracle) for condition in conditions]
         literals = [literal for own in each_own for literal in own]
         if time_limit is None:
             answer = oracle.solve(literals)
-        elif not oracle.has_budget:
-            raise InputError(f"{self._method} cannot be stopped; choose another, or no time_limit")
         else:
-            answer = None
-            while answer is None and deadline.remaining:
-                answer = oracle.solve(literals, CONFLICTS_PER_TURN)
+            answer = _in_time(oracle, literals, time_limit)
         if answer is None:
             return Result(method=self._method)
         if answer:
-            return self._found(
-                read_cells(self._cell_literals, oracle.model(self._cell_variables)), conditions
-            )
+            return self._found(oracle.literals()[: self._cell_variables], conditions)
         failed, core = set(oracle.core()), []
         for condition, own in zip(conditions, each_own, strict=True):
             if not failed.isdisjoint(own):
@@ -100,15 +91,25 @@ class IncrementalSolver:
                 failed.difference_update(own)
         return Result(is_infeasible=True, method=self._method, core=core)
 
-    def _found(self, cells: Ints, conditions: list[Any]) -> Result[Solution]:
+    def _found(self, model: list[int], conditions: list[Any]) -> Result[Solution]:
+        """The check can take longer than the query, so it waits until the solution is read."""
         statement, cost = self._statement, None
-        self._checker.check_constraints(
-            cells, [c.literal for c in conditions if isinstance(c, Condition)]
+
+        def decoded() -> Ints:
+            return read_cells(self._cell_literals, truth_table(model, self._cell_variables))
+
+        def verified() -> Ints:
+            assumptions = [each.literal for each in conditions if isinstance(each, Condition)]
+            self._checker.check(cells := decoded(), cost, assumptions)
+            return cells
+
+        solution = Solution(statement.owner, verified)
+        if statement.objective is None:
+            return Result(solution, found_by=self._method)
+        cost = Evaluation(statement.symbols, decoded()).of_total(statement.objective)
+        return Result(solution, cost, found_by=self._method).times(
+            statement.sign, statement.precision
         )
-        if statement.objective is not None:
-            cost = Evaluation(statement.symbols, cells).of_total(statement.objective)
-        found = Result(Solution(statement.owner, cells), cost, found_by=self._method)
-        return found if cost is None else found.times(statement.sign, statement.precision)
 
     def _literals_of(self, condition: Any, oracle: Oracle) -> list[int]:
         owner = self._statement.owner
@@ -140,6 +141,16 @@ class IncrementalSolver:
             renamed = Clauses(block.offsets, name[np.abs(block.literals)] * np.sign(block.literals))
             oracle.add([[-selector, *clause] for clause in renamed])
         return selector
+
+
+@checked("solver.solve(assume=[x[0] == 'a'], time_limit=10)")
+def _in_time(oracle: Oracle, literals: list[int], time_limit: float) -> bool | None:
+    if not oracle.has_budget:
+        raise InputError(f"pysat:{oracle.name} cannot be stopped; choose another, or no time_limit")
+    answer, deadline = None, Deadline.after(time_limit)
+    while answer is None and deadline.remaining:
+        answer = oracle.solve(literals, CONFLICTS_PER_TURN)
+    return answer
 
 
 def _on_used_cells(spec: Spec) -> tuple[Ints, Spec]:

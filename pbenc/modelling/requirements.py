@@ -30,7 +30,7 @@ def one_by_one(given: object) -> Iterator[Any]:
         given = given.parts
     if isinstance(given, Iterable) and not isinstance(given, str | bytes | Numbers):
         for each in given:
-            yield from (each,) if type(each) is Condition else one_by_one(each)
+            yield from one_by_one(each)
     else:
         yield given
 
@@ -40,9 +40,11 @@ def is_condition(given: object) -> bool:
 
 
 def assumed(assume: Assumptions) -> list[Any]:
+    if type(assume) is list and all(type(each) is Condition for each in assume):
+        return assume[:]
     conditions = [] if assume is None else list(one_by_one(assume))
     for each in conditions:
-        if type(each) is not Condition and not is_condition(each):
+        if not is_condition(each):
             raise InputError(
                 f"assume takes conditions, not {shown(each)}; write assume=[x[0] == 'a'], "
                 "or for a constraint assume=[model.holds(constraint, on=x)]"

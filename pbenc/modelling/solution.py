@@ -1,7 +1,6 @@
 """The symbol of every cell, and the values that follow from those."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -19,15 +18,26 @@ from pbenc.text import printable
 MOST_LINES, MOST_COLUMNS = 40, 200
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """`solution[cells]` is their symbols as nested lists; `solution[expression]` its value."""
+    """`solution[cells]` is their symbols as nested lists; `solution[expression]` its value.
 
-    owner: Declarations
-    symbol_of_cell: Ints
+    In place of each cell's symbol, it may be given a function to call when they are first read.
+    """
+
+    def __init__(self, owner: Declarations, cells: Ints | Callable[[], Ints]) -> None:
+        self.owner, self._cells = owner, cells
+
+    @property
+    def symbol_of_cell(self) -> Ints:
+        if callable(self._cells):
+            self._cells = self._cells()
+        return self._cells
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solution, (self.owner, self.symbol_of_cell)
 
     def __repr__(self) -> str:
-        return f"<Solution: {len(self.symbol_of_cell)} cells>"
+        return f"<Solution: {self.owner.cells} cells>"
 
     def __str__(self) -> str:
         """Each matrix under its name, a row to a line."""
