@@ -27,6 +27,25 @@ def test_examples_run_without_a_file():
     assert (sorted("".join(board).replace(" ", "")), last) == (sorted("ABCDE" * 5), "Solved.")
 
 
+def test_decoding_and_cars_run_without_a_file():
+    first, text, second, bounded = script("examples/decoding")
+    assert first[:7] == second[:7] == "optimal"
+    assert bounded.count("{") >= 3
+    for tokens in text, bounded:
+        json.loads(tokens.replace("string", '""').replace("number", "0"))
+    assert script("examples/cars")[0] == "feasible"
+
+
+def test_crosswords_are_filled_with_distinct_words():
+    assert script("examples/crossword")[0] == "feasible"
+    status, *rows = script(
+        "examples/crossword", path := shared("crosswords/grid-05.01_dict-35.dzn")
+    )
+    words = {*rows, *map("".join, zip(*rows, strict=True))}
+    assert (status, len(words)) == ("feasible", 10)
+    assert words <= set(re.findall(r"\w+", path.read_text("latin-1").replace(",", "")))
+
+
 @pytest.mark.slow
 def test_car_sequencing_is_settled_from_its_plain_sums():
     assert script("examples/cars", shared("cars/cars_6_76.dzn"), "pysat") == ["infeasible"]

@@ -8,6 +8,6 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from examples import cars, nonogram, pentominoes, rotating, wards
+from examples import cars, crossword, decoding, nonogram, pentominoes, rotating, wards
 
-__all__ = ["cars", "nonogram", "pentominoes", "rotating", "wards"]
+__all__ = ["cars", "crossword", "decoding", "nonogram", "pentominoes", "rotating", "wards"]

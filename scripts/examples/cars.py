@@ -1,6 +1,6 @@
 """Solve an instance of car sequencing, which is problem 1 of CSPLib.
 
-    python scripts/examples/cars.py FILE.dzn [SOLVER [SECONDS]]
+    python scripts/examples/cars.py [FILE.dzn [SOLVER [SECONDS]]]
 
 Each class of car is built a given number of times. Any `size` cars in a row have at most `most`
 that need an option. FILE has the format of cars/ in the MiniZinc benchmarks.
@@ -23,6 +23,9 @@ class Option(NamedTuple):
 class Instance(NamedTuple):
     demand: list[int]
     options: list[Option]
+
+
+SMALL = Instance([3, 4, 2, 3], [Option([0, 1], 2, 3), Option([1, 2], 1, 2), Option([0], 1, 4)])
 
 
 def read_instance(text: str) -> Instance:
@@ -50,7 +53,9 @@ def build(instance: Instance) -> tuple[Model, Cells]:
 
 
 if __name__ == "__main__":
-    line_model, cars = build(read_instance(Path(sys.argv[1]).read_text()))
+    line_model, cars = build(
+        read_instance(Path(sys.argv[1]).read_text()) if sys.argv[1:] else SMALL
+    )
     solver = sys.argv[2] if sys.argv[2:] else "auto"
     result = line_model.solve(solver, time_limit=float(sys.argv[3]) if sys.argv[3:] else 60)
     print(result.status)
