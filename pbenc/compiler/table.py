@@ -35,6 +35,10 @@ class Table(OnWholeSequences):
     ) -> None:
         rows = _rows_of(tuples)
         used = set(chain.from_iterable(rows))
+        if any(symbol != symbol for symbol in used):
+            raise InputError(
+                "the tuples hold NaN, which equals nothing; for a wildcard, write None"
+            )
         self.allowed, self.wildcard = bool(allowed), wildcard
         self.symbols = alphabet(used - {wildcard})
         place = {symbol: n for n, symbol in enumerate(self.symbols)} | {wildcard: WILDCARD}

@@ -8,7 +8,7 @@ from typing import Any
 from pbenc.arguments import checked, shown
 from pbenc.errors import InputError, SolverError
 from pbenc.exports.reformulation import Reformulation
-from pbenc.exports.values import Intervals, Symbols, Values
+from pbenc.exports.values import Intervals, Symbols, Values, in_order
 
 
 @checked("to_cpmpy(Regular('0* 1+'), cpmpy.intvar(0, 1, shape=7))", but=["constraint"])
@@ -30,7 +30,7 @@ def to_cpmpy(
 
     from pbenc.exports.cpmpy_constraint import Reformulated
 
-    given, values = list(variables), Values.of(constraint, symbols, first=0)
+    given, values = in_order(variables), Values.of(constraint, symbols, first=0)
     made = Reformulation.of(
         constraint, values.domains(list(map(_intervals, given))), cyclic, encoding
     )

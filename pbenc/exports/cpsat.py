@@ -8,7 +8,7 @@ from typing import Any
 from pbenc.arguments import checked, shown
 from pbenc.errors import InputError
 from pbenc.exports.reformulation import Reformulation
-from pbenc.exports.values import ANY_VALUE, Intervals, Symbols, Values, ValueTest
+from pbenc.exports.values import ANY_VALUE, Intervals, Symbols, Values, ValueTest, in_order
 
 _EXAMPLE = "add_to_cpsat(Regular('0* 1+'), cp_model.CpModel(), variables)"
 
@@ -31,7 +31,7 @@ def add_to_cpsat(
         raise InputError(
             f"cp_model must be a CpModel, not {shown(cp_model)}; call it as in {_EXAMPLE}"
         )
-    given = list(variables.tolist() if hasattr(variables, "tolist") else variables)
+    given = in_order(variables)
     if given and all(isinstance(position, Mapping) for position in given):
         if symbols is not None:
             raise InputError("symbols is for integer variables; a dict of literals has its own")
@@ -66,6 +66,8 @@ def _intervals(variable: Any, model: Any) -> Intervals:
     if isinstance(variable, Integral):
         return [(int(variable), int(variable))]
     if isinstance(variable, cp_model.IntVar):
+        if variable.index >= len(model.proto.variables):
+            raise InputError(f"the variable {shown(variable)} is not one of this cp_model's")
         ends = list(model.proto.variables[variable.index].domain)
         return list(zip(ends[::2], ends[1::2], strict=True))
     if not isinstance(variable, cp_model.LinearExpr):

@@ -1,13 +1,14 @@
 """Which values of another solver's integer variables stand for which symbols."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from enum import Enum
 from math import inf
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from pbenc.arguments import shown, whole
 from pbenc.compiler.constraints import as_constraint, operands_of, symbols_among
+from pbenc.compiler.table import Table
 from pbenc.errors import InputError, note
 from pbenc.languages.domains import Alphabet, Symbol, alphabet
 from pbenc.languages.names import Names
@@ -51,7 +52,7 @@ class Values(NamedTuple):
         """A list of `symbols` counts from `first`. Without one, whole numbers stand for themselves.
 
         Other symbols count in the constraint's own order. Unless it `may_guess`, that order must
-        have been declared, and not be merely that of the names in a text.
+        have been declared, and not be merely that of the names in a text or a table.
         """
         if isinstance(symbols, Mapping):
             if any(whole(value) is None for value in symbols):
@@ -63,7 +64,8 @@ class Values(NamedTuple):
         if symbols is not None:
             listed = alphabet(symbols) if isinstance(symbols, set | frozenset) else symbols
             return Values(dict(enumerate(listed, first)), False)
-        alphabets = [symbols_among(each, ()) for each in operands_of(as_constraint(constraint))]
+        operands = operands_of(as_constraint(constraint))
+        alphabets = [symbols_among(each, ()) for each in operands]
         named = alphabet(*alphabets)
         numbers = [number for number in map(_number, named) if number is not None]
         if len(numbers) == len(named):
@@ -75,6 +77,7 @@ class Values(NamedTuple):
                 {number: declared.get(number, number) for number in sorted(numbers)}, True
             )
         is_declared = all(own == named and not isinstance(own, Names) for own in alphabets)
+        is_declared &= not any(isinstance(each, Table) for each in operands)
         if not (is_declared or may_guess):
             raise InputError(
                 f"say which symbol each value stands for, from {first} on, as in "
@@ -102,6 +105,16 @@ class Values(NamedTuple):
                 f"constraint; the symbols are {shown(self.symbol_of)}, and symbols= changes them"
             )
         return domains
+
+
+def in_order(variables: Any) -> list[Any]:
+    """A dict would be read as its keys, which could pass for constants."""
+    if isinstance(variables, Mapping | Set):
+        raise InputError(
+            f"variables must be a list, not a {type(variables).__name__}; "
+            "write [x[position] for position in range(length)]"
+        )
+    return list(variables)
 
 
 def _number(symbol: Symbol) -> int | None:

@@ -1,11 +1,12 @@
 """The operators `~`, `&` and `|` on constraints. They only record what was written."""
 
+import sys
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
 from pbenc.arguments import refusal, shown
-from pbenc.errors import InputError
+from pbenc.errors import InputError, caller, note
 from pbenc.size_limits import check_limit
 
 
@@ -17,6 +18,12 @@ class Operator(StrEnum):
 
 class OnWholeSequences:
     """The base of every constraint that is posted on a sequence."""
+
+    def __bool__(self) -> bool:
+        """Python's `a and b` is just `b`. That cannot be refused, as `if a:` has always worked."""
+        if caller()[0] is sys._getframe(1):
+            note("and, or and not do not combine constraints, but drop one; write &, | and ~")
+        return True
 
     def __invert__(self) -> Any:
         if isinstance(self, Combination) and self.operator == Operator.NOT:

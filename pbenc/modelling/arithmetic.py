@@ -15,12 +15,39 @@ from pbenc.modelling.comparisons import Conditions, check_count, check_shapes
 from pbenc.modelling.display import listed
 from pbenc.modelling.sums import Condition, Elementwise, Sum
 
+# The operator for each of NumPy's functions, and that with its operands exchanged.
+_OPERATORS = {
+    "add": ("add", "radd"),
+    "subtract": ("sub", "rsub"),
+    "multiply": ("mul", "rmul"),
+    "matmul": ("matmul", "rmatmul"),
+    "negative": ("neg", ""),
+    "absolute": ("abs", ""),
+    "less": ("lt", "gt"),
+    "less_equal": ("le", "ge"),
+    "greater": ("gt", "lt"),
+    "greater_equal": ("ge", "le"),
+    "equal": ("eq", "eq"),
+    "not_equal": ("ne", "ne"),
+}
+
 
 class Numbers(Elementwise):
     """The operators, which work item by item and broadcast as NumPy's do."""
 
-    # This makes NumPy defer `array * numbers` to our `__rmul__`.
-    __array_ufunc__ = None
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        """NumPy calls this for its functions, and for an operator with its array on the left."""
+        if method != "__call__" or options or ufunc.__name__ not in _OPERATORS:
+            raise InputError(
+                f"numpy.{ufunc.__name__} does not take cells or sums; write +, -, *, @, abs() and "
+                "comparisons, or pbenc's excess, maximum and minimum"
+            )
+        plain, reflected = _OPERATORS[ufunc.__name__]
+        if inputs[0] is self:
+            return getattr(self, f"__{plain}__")(*inputs[1:])
+        # NumPy turns its own scalar, which may be a symbol, into an array.
+        other = inputs[0][()] if isinstance(inputs[0], np.ndarray) else inputs[0]
+        return getattr(self, f"__{reflected}__")(other)
 
     @abstractmethod
     def as_sums(self) -> NDArray[Any]:
@@ -95,6 +122,7 @@ class Numbers(Elementwise):
         "cell.score([f(v) for v in values]); for one of several cells, a Table"
     )
     __pow__ = __rpow__ = __truediv__
+    max = min = refusal("write pbenc.maximum(x) or pbenc.minimum(x)")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -77,20 +77,23 @@ class Cells(Numbers):
             except InputError as error:
                 return InvalidComparison(str(error))
             return self._conditions(owner, Same, other.numbers, self is other)
-        if isinstance(other, Sum | Numbers):
-            try:
-                equal = self.with_each(eq, other)
-            except InputError as error:
-                return InvalidComparison(str(error))
-            if isinstance(equal, Condition):
-                equal.truth = False
-            return equal
         known = self.owner.symbol_index
-        with suppress(TypeError):
-            if other in known:
-                owner = self.owner.with_symbol(index := known[other])
-                return self._conditions(owner, Holds, frozenset([index]))
-        return InvalidComparison(f"{other!r} is not a symbol of this model{nearest(other, known)}")
+        if not isinstance(other, Sum | Numbers) and is_hashable(other) and other in known:
+            owner = self.owner.with_symbol(index := known[other])
+            return self._conditions(owner, Holds, frozenset([index]))
+        cause = ""
+        if isinstance(other, Sum | Numbers | Real | list | np.ndarray):
+            try:
+                equal = self.compared(eq, other)
+            except InputError as error:
+                cause = str(error) * isinstance(other, Sum | Numbers)
+            else:
+                if isinstance(equal, Condition):
+                    equal.truth = False
+                return replace(equal, truth=False) if isinstance(equal, Conditions) else equal
+        return InvalidComparison(
+            cause or f"{other!r} is not a symbol of this model{nearest(other, known)}"
+        )
 
     def __ne__(self, other: Any) -> Any:
         return ~(self == other)
@@ -194,11 +197,15 @@ class Cells(Numbers):
         The other axes broadcast over the cells. A dict gives such weights by symbol, and 0 for
         any that it lacks.
         """
+        matrices = self.owner.by_matrix(self.numbers.ravel())
+        declared = {matrix.symbols for matrix, _ in matrices}
         if isinstance(table, Mapping):
+            held = set().union(*declared)
+            for symbol in table if declared else ():
+                if symbol not in held:
+                    raise InputError(f"these cells cannot hold {symbol!r}{nearest(symbol, held)}")
             counts = [self.count(symbol, weights=weights) for symbol, weights in table.items()]
             return sum(counts, Sum(self.owner))
-        cells = self.numbers.ravel()
-        declared = {matrix.symbols for matrix, _ in self.owner.by_matrix(cells)}
         if len(declared) > 1:
             raise InputError(
                 "these cells were declared with different symbols; score each matrix by itself, "
@@ -234,7 +241,9 @@ class Cells(Numbers):
         known = self.owner.symbol_index
         for symbol in symbols:
             if not is_hashable(symbol):
-                raise InputError(f"give the symbols one by one, as in count(*{shown(symbol)})")
+                raise InputError(
+                    f"give the symbols one by one, as in count(*{shown(symbol)}) or isin(*symbols)"
+                )
             if symbol not in known:
                 raise InputError(
                     f"{symbol!r} is not a symbol of this model{nearest(symbol, known)}"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from pbenc.arguments import checked, shown, whole
+from pbenc.arguments import checked, refusal, shown, whole
 from pbenc.backends.guidance import Guidance
 from pbenc.backends.options import Backend, SolveOptions, SolverChoice
 from pbenc.cnf.functions import Choice, encoder_for
@@ -103,6 +103,7 @@ class Model:
         return other
 
     __copy__ = copy
+    __iadd__ = refusal("a Model has no +=; write model.add(condition)")
 
     @checked("model.matrix(4, 7, ['day', 'off'])")
     def matrix(

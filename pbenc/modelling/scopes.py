@@ -22,9 +22,10 @@ from pbenc.compiler.table import Table
 from pbenc.errors import InputError, choice, note
 from pbenc.languages.domains import Alphabet, alphabet
 from pbenc.languages.names import Names, note_mismatch, spelling_hint
+from pbenc.languages.operators import OnWholeSequences
 from pbenc.modelling.cells import Cells
 from pbenc.modelling.declarations import Declarations
-from pbenc.modelling.sums import Elementwise, Sum
+from pbenc.modelling.sums import Condition, Elementwise, Sum
 
 Sequences = Cells | Iterable[Cells] | Iterable[Sequence[Cells]]
 
@@ -44,6 +45,10 @@ def scoped_constraints(
     strength: str = "strong",
 ) -> list[ScopedConstraint]:
     """The constraint on each of the sequences, with every argument checked."""
+    if isinstance(given, Condition):
+        raise InputError("this is a condition already, and needs no model.holds or model.cost")
+    if isinstance(on, OnWholeSequences):
+        raise InputError("the constraint comes first, as in model.add(Regular('a*'), on=x)")
     if isinstance(given, Sum | Elementwise):
         raise InputError(
             "a sum or a cell is no constraint; compare it, as in total <= 2 or cell == 'a'"
@@ -84,6 +89,11 @@ def numbers_of(model: Declarations, cells: Cells | Iterable[Cells]) -> Ints:
     if isinstance(cells, Cells):
         model.check_includes(cells.owner)
         return cells.numbers
+    if isinstance(cells, Sum):
+        raise InputError(
+            f"expected cells, not the sum {shown(cells)}; make a cell that equals it, or for "
+            "AllDifferent add a != b for each pair of sums"
+        )
     if isinstance(cells, str) or not is_iterable(cells):
         raise InputError(f"expected cells, such as x[0] or x.rows, not {shown(cells)}")
     parts = [numbers_of(model, cell) for cell in cells]

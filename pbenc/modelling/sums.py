@@ -151,7 +151,10 @@ class Sum:
 
     def __mul__(self, factor: "Operand") -> "Sum":
         if isinstance(factor, Sum):
-            raise InputError("a product of sums is not linear; for two conditions, use &")
+            raise InputError(
+                "a product of sums is not linear; for two conditions, use &, and for a cell and a "
+                "condition, sum(v * ((cell == v) & condition) for v in values)"
+            )
         if isinstance(factor, Elementwise):
             return factor.each(self.__mul__)
         return self._plus(0, 0, number_of(factor))

@@ -4,7 +4,7 @@ import inspect
 import warnings
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -82,6 +82,14 @@ IDIOMS = {
     "the seed must be": ["model.solve(seed=-1)", "model.solve(seed=2**31)"],
     "with pysat, not": ["model.incremental('highs')", "model.solutions(solver='auto')"],
     "takes no assumptions": ["model.incremental('pysat:kissat')"],
+    "cannot hold 0": ["x.score({0: 1})"],
+    "hold NaN": ["Table([[np.nan]])"],
+    "a condition already": ["model.holds(c, x)"],
+    "constraint comes first": ["model.holds(x, grammar)", "model.add(x, grammar)"],
+    "each pair of sums": ["model.add(pbenc.AllDifferent(), on=n + 1)"],
+    "numpy.maximum does not take": ["np.maximum(n[0], 1)"],
+    r"pbenc.maximum\(x\)": ["np.max(n)", "(n + 1).min()"],
+    "has no": ["model.__iadd__(c)"],
     "product of sums": ["n[0] * n[1]", "n * n", "total * n[0]", "c * n"],
     r"cell.score\(": ["n / 2", "n[0] % 2", "n ** 2", "2 ** n[0]", "(n + 1) // 2"],
     "do not fit": ["n + n[:2]", "n * [1, 2]"],
@@ -158,6 +166,17 @@ def test_lists_and_arrays_still_take_cells_and_conditions(model, x):
         x[4]
 
 
+@pytest.mark.parametrize("text", ["a and b", "a or b", "not a"])
+def test_and_or_and_not_on_constraints_draw_a_warning(text):
+    with pytest.warns(UserWarning, match="write &, | and ~"):
+        eval(text, {"a": Forbid("a a"), "b": Table(["ab"])})
+
+
+@cache
+def an_incremental_solver():
+    return Model().incremental()
+
+
 def right_calls(folder):
     """Each public function, with arguments that work."""
     model, grammar = Model(), Grammar.parse("S -> a b @1")
@@ -207,7 +226,7 @@ def right_calls(folder):
         (model.restrict, x, "a", "b"),
         (model.write, folder / "a.opb"),
         (model.incremental,),
-        (model.incremental().solve,),
+        (an_incremental_solver().solve,),
         (grammar.parse_tree, "ab"),
         (x.reshape, 2),
         (x.score, [1, 2]),
@@ -232,16 +251,19 @@ def test_a_wrong_type_for_any_argument_is_an_input_error(tmp_path, monkeypatch):
     ]
     refused = 0
     for place, (function, *right) in enumerate(right_calls(tmp_path)):
-        signature = inspect.signature(function)
+        signature, is_changed = inspect.signature(function), True
         for (name, parameter), value in product(signature.parameters.items(), wrong):
-            function, *right = right_calls(tmp_path)[place]
+            # A call that is not refused may change its model.
+            if is_changed:
+                function, *right = right_calls(tmp_path)[place]
+            is_changed = True
             call = signature.bind(*right)
             call.arguments[name] = (value,) if parameter.kind == parameter.VAR_POSITIONAL else value
             with warnings.catch_warnings(action="ignore"):
                 try:
                     function(*call.args, **call.kwargs)
                 except InputError:
-                    refused += 1
+                    refused, is_changed = refused + 1, False
                 except Exception as error:
                     pytest.fail(f"{function}({name}={value!r}) raised {error!r}")
     assert refused > 800

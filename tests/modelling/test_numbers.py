@@ -31,6 +31,13 @@ CONDITIONS = [
     *("abs(x[0] - x[1]) != 1", "abs(x[:2] - x[1:]) <= 1", "abs(x[2]) == y", "maximum(x) < y"),
     *("minimum(x, y) >= 0", "maximum(x[0], 1) == y", "excess(x - 1).sum() <= 2"),
     *("(x[0] > 0) + x[1] == 3", "(x[0] > 0) == x[1]", "x.reshape(3, 1).sum(axis=0) == y"),
+    *(
+        "x == [3, 0, 2]",
+        "np.array([3, 0, 2]) != x",
+        "(x[0] == 9) | (x[1] == 0)",
+        "np.int64(2) == x",
+    ),
+    *("np.abs(x[1:] - x[:-1]) >= 2", "np.arange(3) < x", "np.arange(3) - x <= 1"),
     "(x.reshape(3, 1) - x).sum(axis=1) <= 4",
 ]
 
