@@ -91,6 +91,7 @@ def prove_by_product_dp(duals: Duals, incumbent: SharedIncumbent) -> Iterator[Re
 
 def prove_by_labelling(duals: Duals, incumbent: SharedIncumbent) -> Iterator[Result[Ints]]:
     """Like `prove`, but with small steps, as the labels grow steeply in number with the gap."""
+    yield incumbent.record(Result(bound=duals.bound, method=METHOD))
     first = tuning.FIRST_LABELLING_STRIDE * duals.problem.unit
     while incumbent.is_open:
         stride = max(first, tuning.LABELLING_GROWTH * (incumbent.bound - duals.bound))
