@@ -1,13 +1,18 @@
 """The operators `~`, `&` and `|` on constraints. They only record what was written."""
 
 import sys
+from contextvars import ContextVar
 from dataclasses import dataclass
 from enum import StrEnum
+from types import CodeType
 from typing import Any
 
 from pbenc.arguments import refusal, shown
 from pbenc.errors import InputError, caller, note
 from pbenc.size_limits import check_limit
+
+# The constraint whose truth Python last asked for, and the place in the program that did.
+_LAST_TESTED: ContextVar[tuple[int, CodeType, int] | None] = ContextVar("tested", default=None)
 
 
 class Operator(StrEnum):
@@ -20,9 +25,9 @@ class OnWholeSequences:
     """The base of every constraint that is posted on a sequence."""
 
     def __bool__(self) -> bool:
-        """Python's `a and b` is just `b`. That cannot be refused, as `if a:` has always worked."""
-        if caller()[0] is sys._getframe(1):
-            note("and, or and not do not combine constraints, but drop one; write &, | and ~")
+        """Python's `a and b` is just `b`. That cannot be refused, since `a or default` is fine."""
+        frame = sys._getframe(1)
+        _LAST_TESTED.set((id(self), frame.f_code, frame.f_lineno))
         return True
 
     def __invert__(self) -> Any:
@@ -83,3 +88,13 @@ def written(operator: Operator, parts: tuple[object, ...]) -> str:
     if operator == Operator.NOT:
         return f"~{parts[0]!r}"
     return f"({f' {operator} '.join(map(repr, parts))})"
+
+
+def note_if_dropped(given: object) -> None:
+    """Warn if the calling line has tested a constraint's truth, and then passed something else."""
+    if (tested := _LAST_TESTED.get()) is None:
+        return
+    _LAST_TESTED.set(None)
+    frame, _ = caller()
+    if tested[1:] == (frame.f_code, frame.f_lineno) and tested[0] != id(given):
+        note("Python's and, or and not drop a constraint; combine them with &, | and ~")

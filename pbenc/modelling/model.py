@@ -29,7 +29,7 @@ from pbenc.errors import InputError, SolverError, nearest, note
 from pbenc.files import PathLike
 from pbenc.formats.dialect import Dialect
 from pbenc.languages.domains import Domains, Symbol, alphabet, check_length, domain_mask, named_in
-from pbenc.languages.operators import OnWholeSequences
+from pbenc.languages.operators import OnWholeSequences, note_if_dropped
 from pbenc.modelling.cells import Cells
 from pbenc.modelling.check import Checker
 from pbenc.modelling.comparisons import Conditions
@@ -157,6 +157,7 @@ class Model:
         predicted size is practical. For a condition, `encoding` is an encoder of sums. `explain`
         shows the `label`.
         """
+        note_if_dropped(constraint)
         is_for_graphs = encoding in tuple(Encoding)
         ignored = [f"encoding={encoding!r}"] * is_for_graphs
         sums = None if is_for_graphs else encoding

@@ -166,10 +166,13 @@ def test_lists_and_arrays_still_take_cells_and_conditions(model, x):
         x[4]
 
 
-@pytest.mark.parametrize("text", ["a and b", "a or b", "not a"])
-def test_and_or_and_not_on_constraints_draw_a_warning(text):
-    with pytest.warns(UserWarning, match="write &, | and ~"):
-        eval(text, {"a": Forbid("a a"), "b": Table(["ab"])})
+def test_a_constraint_that_pythons_and_drops_draws_a_warning(model, x):
+    first, second = Forbid("a a"), Forbid("b b")
+    with pytest.warns(UserWarning, match="drop a constraint"):
+        model.add(first and second, on=x)
+    model.add(first or second, on=x)
+    if first:
+        model.add(second, on=x)
 
 
 @cache
