@@ -27,6 +27,7 @@ def test_examples_run_without_a_file():
     assert (sorted("".join(board).replace(" ", "")), last) == (sorted("ABCDE" * 5), "Solved.")
 
 
+@pytest.mark.slow
 def test_decoding_and_cars_run_without_a_file():
     first, text, second, bounded = script("examples/decoding")
     assert first[:7] == second[:7] == "optimal"
@@ -36,6 +37,7 @@ def test_decoding_and_cars_run_without_a_file():
     assert script("examples/cars")[0] == "feasible"
 
 
+@pytest.mark.slow
 def test_crosswords_are_filled_with_distinct_words():
     assert script("examples/crossword")[0] == "feasible"
     status, *rows = script(

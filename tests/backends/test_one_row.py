@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
 BRACKETS = Grammar.parse("S -> a S b S | c S |")
 
 
+@pytest.mark.slow
 @settings(max_examples=sample(300))
 @given(brute.grammars, brute.domain_lists(least=1, most=5), st.integers(0, 9))
 def test_weighted_cyk_under_any_rules(rules, domains, seed):
@@ -69,6 +70,7 @@ def test_a_word_whose_graph_is_past_the_limit():
             model.solve()
 
 
+@pytest.mark.slow
 def test_labelling_under_two_counts():
     for seed in range(sample(6)):
         model, x, price = priced_brackets(30, seed)

@@ -70,6 +70,7 @@ def test_none_is_a_symbol_under_another_wildcard():
     assert propagate(table, [[None, "a"]] * 2) == [{None}, {None, "a"}]
 
 
+@pytest.mark.slow
 def test_only_a_negation_or_a_nested_conjunction_needs_a_grammars_automaton():
     palindromes, model = Grammar.parse("S -> a S a | b S b |"), Model()
     x = model.sequence(60, "ab")

@@ -57,6 +57,7 @@ def test_a_condition_has_the_solutions_of_plain_arithmetic(text):
     assert sorted(solution[join(x, y)] for solution in model.solutions()) == sorted(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "highs", "pysat", "minisat+", "gecode"])
 def test_numbers_in_an_objective(solver):
     model = Model()

@@ -110,6 +110,7 @@ def test_a_wrong_answer_to_a_query_is_caught(monkeypatch):
         solver.solve(x[0] == "a")[x]
 
 
+@pytest.mark.slow
 @pytest.mark.workers
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_assumptions_hints_and_seeds_leave_the_optimum_right(solver):
@@ -124,6 +125,7 @@ def test_assumptions_hints_and_seeds_leave_the_optimum_right(solver):
         assert best is None or case.sense * result.cost == best, seed
 
 
+@pytest.mark.slow
 def test_a_hint_that_is_a_solution_is_the_first_result():
     for seed in range(sample(24)):
         case, costs = solved(seed)

@@ -37,6 +37,7 @@ def scored(seed, precision):
     return model, x.flatten(), total, values
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "highs", "pysat", "minisat+", "gecode"])
 def test_the_optimum_is_within_the_precision(solver):
     for seed in range(sample(6)):

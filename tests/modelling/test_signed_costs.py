@@ -50,6 +50,7 @@ def leaves(tree, start):
     return word
 
 
+@pytest.mark.slow
 @settings(max_examples=sample(300))
 @given(brute.priced_grammars, st.integers(1, 3))
 def test_negative_costs_in_rules(rules, length):
@@ -118,6 +119,7 @@ def priced_automaton(seed):
     return Automaton.from_transitions(moves, [0], list(endings), final_costs=endings), found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "highs", "pysat", "minisat+", "gecode"])
 def test_a_cost_is_maximised_or_fixed_where_each_word_has_one(solver):
     refused = 0
@@ -144,6 +146,7 @@ def test_a_cost_is_maximised_or_fixed_where_each_word_has_one(solver):
     assert refused < sample(18) / 2
 
 
+@pytest.mark.slow
 def test_the_cost_of_a_grammar_is_fixed_only_if_each_word_has_one():
     model = Model()
     x = model.sequence(6, "abc")

@@ -70,6 +70,7 @@ def plans_for_few_staff():
             yield plan | {"people": [person]}
 
 
+@pytest.mark.slow
 def test_doubling_the_staff_agrees_with_brute_force(tmp_path, monkeypatch):
     """It begins with the fewest staff. Brute force has someone for each unit of demand."""
     monkeypatch.setattr(PlanKind, "first_staff_factor", 1)
