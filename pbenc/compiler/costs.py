@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbenc.arrays import Ints, offsets_from_groups, owners, run_starts
+from pbenc.arrays import Bools, Ints, offsets_from_groups, owners, run_starts
 from pbenc.compiler.combined import Combined
 from pbenc.compiler.constraints import Cyclic, Regular, SequenceConstraint
 from pbenc.compiler.language import Graph, Language, as_automaton
@@ -105,10 +105,8 @@ def is_single_valued(graph: Graph) -> bool:
     two runs of one word are a path in the automaton's product with itself, where the second's
     costs count negatively. By symmetry, all such paths cost 0 if the shortest does.
     """
-    position, symbol, cost = steps_of(graph)
-    table = np.zeros((graph.length, len(graph.symbols)), np.int64)
-    table[position, symbol] = cost
-    if (table[position, symbol] == cost).all():
+    _, is_split = _costs_by_symbol(graph)
+    if not is_split.any():
         return True
     automaton = as_automaton(graph).reduce()
     if automaton.is_deterministic:
@@ -119,11 +117,8 @@ def is_single_valued(graph: Graph) -> bool:
 
 def interleave(graph: Graph) -> Interleaved:
     """The graph must be over the numbers of symbols, as the result is."""
-    position, symbol, cost = steps_of(graph)
-    table = np.zeros((graph.length, len(graph.symbols)), np.int64)
-    table[position, symbol] = cost
-    is_split = np.bincount(position, table[position, symbol] != cost, graph.length) > 0
-    table[is_split] = 0
+    position, _, cost = steps_of(graph)
+    table, is_split = _costs_by_symbol(graph)
     pairs, choice = np.unique(np.column_stack([position, cost]), axis=0, return_inverse=True)
     offsets = offsets_from_groups(pairs[:, 0], graph.length)
     choices = {p: pairs[offsets[p] : offsets[p + 1], 1] for p in np.flatnonzero(is_split).tolist()}
@@ -135,6 +130,19 @@ def interleave(graph: Graph) -> Interleaved:
     else:
         plain = _split_transitions(replace(graph, symbols=symbols), choice, place)
     return Interleaved(plain, table, choices)
+
+
+def _costs_by_symbol(graph: Graph) -> tuple[Ints, Bools]:
+    """Return `cost[position, symbol]`, and the positions at which some symbol has several costs.
+
+    The table is 0 at those positions.
+    """
+    position, symbol, cost = steps_of(graph)
+    table = np.zeros((graph.length, len(graph.symbols)), np.int64)
+    table[position, symbol] = cost
+    is_split = np.bincount(position, table[position, symbol] != cost, graph.length) > 0
+    table[is_split] = 0
+    return table, is_split
 
 
 def _split_transitions(automaton: LayeredAutomaton, choice: Ints, place: Ints) -> LayeredAutomaton:

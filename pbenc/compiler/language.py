@@ -96,6 +96,11 @@ def practical_nfa(graph: AndOrGraph) -> LayeredAutomaton | None:
     stacks = min(PRACTICAL_STACKS, current_limits()["stacks"])
     with suppress(LimitError), limits(stacks=stacks):
         nfa = graph.to_nfa().reduce()
-        if nfa.size[1] <= max(PRACTICAL_GROWTH * graph.size[1], ALWAYS_PRACTICAL):
+        if is_comparable(nfa, graph):
             return nfa
     return None
+
+
+def is_comparable(form: Graph, graph: Graph) -> bool:
+    """Whether another form of a graph is small enough to take its place."""
+    return form.size[1] <= max(PRACTICAL_GROWTH * graph.size[1], ALWAYS_PRACTICAL)

@@ -12,7 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 from pbenc.arguments import checked
-from pbenc.compiler.language import ALWAYS_PRACTICAL, PRACTICAL_GROWTH, Encoding
+from pbenc.compiler.language import Encoding, is_comparable
 from pbenc.errors import InputError, LimitError
 from pbenc.exports.reformulation import Reformulation
 from pbenc.exports.values import ANY_VALUE, Other, Symbols, Values
@@ -63,8 +63,7 @@ def _small_dfa(made: Reformulation, encoding: str | None) -> LayeredAutomaton | 
     graph = made.graph
     if isinstance(graph, LayeredAutomaton) and encoding != Encoding.NFA:
         with suppress(LimitError):
-            dfa = graph.minimize()
-            if dfa.size[1] <= max(PRACTICAL_GROWTH * graph.size[1], ALWAYS_PRACTICAL):
+            if is_comparable(dfa := graph.minimize(), graph):
                 return dfa
     return None
 
