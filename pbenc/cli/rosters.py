@@ -151,7 +151,7 @@ def check(
 ) -> None:
     """Say which rule or demand a roster breaks, and where."""
     from pbenc.planner.check import cover_faults, faults
-    from pbenc.planner.check_plan import objective_of
+    from pbenc.planner.costs import objective_of
     from pbenc.planner.covers import idle_rows, uncovered_slots, worked_slots
     from pbenc.planner.output.week import money
     from pbenc.planner.readers.rosters import read_roster

@@ -16,7 +16,7 @@ from pbenc.compiler.model import Spec
 from pbenc.compiler.status import Status
 from pbenc.errors import InputError, note
 from pbenc.files import PathLike
-from pbenc.planner.check_plan import objective_of
+from pbenc.planner.costs import objective_of
 from pbenc.planner.driver import Driver
 from pbenc.planner.model_files import state_problem
 from pbenc.planner.multi_day.problem import MultiDayProblem

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from pbenc.errors import InternalError
 from pbenc.languages.grammar.rules import Grammar
-from pbenc.planner.check_plan import Fault, objective_of, plan_faults
+from pbenc.planner.check_plan import Fault, plan_faults
+from pbenc.planner.costs import objective_of
 from pbenc.planner.covers import Rows, describe_gap, gaps, overstaffing, stretches, uncovered_slots
 from pbenc.planner.problem import Employee, Problem
 

@@ -1,46 +1,17 @@
-"""Checking each person's shifts in a plan, and adding up its costs, with no code of the solvers."""
+"""Checking each person's shifts in a plan, with no code of the solvers."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
 
 from pbenc.languages.grammar.rules import Grammar
-from pbenc.planner.clock import Periods, duration
-from pbenc.planner.covers import Rows, cover_of, stretches, uncovered_slots, worked_slots
+from pbenc.planner.clock import duration
+from pbenc.planner.costs import hours_of
+from pbenc.planner.covers import stretches
 from pbenc.planner.problem import Employee, Problem
-from pbenc.planner.terms import NO_MOST, Plan, exact
+from pbenc.planner.row_shifts import Shift, shifts_of
+from pbenc.planner.terms import exact
 
 Fault = tuple[int, str]
-
-
-class Shift(NamedTuple):
-    """On a plan that repeats, `end` may lie past the last slot."""
-
-    day: int
-    begin: int
-    end: int
-    word: tuple[str, ...]
-
-
-def shifts_of(problem: Problem, row: Sequence[str]) -> list[Shift]:
-    """Split a row into shifts. The runs on duty that begin on one calendar day are one shift."""
-    calendar, slots = problem.calendar, len(row)
-    on_duty = [symbol != problem.off_duty for symbol in row]
-    parts = [(begin, end) for is_on, begin, end in stretches(on_duty) if is_on]
-    if calendar.is_cyclic and len(parts) > 1 and on_duty[0] and on_duty[-1]:
-        parts = [*parts[1:-1], (parts[-1][0], slots + parts[0][1])]
-    spans: dict[int, list[int]] = {}
-    for begin, end in parts:
-        # In a cyclic plan, the hours of day 0 before the plan's start are at the end of the row.
-        turn = slots * (calendar.is_cyclic and begin + calendar.lead >= slots)
-        spans.setdefault(calendar.day_of(begin), []).extend([begin - turn, end - turn])
-    found = []
-    for day, ends in sorted(spans.items()):
-        word = tuple(row[slot % slots] for slot in range(min(ends), max(ends)))
-        found.append(Shift(day, min(ends) % slots, min(ends) % slots + len(word), word))
-    return found
 
 
 def words_for(problem: Problem, shift: Shift) -> list[tuple[tuple[str, ...], int]]:
@@ -141,43 +112,3 @@ def _total_faults(problem: Problem, person: Employee, shifts: list[Shift]) -> It
         if contract.days_off and len(own) > 7 - contract.days_off:
             yield f"works {len(own)} days {when}; the contract has {contract.days_off} off"
     yield from outside(shifts, contract.total_hours, "in all")
-
-
-def hours_of(problem: Problem, rows: Rows) -> Fraction:
-    return Fraction(worked_slots(problem, rows) * problem.demand.slot_minutes, 60)
-
-
-def pay_of(problem: Problem, person: Employee, row: Sequence[str]) -> Fraction:
-    wage, premiums = exact(person.contract.wage or 0), (problem.plan or Plan()).premiums
-    worked = (slot for slot, symbol in enumerate(row) if symbol in problem.demand.activities)
-    holding = Counter(tuple(own for own in premiums if _has(own.periods, slot)) for slot in worked)
-    total = Fraction(0)
-    for own, slots in holding.items():
-        total += slots * max((wage * exact(f) + exact(extra) for _, f, extra in own), default=wage)
-    return total * problem.demand.slot_minutes / 60
-
-
-def penalties_of(problem: Problem, people: Sequence[Employee], rows: Rows) -> Fraction:
-    plan, total = problem.plan or Plan(), Fraction(0)
-    for person, row in zip(people, rows, strict=True):
-        for periods, cost, is_for in person.contract.wishes:
-            slots = (symbol for slot, symbol in enumerate(row) if _has(periods, slot))
-            total += exact(cost) * sum((symbol == problem.off_duty) == is_for for symbol in slots)
-    total += exact(plan.short_cost or 0) * uncovered_slots(problem, rows)
-    for cover, most in zip(cover_of(problem, rows).values(), problem.most.T.tolist(), strict=True):
-        over = [have - top for have, top in zip(cover, most, strict=True) if NO_MOST < top < have]
-        total += exact(plan.over_cost or 0) * sum(n * n if plan.is_squared else n for n in over)
-    return total * problem.demand.slot_minutes / 60
-
-
-def objective_of(problem: Problem, rows: Rows) -> Fraction:
-    """Return wages plus penalties, or the number of worked slots if nothing has a price."""
-    if not problem.is_priced:
-        return Fraction(worked_slots(problem, rows))
-    people = problem.employees(len(rows))
-    pay = sum(pay_of(problem, person, row) for person, row in zip(people, rows, strict=True))
-    return pay + penalties_of(problem, people, rows)
-
-
-def _has(periods: Periods, slot: int) -> bool:
-    return any(begin <= slot < end for begin, end in periods)

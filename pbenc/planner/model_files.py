@@ -18,11 +18,12 @@ from pbenc.formats.dialect import Dialect
 from pbenc.formats.header import PLAN_VERSION, Preamble, read_preamble
 from pbenc.formats.models import write_spec
 from pbenc.planner.check import cover_faults, faults
-from pbenc.planner.check_plan import objective_of, shifts_of
+from pbenc.planner.costs import objective_of
 from pbenc.planner.multi_day.by_days import lower, words_of
 from pbenc.planner.outcome import Outcome
 from pbenc.planner.plans.statement import Statement
 from pbenc.planner.problem import Problem
+from pbenc.planner.row_shifts import shifts_of
 from pbenc.planner.serialize import problem_from_json, problem_to_json
 from pbenc.planner.staff_groups import GroupedStaff, roster_of
 from pbenc.planner.statement import Options

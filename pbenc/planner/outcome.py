@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pbenc.compiler.status import Status
-from pbenc.planner.check_plan import hours_of, objective_of, pay_of, shifts_of
+from pbenc.planner.costs import hours_of, objective_of, pay_of
 from pbenc.planner.covers import gaps, uncovered_slots, worked_slots
 from pbenc.planner.problem import Problem
+from pbenc.planner.row_shifts import shifts_of
 
 if TYPE_CHECKING:
     from pbenc.planner.explanation import Explanation

@@ -16,7 +16,7 @@ from support import INSTANCES, PBENC, ROOT, outside_solver, pbenc, pbenc_json, r
 from pbenc import InputError, LimitError, load_problem, save_roster, solve_roster
 from pbenc.backends.options import SolveOptions
 from pbenc.planner.check import cover_faults, faults
-from pbenc.planner.check_plan import objective_of
+from pbenc.planner.costs import objective_of
 from pbenc.planner.multi_day.solve import search_multi_day
 from pbenc.planner.output.timeline import cut_apart, timeline
 from pbenc.planner.output.view import View, summary

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from pbenc.errors import note
 from pbenc.files import PathLike, replacing
-from pbenc.planner.check_plan import shifts_of
 from pbenc.planner.covers import stretches
 from pbenc.planner.days import Calendar
 from pbenc.planner.outcome import FORMAT_VERSION, Outcome
+from pbenc.planner.row_shifts import shifts_of
 from pbenc.text import printable
 
 EACH_PERSON = "{name}"

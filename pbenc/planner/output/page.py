@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 
-from pbenc.planner.check_plan import Shift
 from pbenc.planner.covers import stretches
 from pbenc.planner.days import Calendar
 from pbenc.planner.outcome import Outcome
 from pbenc.planner.output.view import View, summary, title
 from pbenc.planner.output.week import Week, weeks_of
+from pbenc.planner.row_shifts import Shift
 from pbenc.text import printable
 
 # About how many letters fit across a printed timeline.

@@ -7,12 +7,12 @@ from pathlib import Path
 from pbenc.arguments import checked
 from pbenc.errors import InputError
 from pbenc.files import PathLike, check_writable, replacing
-from pbenc.planner.check_plan import shifts_of
 from pbenc.planner.covers import stretches
 from pbenc.planner.outcome import Outcome
 from pbenc.planner.output.calendars import save_calendars
 from pbenc.planner.output.page import page
 from pbenc.planner.readers.rosters import COLUMNS, PLAN_COLUMNS
+from pbenc.planner.row_shifts import shifts_of
 from pbenc.text import csv_text
 
 

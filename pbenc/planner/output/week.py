@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from pbenc.planner.check_plan import Shift, hours_of, pay_of, shifts_of
+from pbenc.planner.costs import hours_of, pay_of
 from pbenc.planner.outcome import Outcome
+from pbenc.planner.row_shifts import Shift, shifts_of
 
 
 class Line(NamedTuple):

@@ -12,10 +12,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from pbenc.planner.check_plan import hours_of, shifts_of
 from pbenc.planner.clock import MINUTES_PER_DAY, read_period, read_time
+from pbenc.planner.costs import hours_of
 from pbenc.planner.problem import Problem
 from pbenc.planner.readers.sheets import Sheet, SheetRow
+from pbenc.planner.row_shifts import shifts_of
 from pbenc.text import name_key, without_formula_guard
 
 # Each person's symbols, by name.
