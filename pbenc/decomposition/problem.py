@@ -123,13 +123,15 @@ class BlockProblem:
 
     A solution is an array `words[row, position]`. Its rows are listed block by block, and short
     rows are padded with zeros. `has_low[j]` and `has_high[j]` say whether the rows could violate
-    the lower and the upper bound of constraint j.
+    the lower and the upper bound of constraint j. The heuristics multiply their penalty on that
+    constraint by `penalty_scale[j]`.
     """
 
     blocks: tuple[Block, ...]
     linking: LinkingConstraints
     has_low: Bools
     has_high: Bools
+    penalty_scale: Floats | float = 1.0
 
     @staticmethod
     def of(blocks: Sequence[Block], linking: LinkingConstraints) -> "BlockProblem":

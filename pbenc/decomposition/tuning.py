@@ -324,6 +324,13 @@ RESTART_CONCAVITIES = 0.15, 0.65
 LEAST_REPAIR_SWEEPS = 12
 # The penalty of the repair phase rises to this many large costs.
 LAST_REPAIR_PENALTY = 2
+# Once a rounding has failed, each sweep of repair multiplies the weights of the violated
+# constraints by factors whose product is this.
+VIOLATION_WEIGHT_GROWTH = 3.0
+# No constraint's weight grows beyond this.
+MOST_VIOLATION_WEIGHT = 100.0
+# While there is no solution, the search for a Farkas certificate gets one sweep for this many.
+SWEEPS_PER_FARKAS_SWEEP = 4
 # The repair phase stops early after this many consecutive sweeps with solutions of equal cost.
 REPAIR_PATIENCE = 4
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbenc.arrays import Floats, Ints, offsets_from_groups
+from pbenc.arrays import Bools, Floats, Ints, offsets_from_groups
 from pbenc.decomposition.bounds.duals import Duals, breakpoint_costs
 from pbenc.decomposition.problem import BlockProblem
 from pbenc.decomposition.tuning import BUDGET_STEP
@@ -24,7 +24,8 @@ class Derivative(NamedTuple):
 
         g'(v) = first + sum over the breakpoints of f of clip(stiffness * v - foot, 0, height)
 
-    `stiffness` is the penalty p, and `height` is the rise in the slope of f at a breakpoint.
+    `stiffness` is the penalty p, and `height` is the rise in the slope of f at a breakpoint. A
+    constraint's feet are in increasing order.
     """
 
     first: Floats
@@ -44,6 +45,7 @@ class Lagrangian:
     def __init__(self, problem: BlockProblem, duals: Duals) -> None:
         self._problem, self._every = problem, np.arange(len(problem.linking))
         self.dual, self.budget_dual = duals.unscaled
+        self.penalty_scale = problem.penalty_scale
         self._slopes = Slopes.of(problem, self.budget_dual)
 
     @property
@@ -56,7 +58,7 @@ class Lagrangian:
         `penalty` is divided by the square of each constraint's largest coefficient, so that it does
         not depend on how the constraint is scaled.
         """
-        stiffness = penalty / self._problem.heaviest_terms**2
+        stiffness = penalty * self.penalty_scale / self._problem.heaviest_terms**2
         return self._slopes.derivative(
             self._every if constraint is None else constraint, self.dual, stiffness
         )
@@ -72,6 +74,12 @@ class Lagrangian:
         self.dual = self.derivative(share * penalty).worth(value)
         if len(problem.linking.budget):
             step = BUDGET_STEP * share * penalty * np.sign(problem.linking.overspent(value))
+            # A unit of the budget's multiplier raises each slope by its spending.
+            step /= np.maximum(
+                problem.linking.spending.sum(axis=1)
+                / np.maximum(np.count_nonzero(problem.linking.spending, axis=1), 1),
+                1,
+            )
             self.budget_dual = np.clip(self.budget_dual + step, 0, problem.largest_dual)
             self._slopes = Slopes.of(problem, self.budget_dual)
 
@@ -80,12 +88,13 @@ class Slopes(NamedTuple):
     """The piecewise-linear cost f of each constraint, as tables by breakpoint and constraint.
 
     `at` is the breakpoint, `before` is the slope to its left, and `bend` is the rise in slope
-    there.
+    there. A constraint's breakpoints are in order, and its later entries are not `is_used`.
     """
 
     at: Floats
     before: Floats
     bend: Floats
+    is_used: Bools
 
     @staticmethod
     def of(problem: BlockProblem, budget_dual: Floats) -> "Slopes":
@@ -104,9 +113,13 @@ class Slopes(NamedTuple):
         table = np.zeros((2, int(rank.max(initial=0)) + 1, len(linking)))
         table[:, rank, constraint[order]] = at[order], bend[order]
         first = -np.bincount(constraint, bend * (sign < 0), len(linking))
-        return Slopes(table[0], first + table[1].cumsum(axis=0) - table[1], table[1])
+        is_used = np.arange(len(table[0]))[:, None] < np.bincount(
+            constraint, minlength=len(linking)
+        )
+        return Slopes(table[0], first + table[1].cumsum(axis=0) - table[1], table[1], is_used)
 
     def derivative(self, constraint: Ints, dual: Floats, stiffness: Floats) -> Derivative:
         foot = stiffness * self.at + dual + self.before
+        foot[~self.is_used] = np.inf
         ramps = foot.take(constraint, axis=1), self.bend.take(constraint, axis=1)
         return Derivative(self.before[0, constraint], stiffness[constraint], *ramps)

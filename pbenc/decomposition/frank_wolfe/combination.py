@@ -7,10 +7,11 @@ structural SVMs" (ICML 2013). It costs one pricing call and a few pairwise steps
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
-from pbenc.arrays import Ints, Small
+from pbenc.arrays import Bools, Ints, Small
 from pbenc.decomposition import tuning
 from pbenc.decomposition.bounds.duals import Duals
 from pbenc.decomposition.bounds.lagrangian import Lagrangian
@@ -61,6 +62,15 @@ class Combination:
         other._value, other.lagrangian = self._value.copy(), copy(self.lagrangian)
         return other
 
+    def without_costs(self) -> "Combination":
+        """Return a copy that minimises the violations alone, from duals of 0."""
+        other, problem = self.copy(), self._problem
+        other._rows = [row._replace(cost=0 * row.cost) for row in other._rows]
+        free = replace(problem, linking=replace(problem.linking, cost=0 * problem.linking.cost))
+        zero = Duals.rounded(free, 0 * self._value, 0 * self.lagrangian.budget_dual)
+        other.lagrangian = Lagrangian(free, zero)
+        return other
+
     def start_from(self, words: Ints) -> None:
         """Set each row to its word in `words`, keeping the duals and the other stored words."""
         for number, row in enumerate(self._rows):
@@ -89,6 +99,12 @@ class Combination:
 
     def move_duals(self, penalty: float, share: float) -> None:
         self.lagrangian.move(self._value, penalty, share)
+
+    @property
+    def is_violated(self) -> Bools:
+        """For each linking constraint, whether the combination violates it by over half a unit."""
+        linking = self._problem.linking
+        return (self._value < linking.low - 0.5) | (self._value > linking.high + 0.5)
 
     @property
     def words(self) -> Ints:

@@ -59,9 +59,9 @@ def write_gradient(
         )
         slope = first[constraint]
         for point in range(len(foot)):
-            slope += min(
-                max(scaled_value - foot[point, constraint], 0.0), height[point, constraint]
-            )
+            if scaled_value <= foot[point, constraint]:
+                break
+            slope += min(scaled_value - foot[point, constraint], height[point, constraint])
         out[row.cell[term]] += weight * slope
 
 

@@ -97,21 +97,21 @@ class _Search:
                 break
             duals, best = guess, bound
             incumbent.record(Result(bound=bound))
+        self._costless: Combination | None = None
+        self._weights = np.ones(len(problem.linking))
         self.relaxed = Combination(duals, self._pricers, self._random)
 
     def run_round(self, sweeps: int) -> Iterator[Result[Ints]]:
         is_converged = self._relaxation_sweeps > 2 * tuning.MOST_SWEEPS
         self._relax(sweeps // 8 if is_converged else sweeps)
-        duals, ceiling = self.relaxed.lagrangian.duals, self._problem.ceiling
-        bound = self._bound(duals)
-        # On an infeasible problem the duals diverge along a ray. If they give a positive bound for
-        # the problem without costs, they are a Farkas certificate.
-        if ceiling and not self._incumbent.has_solution and self._relaxation_sweeps > sweeps:
-            costless = Duals.rounded(self._problem.without_costs(), *duals.unscaled)
-            bound = ceiling + 1 if self._bound(costless) > 0 else bound
+        bound = self._bound(self.relaxed.lagrangian.duals)
         if bound > self._incumbent.bound:
             yield self._incumbent.record(Result(bound=bound, method=BOUND_METHOD))
         yield from self._round_to_words(self.relaxed.copy(), sweeps // 2, 0)
+        if not self._incumbent.has_solution and self._is_refuted(sweeps):
+            yield self._incumbent.record(
+                Result(bound=self._problem.ceiling + 1, method=BOUND_METHOD)
+            )
         for _ in range(sweeps // tuning.SWEEPS_PER_RESTART):
             if self._incumbent.is_open and (best := self._incumbent.best_words()) is not None:
                 (combination := self.relaxed.copy()).start_from(best)
@@ -155,6 +155,26 @@ class _Search:
             self.relaxed.sweep(penalty, 0)
             self.relaxed.move_duals(penalty, tuning.RELAXATION_DUAL_STEP)
 
+    def _is_refuted(self, sweeps: int) -> bool:
+        """Go on with the relaxation of the problem without costs, and see if it is infeasible.
+
+        Any duals with a positive bound are then a Farkas certificate. The duals of the problem
+        itself tend to one too, but far more slowly, since they also pay for the costs.
+        """
+        if not self._problem.ceiling:
+            return False
+        self._costless = self._costless or self.relaxed.without_costs()
+        for _ in range(max(sweeps // tuning.SWEEPS_PER_FARKAS_SWEEP, tuning.FIRST_SWEEPS)):
+            self._costless.sweep(self._small_cost, 0)
+            self._costless.move_duals(self._small_cost, tuning.RELAXATION_DUAL_STEP)
+        lagrangian = self._costless.lagrangian
+        # Any multiple of a certificate is one, and with no costs the duals must be small.
+        largest = max(
+            np.abs(lagrangian.dual).max(initial=0), lagrangian.budget_dual.max(initial=0), 1
+        )
+        ray = lagrangian.dual / largest, lagrangian.budget_dual / largest
+        return self._bound(Duals.rounded(self._problem.without_costs(), *ray)) > 0
+
     def _bound(self, duals: Duals) -> int:
         """Return the Lagrangian bound of these duals, rounded up to an integer."""
         problem = duals.problem
@@ -169,6 +189,7 @@ class _Search:
         self, combination: Combination, sweeps: int, start: float
     ) -> Iterator[Result[Ints]]:
         """Raise the concavity from `start` to 1, and then run the repair phase or the descent."""
+        combination.lagrangian.penalty_scale = self._problem.penalty_scale * self._weights
         boost = max(tuning.FULL_ROUNDING_SWEEPS / sweeps, 1)
         last = (
             self._small_cost
@@ -221,11 +242,25 @@ class _Search:
         ):
             combination.sweep(penalty, 1, tuning.FRANK_WOLFE_NOISE * self._small_cost)
             combination.move_duals(penalty, tuning.DUAL_STEP)
+            if self._penalty_factor > 1:
+                self._weigh_violations(combination)
             yield from self.offer(combination)
             costs.append(self._problem.cost(combination.words))
             is_steady = costs[-tuning.REPAIR_PATIENCE :] == costs[-1:] * tuning.REPAIR_PATIENCE
             if not self._incumbent.is_open or (is_steady and costs[-1] is not None):
                 return
+
+    def _weigh_violations(self, combination: Combination) -> None:
+        """Raise the penalty on the violated constraints alone, for this and all later roundings.
+
+        A violation may only move between constraints, as an uncovered break moves through a shift.
+        Raising every penalty then freezes the rows that could make way for a remedy. These weights
+        instead have the hard constraints met early in rounding, while the other rows can adapt.
+        """
+        is_violated = combination.is_violated
+        growth = tuning.VIOLATION_WEIGHT_GROWTH ** (is_violated / max(is_violated.sum(), 1))
+        self._weights = np.minimum(self._weights * growth, tuning.MOST_VIOLATION_WEIGHT)
+        combination.lagrangian.penalty_scale = self._problem.penalty_scale * self._weights
 
     def _log_uniform(self, low: float, high: float) -> float:
         return math.exp(self._random.uniform(math.log(low), math.log(high)))
@@ -237,7 +272,9 @@ def _cost_range(problem: BlockProblem) -> tuple[float, float]:
     cells = np.concatenate(
         [coefficients.cost[coefficients.cost > 0] for coefficients in problem.coefficient_sets]
     )
-    breakpoints = (linking.cost * problem.heaviest_terms[linking.constraint])[linking.cost > 0]
+    breakpoints = (
+        linking.cost * (problem.heaviest_terms / problem.penalty_scale)[linking.constraint]
+    )[linking.cost > 0]
     ranges = [np.quantile(costs, [0.25, 0.9]) for costs in (cells, breakpoints) if len(costs)]
     small, large = min([r[0] for r in ranges], default=1), max([r[1] for r in ranges], default=1)
     return float(small), float(max(large, tuning.PENALTY_DECAY * small))
