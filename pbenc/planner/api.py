@@ -71,6 +71,9 @@ def solve_or_explain(
 
     `tell` receives the first lines of the explanation as soon as they are known.
     """
+    if allow_shortfall and problem.plan:
+        # A shortfall is counted by time, and not by named shift.
+        problem = replace(problem, plan=replace(problem.plan, headcounts=()))
     with keeping_workers():
         if (kind := kind_of(problem, driver)) is None:
             return _with_reason(_without_a_model(problem, allow_shortfall), driver)

@@ -18,7 +18,7 @@ from pbenc.errors import InputError, note
 from pbenc.files import PathLike
 from pbenc.planner.costs import objective_of
 from pbenc.planner.driver import Driver
-from pbenc.planner.model_files import state_problem
+from pbenc.planner.model_files import check_one_objective, state_problem
 from pbenc.planner.multi_day.problem import MultiDayProblem
 from pbenc.planner.outcome import Outcome, ProofReport, plain_number
 from pbenc.planner.plans.prices import PriceList
@@ -35,6 +35,7 @@ def proof_files(
     problem: Problem, allow_shortfall: bool, proof: PathLike, outputs: Sequence[PathLike]
 ) -> Files:
     """Refuse, before the search, what cannot be certified or written."""
+    check_one_objective(problem)
     if problem.is_staff_free:
         raise InputError(
             "the cheapest number of staff cannot be certified yet, as a proof is about one number; "
@@ -75,7 +76,12 @@ def certify_outcome(
 
     def show(stage: str, bound: int | None) -> None:
         cost = None if outcome.roster is None else int(objective_of(problem, outcome.roster) / unit)
-        driver.progress(stage, Result(cost=cost, bound=bound))
+        driver.progress(
+            stage,
+            Result[Ints](cost=cost, bound=bound).times(
+                1, float(unit) if problem.is_priced else None
+            ),
+        )
 
     of_cost, *others = certify(tasks, driver.solve_options, show)
     is_settled &= all(each.is_complete for each in others)

@@ -8,7 +8,11 @@ from pbenc.languages.grammar.rules import Grammar
 from pbenc.planner.check_plan import Fault, plan_faults
 from pbenc.planner.costs import objective_of
 from pbenc.planner.covers import Rows, describe_gap, gaps, overstaffing, stretches, uncovered_slots
+from pbenc.planner.day_symbols import meanings
 from pbenc.planner.problem import Employee, Problem
+from pbenc.planner.replanning import past_shifts
+from pbenc.planner.row_shifts import day_symbols_of, shifts_of
+from pbenc.planner.terms import Plan
 
 
 def faults(problem: Problem, people: Sequence[Employee], rows: Rows) -> list[str]:
@@ -26,7 +30,18 @@ def cover_faults(problem: Problem, rows: Rows, max_shortfall: int = 0) -> list[s
     """Describe each violated hard bound on the cover. A bound with a penalty is soft."""
     is_short = not problem.is_shortfall_priced and uncovered_slots(problem, rows) > max_shortfall
     found = gaps(problem, rows) * is_short + overstaffing(problem, rows)
-    return [describe_gap(problem, gap) for gap in found]
+    return [describe_gap(problem, gap) for gap in found] + list(_headcount_faults(problem, rows))
+
+
+def _headcount_faults(problem: Problem, rows: Rows) -> Iterator[str]:
+    plan = problem.plan or Plan()
+    # The rows that stand for a clash have no symbol in most slots.
+    whole = [row for row in rows if plan.headcounts and all(row)]
+    every = [day_symbols_of(problem, shifts_of(problem, row)) for row in whole]
+    for day, shift, people in plan.headcounts:
+        have = sum(symbols[day] in meanings(plan)[shift] for symbols in every)
+        if have < people and day >= plan.past_days:
+            yield f"{shift}, {problem.calendar.name(day)}: needs {people}, has {have}"
 
 
 def certify(
@@ -62,8 +77,11 @@ def _domain_faults(
     problem: Problem, person: Employee, row: Sequence[str]
 ) -> Iterator[tuple[int, str]]:
     is_open, is_present = problem.is_open.tolist(), problem.within(person.available).tolist()
+    past = {at for shift in past_shifts(problem, person) for at in range(shift.begin, shift.end)}
 
     def fault(slot: int, symbol: str) -> str | None:
+        if slot in past:
+            return None
         if symbol != problem.off_duty and not is_present[slot]:
             return "is not available"
         if symbol not in problem.demand.activities:

@@ -33,7 +33,7 @@ def stretches(values: Sequence[Value]) -> Iterator[tuple[Value, int, int]]:
 
 
 def worked_slots(problem: Problem, rows: Rows) -> int:
-    return sum(symbol in problem.demand.activities for row in rows for symbol in row)
+    return sum(symbol in problem.work_symbols for row in rows for symbol in row)
 
 
 def idle_rows(problem: Problem, rows: Rows) -> int:
@@ -46,7 +46,8 @@ def cover_of(problem: Problem, rows: Rows) -> dict[str, list[int]]:
 
 
 def gaps(problem: Problem, rows: Rows) -> list[Gap]:
-    return _misses(problem, rows, problem.demand.table, lambda need, cover: cover < need)
+    need, has_price = problem.demand.table, problem.is_shortfall_priced
+    return _misses(problem, rows, need, lambda need, cover: cover < need, has_price)
 
 
 def overstaffing(problem: Problem, rows: Rows) -> list[Gap]:
@@ -57,7 +58,11 @@ def overstaffing(problem: Problem, rows: Rows) -> list[Gap]:
 
 
 def _misses(
-    problem: Problem, rows: Rows, aims: Ints, misses: Callable[[int, int], bool]
+    problem: Problem,
+    rows: Rows,
+    aims: Ints,
+    misses: Callable[[int, int], bool],
+    has_price: bool = False,
 ) -> list[Gap]:
     found = []
     for (activity, cover), aim in zip(
@@ -67,7 +72,9 @@ def _misses(
         days = (slot // problem.calendar.day_slots for slot in range(len(cover)))
         runs = stretches(list(zip(aim, cover, days, strict=True)))
         found += [Gap(activity, a, b, *own[:2]) for own, a, b in runs if misses(*own[:2])]
-    return sorted(found, key=lambda gap: gap.begin)
+    # A gap in the past breaks no rule, but it is still paid for if it has a price.
+    first = 0 if has_price else problem.past_slots
+    return sorted((gap for gap in found if gap.begin >= first), key=lambda gap: gap.begin)
 
 
 def uncovered_slots(problem: Problem, rows: Rows) -> int:

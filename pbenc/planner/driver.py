@@ -30,12 +30,16 @@ READING = "reading the rules"
 
 @dataclass(frozen=True)
 class Driver:
-    """Runs the solver. A run that has found no solution by `give_up_at` is abandoned."""
+    """Runs the solver. A run that has found no solution by `give_up_at` is abandoned.
+
+    One that has found a solution stops at `settle_at`.
+    """
 
     solve_options: SolveOptions = field(default_factory=SolveOptions)
     options: Options = field(default_factory=Options)
     progress: Progress = lambda stage, best: None
     give_up_at: Deadline = field(default_factory=Deadline)
+    settle_at: Deadline = field(default_factory=Deadline)
 
     @property
     def deadline(self) -> Deadline:
@@ -50,6 +54,10 @@ class Driver:
     def sharing(self, share: float) -> "Driver":
         """Return a driver whose deadline allows this share of the remaining time."""
         return self.within(share * self.deadline.remaining)
+
+    def settling(self, share: float) -> "Driver":
+        """Return a driver that takes more than this share of the time only to find a solution."""
+        return replace(self, settle_at=self.sharing(share).deadline)
 
     def reserving_construction_time(self) -> "Driver":
         """Return a driver that gives up early enough for the construction heuristic to run.
@@ -88,6 +96,7 @@ class Driver:
         with closing(results):
             for result in results:
                 self.progress(stage, best := best.merged(result.map(words_of)))
-                if best.is_final or (best.solution is None and not self.give_up_at.remaining):
+                stop_at = self.give_up_at if best.solution is None else self.settle_at
+                if best.is_final or not stop_at.remaining:
                     break
         return best

@@ -12,6 +12,7 @@ from pbenc.compiler.linear import Linear
 from pbenc.experiments.instances import Instance, Posed
 from pbenc.experiments.records import Record
 from pbenc.planner.check import certify
+from pbenc.planner.model_files import check_one_objective
 from pbenc.planner.multi_day.by_days import lower
 from pbenc.planner.plans.statement import Statement
 from pbenc.planner.problem import Problem
@@ -31,6 +32,7 @@ class RosterInstance(Instance):
 
     def prepared(self) -> "RosterInstance":
         """Fix the staff count, and drop the parsed rules so that each run is timed parsing them."""
+        check_one_objective(self.problem)
         return RosterInstance(problem_from_json(problem_to_json(with_fewest_staff(self.problem))))
 
     def facts(self) -> Record:

@@ -18,9 +18,18 @@ from pbenc.compiler.status import Status
 from pbenc.errors import LimitError
 from pbenc.planner.covers import stretches
 from pbenc.planner.driver import Driver
-from pbenc.planner.explanation import EVERYONE, FIELDS, MOST, Explanation, Limit, staff_lines
+from pbenc.planner.explanation import (
+    EVERYONE,
+    FIELDS,
+    HEADCOUNTS,
+    MOST,
+    Explanation,
+    Limit,
+    cannot_help,
+    staff_lines,
+)
 from pbenc.planner.kind import Kind, Model, Part
-from pbenc.planner.problem import Employee, Problem
+from pbenc.planner.problem import ANYONE, Employee, Problem
 from pbenc.planner.staff_count import count_staff
 from pbenc.planner.terms import Plan
 from pbenc.runtime.quickxplain import minimal_conflict
@@ -46,7 +55,9 @@ def explain(kind: Kind[Model], driver: Driver, tell: Callable[[str], None]) -> E
         headline = f"No number of staff meets this demand, as {cause}:"
     else:
         staff = "any number of" if problem.staff is None else problem.staff_count
-        headline = f"These cannot all hold with {staff} staff:"
+        kept = (problem.plan or Plan()).kept_days
+        past = f", and the days before {problem.calendar.name(kept)} as published" * bool(kept)
+        headline = f"These cannot all hold with {staff} staff{past}:"
         if problem.staff is not None:
             counting = driver.sharing(kind.counting_share)
             # Infeasibility is still reported if the staff needed would exceed the size limit.
@@ -96,19 +107,28 @@ class _Conflict:
         return only(parts)
 
     def shrink_limits(self, need: Ints) -> list[Limit]:
-        limits = _limits_of(self._kind.problem)
+        every = limits = _limits_of(self._kind.problem)
+        given: list[Limit] = []
 
         def of(fields: Sequence[str]) -> list[Limit]:
             return [limit for limit in limits if limit.field in fields]
 
         def is_refuted(kept: Sequence[Limit]) -> bool:
-            return self.is_refuted(need, list(set(limits) - set(kept)))
+            return self.is_refuted(need, list(set(every).difference(kept, given)))
 
         if not limits or is_refuted([]):
             return []
+        # If many people lack the skills for this demand, that is one limit, and likely their only
+        # one that matters. Trying each in turn would take most of the time.
+        unskilled = cannot_help(self._kind.problem, self._kind.problem.by_activity(need), limits)
+        others = [own for own in limits if own.place not in {each.place for each in unskilled}]
+        if unskilled and is_refuted(unskilled + others):
+            limits, given = others, [] if is_refuted(others) else unskilled
+            if given and is_refuted([]):
+                return given
         fields = list(dict.fromkeys(limit.field for limit in limits))
         fields = minimal_conflict(fields, lambda kept: is_refuted(of(kept)))
-        return minimal_conflict(of(fields), is_refuted)
+        return minimal_conflict(of(fields), is_refuted) + given
 
     def is_refuted(self, need: Ints, lifted: Sequence[Limit] = ()) -> bool:
         """Whether this demand is proved infeasible, even without the `lifted` limits."""
@@ -122,7 +142,7 @@ class _Conflict:
     def _status(self, need: Ints, lifted: Sequence[Limit]) -> Status:
         kind = self._kind
         model = kind.restated(_lifted(kind.problem, lifted)) if lifted else kind.model
-        model = replace(model.for_any_cover(), need=need)
+        model = kind.with_demand(model.for_any_cover(), need)
         driver = self._driver.within(self._seconds)
         if kind.problem.staff is None:
             return count_staff(kind, model, driver, improving=driver.within(0)).result.status
@@ -133,12 +153,13 @@ def _limits_of(problem: Problem) -> list[Limit]:
     """Return the limits that rule anything out, field by field."""
     people, plan = problem.employees(1), problem.plan or Plan()
     places = range(len(people)) if isinstance(problem.staff, tuple) else [EVERYONE]
+    shared = [MOST] * (plan.most is not None and plan.over_cost is None)
     return [
         Limit(place, field)
         for field in FIELDS
         for place in places
         if _limits_something(problem, people[place], field)
-    ] + [Limit(EVERYONE, MOST)] * (plan.most is not None and plan.over_cost is None)
+    ] + [Limit(EVERYONE, field) for field in shared + [HEADCOUNTS] * bool(plan.headcounts)]
 
 
 def _lifted(problem: Problem, limits: Sequence[Limit]) -> Problem:
@@ -146,21 +167,31 @@ def _lifted(problem: Problem, limits: Sequence[Limit]) -> Problem:
     for place, field in limits:
         if field == MOST:
             plan = plan and replace(plan, most=None)
+        elif field == HEADCOUNTS:
+            plan = plan and replace(plan, headcounts=())
         else:
-            people[place] = _without(people[place], field)
+            people[place] = _without(problem, people[place], field)
     if isinstance(problem.staff, tuple):
         return replace(problem, staff=tuple(people), plan=plan)
     return replace(problem, plan=plan and replace(plan, contract=people[0].contract))
 
 
-def _without(person: Employee, field: str) -> Employee:
-    lifted: dict[str, Any] = {field: None}
+def _without(problem: Problem, person: Employee, field: str) -> Employee:
+    """Lift a limit, and with it whatever would otherwise become stricter."""
+    contract = person.contract
+    has_lowered_hours = contract.leave or (problem.plan or Plan()).past_days
+    if has_lowered_hours and field in ("leave", "available", "off_on", "days_off"):
+        contract = contract.without_least_hours()
+    if field == "days_off" and contract.days_off == 1:
+        contract = replace(contract, days_off_together=False)
     if hasattr(person, field):
-        return replace(person, **lifted)
-    return replace(person, contract=replace(person.contract, **lifted))
+        return replace(person, contract=contract, **{field: getattr(ANYONE, field)})
+    return replace(person, contract=replace(contract, **{field: getattr(ANYONE.contract, field)}))
 
 
 def _limits_something(problem: Problem, person: Employee, field: str) -> bool:
+    if field == "earlier":
+        return person.earlier is not None
     if hasattr(person, field):
         return getattr(person, field) is not None and problem.is_restricted(person, field)
-    return getattr(person.contract, field) is not None
+    return bool(getattr(person.contract, field) != getattr(ANYONE.contract, field))

@@ -1,8 +1,8 @@
 """What solving and explaining need to know about a kind of problem: one plain day, or a plan."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
@@ -20,6 +20,23 @@ if TYPE_CHECKING:
 Model = TypeVar("Model", Staffing, "MultiDayProblem")
 # A part of the demand: a range of slots, and one symbol.
 Part = tuple[range, int]
+
+
+@dataclass(frozen=True)
+class Incumbent(Generic[Model]):
+    """The best `result` so far, for a `model` that the stages so far have constrained.
+
+    `is_settled` says that the objectives before the cost are proved optimal. `reason` and
+    `aim_bounds` are as in `Outcome`, and `shortfall` is how much of the model's demand may stay
+    uncovered.
+    """
+
+    model: Model
+    result: Result[Ints]
+    is_settled: bool = True
+    reason: str = ""
+    shortfall: int = 0
+    aim_bounds: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -46,6 +63,10 @@ class Kind(ABC, Generic[Model]):
     def run(self, model: Model, driver: Driver, stage: str) -> Result[Ints]:
         """Minimise the model's cost. A solution is `words[row, slot]`."""
 
+    def least_cost(self, best: Incumbent[Model], driver: Driver, stage: str) -> Incumbent[Model]:
+        """Minimise the cost, from an incumbent that has no bound. The answer is no worse."""
+        return replace(best, result=best.result.merged(self.run(best.model, driver, stage)))
+
     @abstractmethod
     def with_rows(self, model: Model, rows: int, may_be_idle: bool = False) -> Model:
         """Resize the last staff group. A row that `may_be_idle` need not have any shift."""
@@ -70,6 +91,10 @@ class Kind(ABC, Generic[Model]):
     def demand_parts(self) -> list[Part]:
         """Split the demand into parts, with those that a conflict should prefer first."""
 
+    def with_demand(self, model: Model, need: Ints) -> Model:
+        """Return the model with only this part of the demand."""
+        return replace(model, need=need)
+
     def may_limits_matter(self, need: Ints) -> bool:
         """Whether anyone's limits could be part of a conflict with this demand."""
         return True
@@ -85,3 +110,8 @@ class Kind(ABC, Generic[Model]):
     def bounds(self, model: Model, result: Result[Ints]) -> tuple[int | None, Fraction | None]:
         """Return the `bound` and the `least_objective` of an `Outcome`."""
         return result.bound, None
+
+
+def out_of_time(aim: str) -> str:
+    """Return the reason to report when a stage before the cost was not solved to optimality."""
+    return f"the search for {aim} used up its share of the time limit; a longer limit gives it more"

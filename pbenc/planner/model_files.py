@@ -24,7 +24,7 @@ from pbenc.planner.outcome import Outcome
 from pbenc.planner.plans.statement import Statement
 from pbenc.planner.problem import Problem
 from pbenc.planner.row_shifts import shifts_of
-from pbenc.planner.serialize import problem_from_json, problem_to_json
+from pbenc.planner.serialize import FORMAT_VERSION, problem_from_json, problem_to_json
 from pbenc.planner.staff_groups import GroupedStaff, roster_of
 from pbenc.planner.statement import Options
 
@@ -42,6 +42,16 @@ class Stated(NamedTuple):
     cells_of: Callable[[Sequence[Sequence[str]]], Ints]
 
 
+def check_one_objective(problem: Problem) -> None:
+    """Refuse a problem that minimises something else before its cost."""
+    if problem.is_replanned or (problem.plan and problem.plan.fair):
+        first = "the changes" if problem.is_replanned else "the unfairness of 'fair'"
+        raise InputError(
+            f"a written model, a proof or an experiment has one objective, but this problem "
+            f"minimises {first} before its cost; only 'pbenc solve' without --proof takes that"
+        )
+
+
 def write_problem(problem: Problem, options: Options, path: PathLike, dialect: Dialect) -> None:
     spec, notes, _, _ = state_problem(problem, options)
     write_spec(path, spec, options.formulation, notes, dialect)
@@ -54,6 +64,7 @@ def state_problem(
 
     The header holds the whole problem, so that an answer can be decoded with no other file.
     """
+    check_one_objective(problem)
     notes: dict[str, Any] = {
         "options": {
             "encoding": options.encoding,
@@ -102,6 +113,9 @@ def decode(
         raise InputError(f"{model_path}: this file was not written by 'pbenc encode'")
     if header["pbenc"] == PLAN_VERSION and "places" not in header:
         raise InputError(f"{model_path}: format version 2 is for a plan, but this holds none")
+    version = header["problem"].get("format") if isinstance(header["problem"], dict) else None
+    if version not in (None, FORMAT_VERSION):
+        raise InputError(f"{model_path}: its problem has format {version}, and needs a newer pbenc")
     try:
         problem = problem_from_json(header["problem"])
         staff, symbols = problem.staff_count or 0, header["symbols"]

@@ -1,15 +1,17 @@
 """The answer to a rostering problem."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pbenc.compiler.status import Status
-from pbenc.planner.costs import hours_of, objective_of, pay_of
+from pbenc.planner.costs import hours_of, objective_of, overtime_of, pay_of, unfairness_of
 from pbenc.planner.covers import gaps, uncovered_slots, worked_slots
 from pbenc.planner.problem import Problem
-from pbenc.planner.row_shifts import shifts_of
+from pbenc.planner.replanning import Change, changes
+from pbenc.planner.row_shifts import Shift, counts_of, shifts_of
 
 if TYPE_CHECKING:
     from pbenc.planner.explanation import Explanation
@@ -46,6 +48,9 @@ class Outcome:
     If proofs were asked for, `certified_bound` is the bound on the objective that they show for
     `staff` employees. `is_certified` says that they show the whole answer, and `proofs` has
     what became of each, that of the cost first.
+
+    `aim_bounds` has a lower bound for "changes" and for "unfairness", where those were minimised.
+    If the roster was checked and not solved for, `faults` has what is wrong with it.
     """
 
     problem: Problem
@@ -62,6 +67,8 @@ class Outcome:
     certified_bound: float | None = None
     is_certified: bool = False
     proofs: tuple[ProofReport, ...] = ()
+    aim_bounds: Mapping[str, int] = field(default_factory=dict)
+    faults: list[str] | None = None
 
     @property
     def version(self) -> int:
@@ -87,6 +94,21 @@ class Outcome:
     @property
     def uncovered(self) -> int | None:
         return None if self.roster is None else uncovered_slots(self.problem, self.roster)
+
+    @cached_property
+    def changed(self) -> list[Change]:
+        return [] if self.roster is None else changes(self.problem, self.roster)
+
+    @property
+    def changes(self) -> int | None:
+        """When replanning, the number of person-days that differ from the published roster."""
+        return len(self.changed) if self.roster is not None and self.problem.is_replanned else None
+
+    @property
+    def unfairness(self) -> int | None:
+        if self.roster is None or not (self.problem.plan and self.problem.plan.fair):
+            return None
+        return unfairness_of(self.problem, self.roster)
 
     @property
     def names(self) -> list[str]:
@@ -121,18 +143,37 @@ class Outcome:
                 for activity, begin, end, need, cover in missing
             ],
             "explanation": self.explanation and self.explanation.to_json(),
+            "faults": self.faults,
         } | (self._of_a_plan() if calendar.is_plan else {})
 
     def _of_a_plan(self) -> dict[str, Any]:
         problem, calendar, rows = self.problem, self.problem.calendar, self.roster or []
+
+        def times(shift: Shift | None) -> dict[str, str] | None:
+            return shift and calendar.to_json(shift.begin, shift.end)
+
         people = [
             {
                 "name": person.name,
                 "hours": plain_number(hours_of(problem, [row])),
                 "pay": plain_number(pay_of(problem, person, row)),
-                "shifts": [calendar.to_json(own.begin, own.end) for own in shifts_of(problem, row)],
+                "shifts": list(map(times, shifts_of(problem, row))),
+                "overtime": plain_number(overtime_of(problem, person, row)),
+                "leave": list(map(calendar.key, person.contract.leave)),
+                "counts": counts_of(problem, row),
             }
             for person, row in zip(problem.employees(len(rows)), rows, strict=False)
         ]
-        days = list(map(calendar.key, range(calendar.days)))
-        return {"days": days, "cyclic": calendar.is_cyclic, "people": people}
+        return {
+            "days": list(map(calendar.key, range(calendar.days))),
+            "cyclic": calendar.is_cyclic,
+            "people": people,
+            "changes": self.changes,
+            "changes_bound": self.aim_bounds.get("changes"),
+            "changed": [
+                {"name": name, "day": calendar.key(day), "was": times(was), "now": times(now)}
+                for name, day, was, now in self.changed
+            ],
+            "unfairness": self.unfairness,
+            "unfairness_bound": self.aim_bounds.get("unfairness"),
+        }

@@ -16,7 +16,7 @@ from pbenc.languages.syntax.expressions import periodic
 from pbenc.planner.clock import Periods
 from pbenc.planner.days import Calendar
 from pbenc.planner.off_duty import by_name, off_duty_candidates
-from pbenc.planner.terms import NO_MOST, Contract, Plan
+from pbenc.planner.terms import NO_MOST, Contract, EarlierShift, Plan, Publishing
 from pbenc.size_limits import check_limit
 
 DEFAULT_SLOT_MINUTES = 15
@@ -50,13 +50,19 @@ class Demand:
 
 @dataclass(frozen=True)
 class Employee:
-    """A member of staff. With None, `activities` or `available` restricts nothing."""
+    """A member of staff. With None, `activities` or `available` restricts nothing.
+
+    When replanning, `published` is the person's row in the published roster. `earlier` has their
+    shifts in the period before, if they were on its roster.
+    """
 
     name: str
     activities: tuple[str, ...] | None = None
     available: Periods | None = None
     may_be_off: bool = False
     contract: Contract = field(default_factory=Contract)
+    published: tuple[str, ...] | None = None
+    earlier: tuple[EarlierShift, ...] | None = None
 
 
 ANYONE = Employee("")
@@ -88,6 +94,7 @@ class Problem:
     rules_origin: str = field(default="the shift rules", compare=False)
     sources: tuple[PathLike, ...] = field(default=(), compare=False)
     reading: str = field(default="", compare=False)
+    publishing: Publishing = field(default=Publishing(), compare=False)
 
     def __post_init__(self) -> None:
         count = self.staff_count or 0
@@ -111,7 +118,17 @@ class Problem:
         """Whether the objective is wages and penalties, and not the number of worked slots."""
         plan, contracts = self.plan or Plan(), [own.contract for own in self.employees(1)]
         has_prices = plan.premiums or (plan.short_cost, plan.over_cost) != (None, None)
+        has_prices = has_prices or any(shift.price for shift in plan.named_shifts)
         return bool(has_prices) or any(own.wage is not None or own.wishes for own in contracts)
+
+    @property
+    def is_replanned(self) -> bool:
+        return any(person.published is not None for person in self.employees(0))
+
+    @property
+    def past_slots(self) -> int:
+        """The demand of these first slots no longer has to be met."""
+        return (self.plan or Plan()).past_days * self.calendar.day_slots
 
     @property
     def is_shortfall_priced(self) -> bool:
@@ -161,10 +178,14 @@ class Problem:
         grammars = self.grammar, *self._own_grammars.values()
         return tuple(dict.fromkeys(str(symbol) for own in grammars for symbol in own.symbols))
 
+    @cached_property
+    def work_symbols(self) -> tuple[str, ...]:
+        """The symbols that are paid and count as hours: the activities, and any paid breaks."""
+        return *self.demand.activities, *(self.plan or Plan()).paid
+
     @property
     def is_work(self) -> Bools:
-        """For each symbol, whether it is an activity."""
-        return np.isin(self.symbols, self.demand.activities)
+        return np.isin(self.symbols, self.work_symbols)
 
     def unfold(self, grammar: Grammar, allowed: Bools) -> AndOrGraph:
         """Return the AND/OR graph of the words within `allowed[position, symbol]`."""

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pbenc.planner.covers import stretches
+from pbenc.planner.day_symbols import DAY_OFF, meanings, symbol_of
 from pbenc.planner.problem import Problem
+from pbenc.planner.terms import Count, Plan
 
 
 class Shift(NamedTuple):
@@ -33,3 +35,30 @@ def shifts_of(problem: Problem, row: Sequence[str]) -> list[Shift]:
         word = tuple(row[slot % slots] for slot in range(min(ends), max(ends)))
         found.append(Shift(day, min(ends) % slots, min(ends) % slots + len(word), word))
     return found
+
+
+def day_symbols_of(problem: Problem, shifts: Sequence[Shift]) -> list[int]:
+    symbols = {shift.day: symbol_of(problem, shift.begin, shift.end) for shift in shifts}
+    return [symbols.get(day, DAY_OFF) for day in range(problem.calendar.days)]
+
+
+def counted_in(problem: Problem, count: Count, shifts: Sequence[Shift]) -> int:
+    symbols, wanted = day_symbols_of(problem, shifts), meanings(problem.plan or Plan())[count.shift]
+    return sum(any(symbols[day] in wanted for day in span) for span in count.spans)
+
+
+def counts_of(problem: Problem, row: Sequence[str]) -> dict[str, int]:
+    """Return the row's value of each count that is shared fairly or limited for anyone."""
+    contracts, shifts = (own.contract for own in problem.employees(1)), shifts_of(problem, row)
+    limited = (count for own in contracts for count, _ in own.at_most + own.at_most_weekly)
+    counts = {count.name: count for count in (*(problem.plan or Plan()).fair, *limited)}
+    return {name: counted_in(problem, count, shifts) for name, count in counts.items()}
+
+
+def row_of(problem: Problem, shifts: Sequence[Shift]) -> list[str]:
+    """Return the row that has these shifts and no others."""
+    row = [problem.off_duty or ""] * problem.demand.slots
+    for shift in shifts:
+        for slot, symbol in enumerate(shift.word, shift.begin):
+            row[slot % len(row)] = symbol
+    return row

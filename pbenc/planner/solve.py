@@ -4,15 +4,17 @@ The objectives are, in this order:
 
 1. the staff count, if it is open: the fewest who cover the demand;
 2. the shortfall, if one is allowed and has no price;
-3. the cost.
+3. when replanning, the changed person-days;
+4. the unfairness, if counts are to be shared fairly;
+5. the cost.
 
 Each stage gets a share of the time. Its best value becomes a constraint of the next stage, and its
 roster that stage's first incumbent. The answer is optimal only if every stage was proved. If the
 cheapest number of staff is wanted, the first stage only supplies an incumbent.
 """
 
-from dataclasses import dataclass, replace
-from typing import Any, Generic
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,28 +24,13 @@ from pbenc.errors import InputError, LimitError, note
 from pbenc.planner.check import certify
 from pbenc.planner.day_kind import DayKind
 from pbenc.planner.driver import USUAL_SECONDS, Driver
-from pbenc.planner.kind import Kind, Model
+from pbenc.planner.kind import Incumbent, Kind, Model, out_of_time
 from pbenc.planner.outcome import Outcome
 from pbenc.planner.problem import Problem
 from pbenc.planner.staff_count import Count, count_staff, without_idle_rows
 from pbenc.planner.staff_groups import roster_of
 from pbenc.runtime.result import Result
 from pbenc.size_limits import check_limit, current_limits
-
-
-@dataclass(frozen=True)
-class _Incumbent(Generic[Model]):
-    """The best `result` so far, for a `model` that the stages so far have constrained.
-
-    `is_settled` says that the staff count and the shortfall are proved optimal. `reason` is as in
-    `Outcome`, and `shortfall` is how much of the model's demand may stay uncovered.
-    """
-
-    model: Model
-    result: Result[Ints]
-    is_settled: bool = True
-    reason: str = ""
-    shortfall: int = 0
 
 
 def kind_of(problem: Problem, driver: Driver) -> Kind[Any] | None:
@@ -65,9 +52,9 @@ def solve(kind: Kind[Model], driver: Driver, allow_shortfall: bool) -> Outcome:
     if is_shortfall_first:
         best = _least_shortfall_and_cost(kind, model, Result(), driver)
     elif _is_too_few(kind, driver):
-        best = _Incumbent(model, Result(is_infeasible=True, method="LP bound"))
+        best = Incumbent(model, Result(is_infeasible=True, method="LP bound"))
     else:
-        best = _least_cost(kind, _Incumbent(model, Result()), driver, f"{model.rows} staff")
+        best = _least_cost(kind, Incumbent(model, Result()), driver, f"{model.rows} staff")
     return _checked(kind, best)
 
 
@@ -108,7 +95,7 @@ def _with_open_staff(kind: Kind[Model], driver: Driver, is_shortfall_first: bool
     model = kind.with_rows(kind.model if problem.is_shortfall_priced else hard, count.staff)
     if problem.is_staff_free:
         return _checked(kind, _with_any_staff(kind, model, found, driver, is_shortfall_first=False))
-    best = _Incumbent(model, found, count.staff == bound, reason)
+    best = Incumbent(model, found, count.staff == bound, reason)
     if not kind.has_tight_bound:
         best = _least_cost(kind, best, driver, f"{count.staff} staff")
     return _checked(kind, best, bound)
@@ -139,35 +126,35 @@ def _fewest_staff(kind: Kind[Model], model: Model, driver: Driver) -> tuple[Coun
         count = count if built.solution is None else Count(count.bound, built)
     is_proved = count.staff == count.bound and count.result.is_final
     has_time = first.give_up_at.remaining and first.deadline.remaining
-    return count, "" if is_proved or has_time else _out_of_time("the fewest staff")
+    return count, "" if is_proved or has_time else out_of_time("the fewest staff")
 
 
 def _least_shortfall_and_cost(
     kind: Kind[Model], model: Model, known: Result[Ints], driver: Driver
-) -> _Incumbent[Model]:
+) -> Incumbent[Model]:
     """Minimise the shortfall, and then the cost of rosters that leave no more uncovered."""
     first, soft = driver.sharing(kind.shortfall_share), model.for_least_shortfall()
     least = _as_solution_of(kind, soft, known).merged(kind.run(soft, first, "fewest gaps"))
     is_cut_short = not (least.is_final or first.deadline.remaining)
-    reason = _out_of_time("the least shortfall") if is_cut_short else ""
+    reason = out_of_time("the least shortfall") if is_cut_short else ""
     if least.solution is None:
-        return _Incumbent(soft, replace(least, bound=None), False, reason)
+        return Incumbent(soft, replace(least, bound=None), False, reason)
     shortfall = least.cost or 0
-    best = _Incumbent(model.with_shortfall(shortfall), least, least.is_final, reason, shortfall)
+    best = Incumbent(model.with_shortfall(shortfall), least, least.is_final, reason, shortfall)
     return _least_cost(kind, best, driver, kind.stage("fewest worked", model.rows))
 
 
 def _least_cost(
-    kind: Kind[Model], best: _Incumbent[Model], driver: Driver, stage: str
-) -> _Incumbent[Model]:
+    kind: Kind[Model], best: Incumbent[Model], driver: Driver, stage: str
+) -> Incumbent[Model]:
     """Minimise the cost. The answer is no worse than the incumbent."""
     known = _as_solution_of(kind, best.model, best.result)
-    return replace(best, result=known.merged(kind.run(best.model, driver, stage)))
+    return kind.least_cost(replace(best, result=known), driver, stage)
 
 
 def _with_any_staff(
     kind: Kind[Model], model: Model, known: Result[Ints], driver: Driver, is_shortfall_first: bool
-) -> _Incumbent[Model]:
+) -> Incumbent[Model]:
     """Solve with rows that may stay idle, and double them until more could not be cheaper.
 
     A roster in which more than n people work costs at least n + 1 times one person's least pay.
@@ -179,19 +166,27 @@ def _with_any_staff(
     def enough(cost: int | None) -> int:
         return units if cost is None or not least_pay else min(units, (cost - 1) // least_pay)
 
-    def with_rows(rows: int, known: Result[Ints]) -> _Incumbent[Model]:
+    def with_rows(rows: int, known: Result[Ints]) -> Incumbent[Model]:
         rows = max(min(rows, current_limits()["staff"]), model.rows)
         larger = kind.with_rows(model, rows, may_be_idle=True)
         if is_shortfall_first:
             return _least_shortfall_and_cost(kind, larger, known, driver)
         stage = kind.stage("any number of staff", rows)
-        return _least_cost(kind, _Incumbent(larger, known), driver, stage)
+        return _least_cost(kind, Incumbent(larger, known), driver, stage)
 
     rows = enough(_as_solution_of(kind, model, known).cost)
     if kind.first_staff_factor:
         fewest = max(model.rows, int(model.need.sum(axis=1).max()))
         rows = min(rows, kind.first_staff_factor * fewest)
     best = with_rows(rows, known)
+    if kind.problem.plan and kind.problem.plan.fair:
+        reason = "no number of staff covers the demand, and any more would make shares smaller"
+        result = (
+            replace(best.result, bound=best.model.floor)
+            if best.result.solution is not None
+            else best.result
+        )
+        return replace(best, result=result, is_settled=False, reason=reason)
     while True:
         rows, result = best.model.rows, best.result
         bound = max(result.bound or 0, 0)
@@ -233,7 +228,7 @@ def _as_solution_of(kind: Kind[Model], model: Model, known: Result[Ints]) -> Res
     return Result() if cost is None else Result(words, cost, found_by=known.found_by)
 
 
-def _checked(kind: Kind[Model], best: _Incumbent[Model], staff_bound: int | None = None) -> Outcome:
+def _checked(kind: Kind[Model], best: Incumbent[Model], staff_bound: int | None = None) -> Outcome:
     """Turn the incumbent into an outcome, with its roster checked against the problem."""
     problem, model, result = kind.problem, best.model, best.result
     roster, staff, status = None, model.rows, result.status
@@ -257,9 +252,5 @@ def _checked(kind: Kind[Model], best: _Incumbent[Model], staff_bound: int | None
         result.found_by,
         least_objective=least_objective,
         reason=best.reason,
+        aim_bounds=best.aim_bounds,
     )
-
-
-def _out_of_time(aim: str) -> str:
-    """Return the reason to report when a stage before the cost was not solved to optimality."""
-    return f"the search for {aim} used up its share of the time limit; a longer limit gives it more"

@@ -12,6 +12,7 @@ from pbenc.decomposition.problem import RowLanguage
 from pbenc.errors import InputError, LimitError
 from pbenc.languages.grammar.graph import AndOrGraph
 from pbenc.planner.problem import ANYONE, Employee, Problem
+from pbenc.planner.replanning import with_past
 from pbenc.planner.statement import Group, Staffing
 
 # An employee's domains, and whether they may be off.
@@ -74,7 +75,8 @@ def roster_of(problem: Problem, members: Sequence[int] | None, words: Ints) -> l
     """Named staff come in their own order, and others in the order in which they start."""
     rows = [[problem.symbols[symbol] for symbol in word] for word in words.tolist()]
     if members is not None:
-        return [rows[row] for row in np.argsort(members)]
+        pairs = zip(problem.employees(0), np.argsort(members), strict=True)
+        return [with_past(problem, person, rows[row]) for person, row in pairs]
     return sorted(rows, key=lambda row: ([s == problem.off_duty for s in row], row))
 
 

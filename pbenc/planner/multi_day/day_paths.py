@@ -4,9 +4,9 @@ There are two levels of dynamic programming. The first is a weighted CYK pass ov
 shifts. It finds the least weight of each kind of shift, for eight days at once in SIMD lanes.
 
 The second is a resource-constrained shortest path, computed backwards through the days. Its table
-holds the least remaining weight for each day, state of the day pattern, earliest start and count of
-slots worked so far. The day pattern is an automaton that counts consecutive working days and the
-shifts of the week. This level takes time proportional to days · states · kinds · counts.
+holds the least remaining weight for each day, state of the day automaton, earliest start and count
+of slots worked so far. The day automaton holds the rules on the sequence of days, such as the
+working days in a row. This level takes time proportional to days · states · kinds · counts.
 """
 
 from typing import NamedTuple
@@ -42,15 +42,29 @@ class Transitions(NamedTuple):
 
     A kind adds `worked` to the count, and `rank` is the rank of its start among all distinct
     starts. The next shift can begin no sooner than `ahead` days later, at the start with
-    `next_rank`. The day pattern is then in the state `after[day, state, ahead]`, which is -1 if the
-    choice is infeasible. A day off has an `ahead` of 0, although it advances by one day.
+    `next_rank`. The day automaton is then in the state `after[day, state, move[kind]]`, which is -1
+    if the choice is infeasible. A day off has an `ahead` of 0, although it advances by one day.
+    Only the first `states[day]` states occur on a day.
     """
 
     worked: Ints
     rank: Ints
     ahead: Ints
     next_rank: Ints
+    move: Ints
     after: Ints
+    states: Ints
+
+
+class Weights(NamedTuple):
+    """A shift weighs `shift[day, kind] + state[day, state]`, and a day off weighs 0.
+
+    A period that ends with some count of work adds `end[period, count]`.
+    """
+
+    shift: Small
+    state: Small
+    end: Small
 
 
 class WorkBounds(NamedTuple):
@@ -110,32 +124,35 @@ def weigh_shifts(graph: ShiftGraph, slot: Ints, small: Small, value: Small) -> N
 def fill(
     transitions: Transitions,
     work_bounds: WorkBounds,
-    weight: Small,
+    weights: Weights,
     table: Small,
     ranks: int,
     width: int,
 ) -> None:
-    """Fill the flat `table` backwards, where a shift weighs `weight[day, kind]`.
+    """Fill the flat `table` backwards.
 
     The table has a slice of `width` entries, indexed by count, for each day, state and rank. The
-    caller fills the slices for the day after the last. One more slice at the end is 0 for the
-    counts with which the current period may end. The counts of each slice are followed by `LANES`
-    entries of `UNREACHABLE`, because `lower_by` runs past the end of its range.
+    caller fills the slices for the day after the last. One more slice at the end has the weights of
+    the counts with which the current period may end. The counts of each slice are followed by
+    `LANES` entries of `UNREACHABLE`, because `lower_by` runs past the end of its range.
 
     Only the counts from `low[day]` to `high[day]` are written, so no others may be read. A new
     period is entered with a count of 0. If a long rest ends so late in that period that `low` is
     above 0, the period's least work can no longer be reached, and the shift before the rest is
     infeasible.
     """
-    worked, rank_of, ahead, next_rank, after = transitions
+    worked, rank_of, ahead, next_rank, move, after, states_on = transitions
+    weight, state_weight, end_weight = weights
     period, least, most, low, high = work_bounds
     days, states = after.shape[0], after.shape[1]
     period_end = (days + 1) * states * ranks * width
     for day in range(days - 1, -1, -1):
         own, first, last = period[day], low[day], high[day]
         for count in range(width):
-            table[period_end + count] = 0 if least[own] <= count <= most[own] else UNREACHABLE
-        for state in range(states):
+            table[period_end + count] = (
+                end_weight[own, count] if least[own] <= count <= most[own] else UNREACHABLE
+            )
+        for state in range(states_on[day]):
             kind = len(worked) - 1
             for rank in range(ranks - 1, -1, -1):
                 here = ((day * states + state) * ranks + rank) * width
@@ -144,9 +161,9 @@ def fill(
                 if rank + 1 < ranks:
                     lower_by(table, here + first, here + width + first, last + 1 - first, 0)
                 while kind >= 0 and rank_of[kind] == rank:
-                    amount = weight[day, kind]
+                    amount = weight[day, kind] + (state_weight[day, state] if ahead[kind] else 0)
                     work = worked[kind]
-                    then = after[day, state, ahead[kind]]
+                    then = after[day, state, move[kind]]
                     later = min(day + max(ahead[kind], 1), days)
                     there = ((later * states + then) * ranks + next_rank[kind]) * width
                     kind -= 1
@@ -169,7 +186,7 @@ def fill(
 def trace_path(
     transitions: Transitions,
     work_bounds: WorkBounds,
-    weight: Small,
+    weights: Weights,
     table: Small,
     place: Ints,
     chosen: Ints,
@@ -178,24 +195,24 @@ def trace_path(
 
     Write the kind of each day's shift to `chosen`, where -1 stands for a day off.
     """
-    worked, rank_of, ahead, next_rank, after = transitions
+    worked, rank_of, ahead, next_rank, move, after, _ = transitions
+    weight, state_weight, end_weight = weights
     period, least, most, low, _ = work_bounds
     day, state, rank, count = place[0], place[1], place[2], 0
     while day < len(after):
         for kind in range(len(worked) - 1, -1, -1):
-            then, total = after[day, state, ahead[kind]], count + worked[kind]
+            then, total = after[day, state, move[kind]], count + worked[kind]
             later, start = min(day + max(ahead[kind], 1), len(after)), next_rank[kind]
             is_new = period[later] != period[day]
             floor = least[period[day]] if is_new else low[later]
             if rank_of[kind] < rank or then < 0 or not floor <= total <= most[period[day]]:
                 continue
-            total = 0 if is_new else total
-            if total < low[later]:
+            amount = weight[day, kind] + (state_weight[day, state] if ahead[kind] else 0)
+            if is_new:
+                amount, total = amount + end_weight[period[day], total], 0
+            if total < low[later] or amount >= TOO_HEAVY:
                 continue
-            if (
-                weight[day, kind] + table[later, then, start, total]
-                == table[day, state, rank, count]
-            ):
+            if amount + table[later, then, start, total] == table[day, state, rank, count]:
                 chosen[day] = kind if kind + 1 < len(worked) else -1
                 day, state, rank, count = later, then, start, total
                 break

@@ -5,43 +5,34 @@ is exact for such schedules. With both weekly and total hours, or with a cyclic 
 relaxation and gives a lower bound.
 
 If the relaxation's path is infeasible, restrictions of the problem give feasible words. They split
-the total hours among the weeks, and cut the cycle at a fixed time and a fixed number of consecutive
-working days.
+the total hours among the weeks, and cut the cycle at a fixed time: no shift begins before it, and
+the rest after every shift ends by that time in the next cycle.
 """
 
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from pbenc.arrays import Floats, Ints, Small, distinct, offsets_from_groups
 from pbenc.decomposition.pricing.pricer import NoWord, Scratch, coarsened
+from pbenc.planner.day_symbols import DAY_OFF
 from pbenc.planner.multi_day import day_paths
+from pbenc.planner.multi_day.auxiliary import AuxiliaryCells
+from pbenc.planner.multi_day.auxiliary_weights import AuxiliaryWeights
 from pbenc.planner.multi_day.day_paths import (
     TOO_HEAVY,
     UNREACHABLE,
     ShiftGraph,
-    Transitions,
+    Weights,
     WorkBounds,
 )
+from pbenc.planner.multi_day.day_transitions import DayTable, transitions_of
 from pbenc.planner.multi_day.problem import UNLIMITED, Schedule
 from pbenc.planner.multi_day.shifts import Shifts
 from pbenc.runtime.native.lanes import LANES
-
-
-class _Cut(NamedTuple):
-    """Boundary conditions under which a path through the days is also feasible as a cycle.
-
-    No shift begins before `time`, and the rest after every shift ends by that time in the next
-    cycle. The horizon ends with at most `run` consecutive working days, and that many are assumed
-    to precede it.
-    """
-
-    time: int
-    run: int
 
 
 class _Path(NamedTuple):
@@ -52,7 +43,10 @@ class _Path(NamedTuple):
 
 
 class DayPricer:
-    """Weights are indexed by cell, and words are arrays of cells: `slot * symbols + symbol`."""
+    """Weights are indexed by cell, and words are arrays of cells: `position * symbols + symbol`.
+
+    The positions are the slots, and then the `auxiliary` cells if there are any.
+    """
 
     def __init__(
         self,
@@ -60,12 +54,15 @@ class DayPricer:
         off: int,
         scratch: tuple[Scratch, Scratch],
         random: np.random.Generator,
+        auxiliary: AuxiliaryCells | None = None,
     ) -> None:
         self._schedule, self._off, self._scratch, self._random = schedule, off, scratch, random
         shifts, days = schedule.shifts, schedule.days
         self._shift_graph, self._begins = _shift_graph(shifts), distinct(shifts.begin)
-        self._small = np.zeros(schedule.allowed.shape, np.int32)
-        self._pattern, self._run = _pattern(schedule)
+        self._auxiliary = AuxiliaryWeights(auxiliary, off) if auxiliary else None
+        self._allowed = self._auxiliary.allowed if self._auxiliary else schedule.allowed
+        self._small = np.zeros(self._allowed.shape, np.int32)
+        self._table = DayTable.of(schedule, self._auxiliary.second_days if self._auxiliary else ())
         self._rest_end = shifts.end + schedule.rest
         self._step = int(np.gcd.reduce(shifts.worked)) or 1
         weekly, total = schedule.weekly_work, np.array([schedule.total_work])
@@ -74,7 +71,8 @@ class DayPricer:
         period, bounds = (days.week, weekly) if _binds(weekly) else (0 * days.week, total)
         if len(bounds) == 1:
             bounds = np.array([[max(bounds[0, 0], total[0, 0]), min(bounds[0, 1], total[0, 1])]])
-        self._transitions = self._transitions_of(shifts.worked // self._step * _binds(bounds))
+        worked = shifts.worked // self._step * _binds(bounds)
+        self._transitions, self._move_ahead = transitions_of(schedule, self._table, worked)
         self._work_bounds = self._work_bounds_of(period, self._in_steps(bounds))
         self._last: Ints | None = None
 
@@ -93,13 +91,15 @@ class DayPricer:
                 return None
             path = min(found, key=lambda own: own.weight)
         self._last = path.kinds
-        slots, symbols = self._schedule.allowed.shape
+        slots, symbols = self._allowed.shape
         word = np.arange(self._off, slots * symbols, symbols, dtype=np.int32)
         for day in np.flatnonzero(path.kinds >= 0).tolist():
             batch, lane = divmod(day, LANES)
             pending = np.full(slots + 1, self._schedule.shifts.root[path.kinds[day]] * LANES + lane)
             arguments = self._schedule.days.slot[day], self._small, self._value[batch]
             day_paths.write_shift(self._shift_graph, *arguments, pending, word)
+        if self._auxiliary:
+            self._auxiliary.write(path.kinds, word)
         return word
 
     def least_weight(self, weight: Ints, scale: int) -> int:
@@ -111,7 +111,7 @@ class DayPricer:
     def _weigh(self, weight: Floats) -> tuple[float, float]:
         """Find the least weight of each kind on each day. Return `round_down`'s base and unit."""
         schedule, slot = self._schedule, self._schedule.days.slot
-        scaling = day_paths.round_down(weight, schedule.allowed, self._off, self._small)
+        base, unit = day_paths.round_down(weight, self._allowed, self._off, self._small)
         batches, nodes = -(-len(slot) // LANES), len(schedule.shifts.start)
         size = batches * nodes * LANES
         self._value = self._scratch[0].entries(size)[:size].reshape(batches, nodes * LANES)
@@ -121,9 +121,17 @@ class DayPricer:
             )
         roots = self._value.reshape(batches, nodes, LANES).take(schedule.shifts.root, axis=1)
         by_day = roots.transpose(0, 2, 1).reshape(batches * LANES, roots.shape[1])[: len(slot)]
-        self._weight = np.zeros((len(slot), len(self._transitions.worked)), np.int32)
-        self._weight[:, :-1] = np.where(schedule.is_offered, by_day, UNREACHABLE)
-        return scaling
+        self._weights = weights = Weights(
+            np.zeros((len(slot), len(self._transitions.worked)), np.int32),
+            np.zeros(self._table.has_rested.shape, np.int32),
+            np.zeros((len(self._work_bounds.most), self._work_bounds.most.max() + 1), np.int32),
+        )
+        weights.shift[:, :-1] = np.where(schedule.is_offered, by_day, UNREACHABLE)
+        if self._auxiliary:
+            base += unit * self._auxiliary.add(
+                self._small, weights, self._table.has_rested, self._step
+            )
+        return base, unit
 
     def _relaxed_path(self) -> _Path:
         """Return the shortest path of the relaxation."""
@@ -134,32 +142,29 @@ class DayPricer:
         return min(paths, key=lambda path: path.weight)
 
     def _idle_paths(self) -> list[_Path]:
-        return [_Path(0, np.full(len(self._pattern), -1))] * self._schedule.may_be_idle
+        return [_Path(0, np.full(len(self._schedule.days), -1))] * self._schedule.may_be_idle
 
-    def _path(self, work_bounds: WorkBounds, cut: _Cut | None) -> _Path | None:
-        days, length = len(self._pattern), self._schedule.days.length
-        if (work_bounds.least > work_bounds.most).any():
+    def _path(self, work_bounds: WorkBounds, cut: int | None) -> _Path | None:
+        days, length = len(self._schedule.days), self._schedule.days.length
+        if (work_bounds.least > work_bounds.most).any() or not self._table.states[0]:
             return None
         ranks, width = len(self._begins) + 1, int(work_bounds.most.max()) + 1 + LANES
-        size = math.prod(shape := (days + 1, len(self._run), ranks, width))
+        size = math.prod(shape := (days + 1, self._table.target.shape[1], ranks, width))
         flat = self._scratch[1].entries(size + width)
-        table, transitions, weight = flat[:size].reshape(shape), self._transitions, self._weight
+        table, transitions, weights = flat[:size].reshape(shape), self._transitions, self._weights
         table[days, :, :, 0], (day, state, rank) = 0, (0, 0, 0)
         if cut is not None:
-            table[days, self._run > cut.run, :, 0], weight = UNREACHABLE, weight.copy()
-            weight[:, :-1][np.arange(-days, 0)[:, None] * length + self._rest_end > cut.time] = (
-                UNREACHABLE
-            )
-            day, time = divmod(min(cut.time, days * length), length)
-            state, rank = int(self._run.searchsorted(cut.run)), int(self._begins.searchsorted(time))
+            is_late = np.arange(-days, 0)[:, None] * length + self._rest_end > cut
+            weights = weights._replace(shift=weights.shift.copy())
+            weights.shift[:, :-1][is_late] = UNREACHABLE
+            day, time = divmod(min(cut, days * length), length)
+            rank = int(self._begins.searchsorted(time))
             for skipped in range(day):
-                state = -1 if state < 0 else self._pattern[skipped, state, 0]
+                state = -1 if state < 0 else int(self._table.target[skipped, state, DAY_OFF])
         # A long rest must not skip a whole period that has a positive lower bound on work.
         owing = np.append(0, (work_bounds.least > 0).cumsum())[work_bounds.period]
         if work_bounds.period[-1] > 1:
-            later = np.minimum(
-                np.arange(days)[:, None] + np.arange(transitions.after.shape[2]), days
-            )
+            later = np.minimum(np.arange(days)[:, None] + self._move_ahead, days)
             passes = (
                 owing[later] - owing[:-1, None]
                 > (work_bounds.least > 0)[work_bounds.period[:-1], None]
@@ -169,30 +174,14 @@ class DayPricer:
             )
         if state < 0 or owing[day] or work_bounds.low[day]:
             return None
-        day_paths.fill(transitions, work_bounds, weight, flat, ranks, width)
+        day_paths.fill(transitions, work_bounds, weights, flat, ranks, width)
         if (total := int(table[day, state, rank, 0])) >= TOO_HEAVY:
             return None
         kinds = np.full(days, -1)
         day_paths.trace_path(
-            transitions, work_bounds, weight, table, np.array([day, state, rank]), kinds
+            transitions, work_bounds, weights, table, np.array([day, state, rank]), kinds
         )
         return _Path(total, kinds)
-
-    def _transitions_of(self, worked: Ints) -> Transitions:
-        pattern, begins, days = self._pattern, self._begins, self._schedule.days
-        ahead, time = np.divmod(np.maximum(self._rest_end, days.length), days.length)
-        ahead = np.minimum(ahead, len(days))
-        after = np.repeat(pattern, [1, ahead.max(initial=1)], axis=2)
-        for step in range(2, after.shape[2]):
-            after[:, :, step] = before = after[:, :, step - 1]
-            for day in range(len(days) - step + 1):
-                rested = pattern[day + step - 1, before[day], 0]
-                after[day, :, step] = np.where(before[day] < 0, -1, rested)
-        rank = np.append(begins.searchsorted(self._schedule.shifts.begin), len(begins))
-        worked, ahead, next_rank = (
-            np.append(own, 0) for own in (worked, ahead, begins.searchsorted(time))
-        )
-        return Transitions(worked, rank, ahead, next_rank, after)
 
     def _in_steps(self, bounds: Ints) -> Ints:
         """Express bounds on work in units of the greatest common divisor of the shifts' work."""
@@ -219,10 +208,9 @@ class DayPricer:
         if not self._schedule.days.is_cyclic:
             return True
         ending, beginning = self._cuts(kinds)
-        is_endless = (kinds >= 0).all() and self._schedule.most_consecutive_days < UNLIMITED
-        return ending.time <= beginning.time and ending.run <= beginning.run and not is_endless
+        return ending <= beginning
 
-    def _restrictions(self, kinds: Ints) -> Iterator[tuple[WorkBounds, _Cut | None]]:
+    def _restrictions(self, kinds: Ints) -> Iterator[tuple[WorkBounds, int | None]]:
         """Yield restrictions near this path, and near the last feasible path.
 
         A restriction near the last feasible path is certain to contain a word.
@@ -236,19 +224,15 @@ class DayPricer:
             for cut in cuts if near is kinds else [cuts[self._random.integers(2)]]:
                 yield work_bounds, cut
 
-    def _cuts(self, kinds: Ints) -> tuple[_Cut, _Cut]:
+    def _cuts(self, kinds: Ints) -> tuple[int, int]:
         """Return the cut that fits the end of this path, and the cut that fits its beginning."""
         schedule, worked = self._schedule, np.flatnonzero(kinds >= 0)
-        length, most = schedule.days.length, int(self._run[-1])
+        length = schedule.days.length
         if not len(worked):
-            return _Cut(0, 0), _Cut(0, 0)
+            return 0, 0
         first = worked[0] * length + schedule.shifts.begin[kinds[worked[0]]]
         rest_end = (worked[-1] - len(kinds)) * length + self._rest_end[kinds[worked[-1]]]
-        leading, trailing = (
-            min(len(list(takewhile(lambda kind: kind >= 0, order))), most)
-            for order in (kinds.tolist(), kinds[::-1].tolist())
-        )
-        return _Cut(max(int(rest_end), 0), trailing), _Cut(int(first), most - leading)
+        return max(int(rest_end), 0), int(first)
 
     def _by_week(self, kinds: Ints) -> Ints:
         worked = self._transitions.worked[kinds]
@@ -284,30 +268,3 @@ def _shift_graph(shifts: Shifts) -> ShiftGraph:
     pairs = offsets, LANES * np.column_stack([shifts.left, shifts.right]).ravel()
     leaves = LANES * shifts.leaf_head, shifts.start[shifts.leaf_head], shifts.leaf_symbol
     return ShiftGraph(*(part.astype(np.int32) for part in (*pairs, *leaves)))
-
-
-def _pattern(schedule: Schedule) -> tuple[Ints, Ints]:
-    """Build the automaton of the day pattern, which counts consecutive days and weekly shifts.
-
-    Return the next state as `table[day, state, works]`, with -1 for an infeasible choice, and each
-    state's number of consecutive working days.
-    """
-    week, bounds = schedule.days.week, schedule.weekly_shifts
-    has_runs = schedule.most_consecutive_days < (
-        UNLIMITED if schedule.days.is_cyclic else len(week)
-    )
-    # On a cyclic horizon, a limit of its length or more only requires some day to be off.
-    runs = min(schedule.most_consecutive_days, len(week)) + 1 if has_runs else 1
-    counts = int(np.minimum(bounds[:, 1], np.bincount(week)).max()) + 1 if _binds(bounds) else 1
-    run, count = np.divmod(np.arange(runs * counts), counts)
-    table = np.full((len(week), len(run), 2), -1)
-    is_reached = count == 0 if schedule.days.is_cyclic else run + count == 0
-    for day, own in enumerate(week.tolist()):
-        ends_week = day + 1 == len(week) or week[day + 1] != own
-        for works in 0, 1:
-            longer, more = (run + has_runs) * works, count + works * _binds(bounds)
-            is_feasible = is_reached & (longer < runs) & (more < counts) & (more <= bounds[own, 1])
-            is_feasible &= more >= bounds[own, 0] * ends_week
-            table[day, is_feasible, works] = (longer * counts + more * (not ends_week))[is_feasible]
-        is_reached = np.isin(np.arange(len(run)), table[day])
-    return table, run

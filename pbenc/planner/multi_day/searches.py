@@ -27,12 +27,16 @@ from pbenc.runtime.result import Result
 
 @dataclass(frozen=True, eq=False)
 class MultiDayInput:
-    """A multi-day problem, and how to state it as a model. A solution is a word for each row."""
+    """A multi-day problem, and how to state it as a model. A solution is a word for each row.
+
+    `known` may be a solution to start from.
+    """
 
     multi_day: MultiDayProblem
     encoding: Encoding | None = None
     strength: Strength = Strength.STRONG
     formulation: Formulation = Formulation.TIGHT
+    known: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +89,10 @@ class MultiDayState(State):
     def _add_blocks(self, as_blocks: MultiDayBlocks) -> None:
         # With a scale of 0, the costs are too large for duals in 64 bits.
         if as_blocks.problem.scale:
-            self.add(DecomposedDays(as_blocks, self.incumbent_for(as_blocks.problem)))
+            incumbent, given = self.incumbent_for(as_blocks.problem), self.find(MultiDayInput)
+            if given and given.known is not None:
+                incumbent.record(as_blocks.of_problem(given.known))
+            self.add(DecomposedDays(as_blocks, incumbent))
 
 
 def _model_by_days(days: MultiDayInput) -> Iterator[Lowered]:
@@ -107,7 +114,8 @@ def _frank_wolfe_by_days(
     as_blocks, incumbent, multi_day = days.as_blocks, days.incumbent, days.as_blocks.multi_day
     scratch, random = (Scratch(), Scratch()), np.random.default_rng(seed)
     pricers = [
-        DayPricer(group.schedule, multi_day.off, scratch, random) for group in multi_day.groups
+        DayPricer(cells.schedule, multi_day.off, scratch, random, cells)
+        for cells in as_blocks.auxiliary
     ]
     results = run_rounds(
         as_blocks.problem,
@@ -131,7 +139,9 @@ def _starts_of_model(days: MultiDayInput, state: State) -> list[Start]:
     if _is_small(days) or not state.has("frank-wolfe-by-days"):
         return [Start()]
     is_modest = days.multi_day.size <= tuning.MODEST_PROBLEM
-    return [Start(shared_tuning.HEAD_START_SECONDS if is_modest else inf, takes_idle_core=False)]
+    has_pattern = any(group.schedule.pattern for group in days.multi_day.groups)
+    delay = tuning.PATTERN_SECONDS if has_pattern else shared_tuning.HEAD_START_SECONDS
+    return [Start(delay if is_modest else inf, takes_idle_core=False)]
 
 
 def _starts_of_frank_wolfe(given: DecomposedDays, state: State) -> list[Start]:

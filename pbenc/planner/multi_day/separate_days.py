@@ -19,7 +19,7 @@ def separate_days(multi_day: MultiDayProblem) -> list[MultiDayProblem]:
     The costs of the parts add up to the whole cost, and their words overlay to whole words.
     """
     days = multi_day.groups[0].schedule.days
-    if len(days) == 1 or multi_day.max_shortfall < multi_day.need.sum():
+    if len(days) == 1 or multi_day.headcounts or multi_day.max_shortfall < multi_day.need.sum():
         return [multi_day]
     is_reached = np.zeros((len(days), multi_day.slots), bool)
     for schedule, *_ in multi_day.groups:
@@ -61,6 +61,8 @@ def _one_day(schedule: Schedule, alone: Days, day: int) -> Schedule:
         free,
         (0, UNLIMITED),
         False,
+        schedule.day_symbol,
+        schedule.day_symbols,
     )
 
 
@@ -71,6 +73,8 @@ def _reach_if_independent(schedule: Schedule) -> Bools | None:
     others.
     """
     days = schedule.days
+    if schedule.pattern or schedule.must_work or not schedule.sums.is_empty:
+        return None
     bounds = np.vstack([schedule.weekly_work, schedule.weekly_shifts, schedule.total_work])
     if bounds[:, 0].any() or schedule.most_consecutive_days < (
         UNLIMITED if days.is_cyclic else len(days)

@@ -34,6 +34,7 @@ def search_multi_day(
     strength: Strength = Strength.STRONG,
     formulation: Formulation = Formulation.TIGHT,
     symmetry: bool = True,
+    known: Ints | None = None,
 ) -> Search:
     """Yield results, at least one per clock tick, until one is final or the deadline passes."""
     multi_day = replace(multi_day, groups=tuple(group for group in multi_day.groups if group.size))
@@ -63,7 +64,7 @@ def search_multi_day(
             parts, solve_options, lambda part, own: search_multi_day(part, own, *form)
         )
     else:
-        given = MultiDayInput(multi_day, encoding, strength, formulation)
+        given = MultiDayInput(multi_day, encoding, strength, formulation, known)
         state = MultiDayState(
             all_searches(), backend, solve_options.jobs, solve_options.solver.selection
         )

@@ -9,11 +9,16 @@ import numpy as np
 
 from pbenc.arrays import Ints
 from pbenc.planner.driver import READING, Driver
-from pbenc.planner.kind import Kind, Part
+from pbenc.planner.kind import Incumbent, Kind, Part, out_of_time
 from pbenc.planner.multi_day.problem import UNLIMITED, MultiDayProblem
 from pbenc.planner.plans.statement import KnownShifts, Statement
 from pbenc.planner.problem import Problem
 from pbenc.runtime.result import Result
+
+# Each aim that comes before the cost gets this share of the time that is left.
+AIM_SHARE = 0.5
+# A later stage spends up to this share of its time near the incumbent.
+NEAR_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -41,12 +46,58 @@ class PlanKind(Kind[MultiDayProblem]):
         schedule = replace(last.schedule, may_be_idle=True) if may_be_idle else last.schedule
         return replace(model, groups=(*others, last._replace(schedule=schedule, size=rows)))
 
-    def run(self, model: MultiDayProblem, driver: Driver, stage: str) -> Result[Ints]:
+    def run(
+        self, model: MultiDayProblem, driver: Driver, stage: str, known: Ints | None = None
+    ) -> Result[Ints]:
+        """`known` may be a solution to start from."""
         from pbenc.planner.multi_day.solve import search_multi_day
 
-        own = driver.options
+        own, cost = driver.options, None if known is None else model.cost(known)
         form = own.encoding, own.strength, own.formulation, own.symmetry
-        return driver.follow(search_multi_day(model, driver.solve_options, *form), stage, Result())
+        best = Result[Ints]() if cost is None else Result(known, cost)
+        results = search_multi_day(model, driver.solve_options, *form, best.solution)
+        return driver.follow(results, stage, best)
+
+    def least_cost(
+        self, best: Incumbent[MultiDayProblem], driver: Driver, stage: str
+    ) -> Incumbent[MultiDayProblem]:
+        """Minimise each aim in turn, and then the cost.
+
+        Few rosters are as good as the best in an aim, so the searches seldom find one unaided. Each
+        later stage therefore begins near the incumbent, where every roster is.
+        """
+        for aim in best.model.aims:
+            least = self._improve(
+                best.model.for_least(aim), best.result, driver.settling(AIM_SHARE), aim.value
+            )
+            if least.cost is None:
+                return replace(best, result=replace(least, bound=None))
+            reason = best.reason or ("" if least.is_final else out_of_time(aim.value))
+            model, is_settled = (
+                best.model.with_at_most(aim, least.cost),
+                best.is_settled and least.is_final,
+            )
+            bounds = {**best.aim_bounds, aim.name.lower(): max(least.bound or 0, 0)}
+            best = Incumbent(model, least, is_settled, reason, best.shortfall, bounds)
+
+        def in_money(stage: str, result: Result[Ints]) -> None:
+            driver.progress(stage, result.times(1, float(self.unit)))
+
+        shown = replace(driver, progress=in_money) if self.problem.is_priced else driver
+        return replace(best, result=self._improve(best.model, best.result, shown, stage))
+
+    def _improve(
+        self, model: MultiDayProblem, known: Result[Ints], driver: Driver, stage: str
+    ) -> Result[Ints]:
+        """Minimise the model's cost, from a solution of an earlier stage if there is one."""
+        best = Result[Ints]()
+        if (words := known.solution) is not None:
+            best = Result(words, model.cost(words), found_by=known.found_by)
+            if model.aim_limits:
+                seconds = NEAR_SHARE * min(driver.deadline.remaining, driver.settle_at.remaining)
+                near = self.run(model.near(words), driver.within(seconds), stage, words)
+                best = best.merged(replace(near, bound=None))
+        return best.merged(self.run(model, driver, stage, best.solution))
 
     def stage(self, aim: str, rows: int) -> str:
         """One aim may take searches at several staff counts, so the count is what is shown."""
@@ -85,6 +136,12 @@ class PlanKind(Kind[MultiDayProblem]):
         if self.problem.staff is not None and is_refuted():
             return "Whatever the demand, these cannot all hold with the rules and opening hours:"
         return None
+
+    def with_demand(self, model: MultiDayProblem, need: Ints) -> MultiDayProblem:
+        """A day's headcounts go with its demand."""
+        days = set(map(self.problem.calendar.day_of, np.flatnonzero(need.any(axis=1)).tolist()))
+        headcounts = tuple(own for own in model.headcounts if own[0].days[0] in days)
+        return replace(model, need=need, headcounts=headcounts)
 
     def demand_parts(self) -> list[Part]:
         """A plan has too many slots to try singly, so a part is a day. High peaks come first."""

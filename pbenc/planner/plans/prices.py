@@ -7,8 +7,11 @@ import numpy as np
 
 from pbenc.arrays import Ints
 from pbenc.errors import InputError
+from pbenc.planner.costs import supplements_of
 from pbenc.planner.problem import Employee, Problem
-from pbenc.planner.terms import Plan, exact
+from pbenc.planner.replanning import past_shifts
+from pbenc.planner.row_shifts import row_of
+from pbenc.planner.terms import Contract, Plan, exact
 
 # One person's slot may cost at most this many units, so that sums over a plan fit in 64 bits.
 LARGEST_COST = 10**9
@@ -29,6 +32,8 @@ class PriceList:
         prices = [plan.short_cost, plan.over_cost, *(w.cost for c in contracts for w in c.wishes)]
         hourly = [exact(price) for price in prices if price]
         hourly += [rate for wage in {own.wage for own in contracts} for rate in self._rates(wage)]
+        hourly += [_overtime_rate(contract) for contract in contracts]
+        hourly += [exact(shift.price) / self._hour for shift in plan.named_shifts]
         denominator = math.lcm(*(rate.denominator for rate in hourly))
         common = Fraction(math.gcd(*(int(rate * denominator) for rate in hourly)), denominator)
         self.unit = common * self._hour or Fraction(1)
@@ -37,6 +42,23 @@ class PriceList:
 
     def whole(self, price: float | None) -> int | None:
         return None if price is None else int(exact(price) * self._hour / self.unit)
+
+    def each(self, price: float) -> int:
+        """Convert a price that is paid once, and not by the hour."""
+        return int(exact(price) / self.unit)
+
+    def overtime(self, contract: Contract) -> int:
+        """Return what a slot of overtime costs on top of its wage."""
+        return int(_overtime_rate(contract) * self._hour / self.unit)
+
+    def of_past(self, person: Employee) -> int:
+        """Return the cost of the person's past shifts, which their row leaves out."""
+        problem = self._problem
+        if not (past := past_shifts(problem, person)):
+            return 0
+        row = row_of(problem, past)
+        cost = self.of(person)[np.arange(len(row)), list(map(problem.symbols.index, row))]
+        return int(cost.sum()) + int(supplements_of(problem, person, row) / self.unit)
 
     def of(self, person: Employee) -> Ints:
         """Return the person's `cost[slot, symbol]`.
@@ -67,3 +89,9 @@ class PriceList:
             max((rates[n] for n in np.flatnonzero(own)[1:]), default=rates[0])
             for own in self._holding
         ]
+
+
+def _overtime_rate(contract: Contract) -> Fraction:
+    return exact(contract.wage or 0) * (
+        exact(contract.overtime.factor if contract.overtime else 1) - 1
+    )

@@ -1,6 +1,5 @@
 """The model of a plan, a multi-day problem with a row for each employee, for every back end."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,15 +7,22 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pbenc.arrays import Bools
+from pbenc.arrays import Bools, Ints
 from pbenc.compiler.language import numbered
 from pbenc.languages.grammar.graph import AndOrGraph
+from pbenc.planner.contract_terms import fairness_weights
+from pbenc.planner.covers import cover_of
+from pbenc.planner.day_symbols import meanings
 from pbenc.planner.days import Calendar
-from pbenc.planner.multi_day.problem import UNLIMITED, Days, MultiDayProblem, Schedule, StaffGroup
+from pbenc.planner.multi_day.problem import UNLIMITED, Days, MultiDayProblem, StaffGroup
+from pbenc.planner.multi_day.row_sums import Indicator
 from pbenc.planner.multi_day.shifts import Shifts
 from pbenc.planner.plans.prices import PriceList
+from pbenc.planner.plans.schedules import schedule_of
 from pbenc.planner.problem import ANYONE, Employee, Problem
-from pbenc.planner.terms import NO_MOST, Contract, Plan, exact
+from pbenc.planner.replanning import past_shifts
+from pbenc.planner.row_shifts import row_of
+from pbenc.planner.terms import NO_MOST, Plan
 from pbenc.size_limits import check_limit
 
 # A cache of unfolded shifts. The key is the text of a person's own rules, or None for the common
@@ -49,14 +55,17 @@ class Statement:
             "cells", (problem.staff_count or 0) * problem.demand.slots, "the model has {} cells"
         )
         days, prices = _days(problem.calendar), PriceList(problem)
-        alike: dict[Employee, list[int]] = {}
-        for place, person in enumerate(problem.employees(1)):
-            alike.setdefault(replace(person, name=""), []).append(place)
+        alike: dict[tuple[Employee, int], list[int]] = {}
+        people = problem.employees(1)
+        for place, weight in enumerate(
+            fairness_weights(problem, people) if plan.fair else [1] * len(people)
+        ):
+            alike.setdefault((replace(people[place], name=""), weight), []).append(place)
         is_named, groups = isinstance(problem.staff, tuple), []
-        for person, places in alike.items():
+        for (person, weight), places in alike.items():
             if (rules := person.contract.rules) not in known:
                 known[rules] = _shifts(problem, person, days)
-            schedule = _schedule(problem, person, days, known[rules])
+            schedule = schedule_of(problem, person, days, known[rules], prices, weight)
             check_limit(
                 "hours_table",
                 schedule.states,
@@ -64,22 +73,45 @@ class Statement:
             )
             size = len(places) if is_named else problem.staff_count or 0
             groups.append(StaffGroup(schedule, prices.of(person), size))
-        need, most = problem.by_symbol(problem.demand.table), problem.most
-        most = np.where(most == NO_MOST, UNLIMITED, most)
+        need, most = _cover_bounds(problem)
         multi_day = MultiDayProblem(
             problem.symbols,
             problem.symbols.index(problem.off_duty or ""),
             problem.is_work,
             tuple(groups),
             need,
-            problem.by_symbol(most, UNLIMITED),
+            most,
             prices.whole(plan.short_cost),
             prices.whole(plan.over_cost),
             plan.is_squared,
-            offset=sum(map(prices.unmet, problem.employees(0))),
+            offset=sum(prices.unmet(own) + prices.of_past(own) for own in problem.employees(0)),
+            headcounts=tuple(
+                (Indicator((day,), meanings(plan)[shift]), people)
+                for day, shift, people in plan.headcounts
+                if day >= plan.past_days
+            ),
         )
         members = [place for places in alike.values() for place in places]
         return Statement(multi_day, members if is_named else None, prices.unit, known)
+
+
+def _cover_bounds(problem: Problem) -> tuple[Ints, Ints]:
+    """Return the least and the most cover by slot and symbol, less that of the past shifts.
+
+    In the past itself a hard bound is dropped, whereas a penalty is still paid.
+    """
+    plan, need, most = problem.plan or Plan(), problem.demand.table, problem.most
+    rows = [
+        row_of(problem, past_shifts(problem, own)) for own in problem.employees(0) if plan.past_days
+    ]
+    past = np.array(list(cover_of(problem, rows).values())).T
+    need, most = np.maximum(need - past, 0), np.where(most == NO_MOST, UNLIMITED, most - past)
+    if plan.short_cost is None:
+        need[: problem.past_slots] = 0
+    if plan.over_cost is None:
+        most = np.maximum(most, 0)
+        most[: problem.past_slots] = UNLIMITED
+    return problem.by_symbol(need), problem.by_symbol(most, UNLIMITED)
 
 
 def _days(calendar: Calendar) -> Days:
@@ -116,39 +148,3 @@ def _shifts(problem: Problem, person: Employee, days: Days) -> Shifts:
         (unfolded(from_midnight, length), length),
     )
     return Shifts.of(graphs, problem.is_work, int(is_off.argmax()), length)
-
-
-def _schedule(problem: Problem, person: Employee, days: Days, shifts: Shifts) -> Schedule:
-    calendar, contract = problem.calendar, person.contract
-
-    def in_slots(hours: tuple[float, float] | None) -> tuple[int, int]:
-        least, most = (exact(n) * 60 / calendar.slot_minutes for n in hours or (0, 0))
-        return math.ceil(least), min(math.floor(most), UNLIMITED) if hours else UNLIMITED
-
-    weekly_work = np.tile(in_slots(contract.hours), (calendar.weeks, 1))
-    weekly_work[:, 0] *= list(map(calendar.owes_least_hours, range(calendar.weeks)))
-    most_shifts = 7 - contract.days_off if contract.days_off else UNLIMITED
-    weekly_shifts = (1, min(most_shifts, 1)) if calendar.is_one_day else (0, most_shifts)
-    return Schedule(
-        days,
-        shifts,
-        problem.allowed(person),
-        _offered(calendar, contract, shifts),
-        # With no slot between them, two shifts would be one.
-        max(in_slots((contract.rest_hours or 0, 0))[0], 1),
-        UNLIMITED if contract.days_in_a_row is None else contract.days_in_a_row,
-        weekly_work,
-        np.tile(weekly_shifts, (calendar.weeks, 1)),
-        in_slots(contract.total_hours),
-        person.may_be_off,
-    )
-
-
-def _offered(calendar: Calendar, contract: Contract, shifts: Shifts) -> Bools:
-    is_offered = np.full((calendar.days, len(shifts.root)), contract.shifts is None)
-    for begin, end in contract.shifts or ():
-        position = (begin + calendar.lead) % calendar.day_slots
-        is_kind = (shifts.begin == position) & (shifts.end == position + end - begin)
-        is_offered[calendar.day_of(begin)] |= is_kind
-    is_offered[list(contract.off_on or ())] = False
-    return is_offered
