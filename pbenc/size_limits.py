@@ -31,6 +31,7 @@ DEFAULTS: Mapping[str, int] = MappingProxyType(
         "days": 100,
         "hours_table": 200_000_000,
         "activities": 100,
+        "named_shifts": 100,
         "staff": 2_000,
         "demand": 2_000,
     }

@@ -60,7 +60,7 @@ def problem(write):
         (HEAD + "[[staff]]\nname='Ana'\n[[staff]]\nname='ana'", "line 6.*two people"),
         (HEAD + "[[staff]]\nmay_be_off=true", "line 3.*'name' is missing"),
         (HEAD + "slot_minutes = 7", "line 3.*does not divide"),
-        (HEAD + "format = 3", "line 3.*newer pbenc"),
+        (HEAD + "format = 4", "line 3.*newer pbenc"),
         (HEAD + "staff =", "Invalid value"),
         ("demand = 'absent.csv'", "line 1: there is no file"),
     ],

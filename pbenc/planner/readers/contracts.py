@@ -9,28 +9,37 @@ import numpy as np
 
 from pbenc.arrays import Ints
 from pbenc.errors import nearest, note
-from pbenc.files import read_text
 from pbenc.languages.grammar.rules import Grammar
 from pbenc.planner.clock import Periods
 from pbenc.planner.days import WORKING_WEEK, Calendar
 from pbenc.planner.problem import Demand, Employee
-from pbenc.planner.readers.periods import days_of, periods_of, periods_when, shifts_listed
-from pbenc.planner.readers.problem_file import PREMIUM_KEYS, WISH_KEYS, Table
+from pbenc.planner.readers import day_rules
+from pbenc.planner.readers.durations import read_rules
+from pbenc.planner.readers.named_shifts import listed_shifts
+from pbenc.planner.readers.periods import days_of, periods_of, periods_when
+from pbenc.planner.readers.problem_file import (
+    LARGEST,
+    OVERTIME_KEYS,
+    PREMIUM_KEYS,
+    WISH_KEYS,
+    Table,
+)
 from pbenc.planner.readers.times_by_day import resolved
 from pbenc.planner.readers.timetable import Reading, with_activities
-from pbenc.planner.terms import NO_MOST, Contract, Plan, Premium, Wish, exact
+from pbenc.planner.terms import NO_MOST, Contract, NamedShift, Overtime, Plan, Premium, Wish
 from pbenc.text import name_key
-
-# Of hours and prices. Finer or larger ones would not stay exact in the solvers' whole numbers.
-MOST_DECIMALS, LARGEST = 4, 10**6
 
 
 def read_plan(
-    file: Table, calendar: Calendar, demand: Demand, read_like_demand: Callable[[Path], Reading]
+    file: Table,
+    calendar: Calendar,
+    demand: Demand,
+    read_like_demand: Callable[[Path], Reading],
+    named: tuple[NamedShift, ...],
 ) -> Plan:
     premiums = []
     for table in file.tables("premium", PREMIUM_KEYS):
-        factor, extra = _number(table, "factor"), _number(table, "extra")
+        factor, extra = table.number("factor"), table.number("extra")
         if factor is None and extra is None:
             raise table.error("", "a premium needs a factor, an extra, or both")
         premiums.append(
@@ -39,23 +48,29 @@ def read_plan(
     if file.data.get("over_squared") and "over_cost" not in file.data:
         raise file.error("over_squared", "there is no over_cost to square")
     most = _most(file, calendar, demand, read_like_demand) if "most" in file.data else None
+    plan = Plan(named_shifts=named)
+    usual = Contract(
+        shifts=listed_shifts(file, calendar, plan, [own.name for own in named]) if named else None
+    )
     return Plan(
         calendar.start,
         calendar.first_day,
         calendar.is_cyclic,
-        _contract(file, calendar, Contract()),
+        _contract(file, calendar, replace(plan, contract=usual)),
         tuple(premiums),
         None if most is None else tuple(map(tuple, most.tolist())),
-        _number(file, "short_cost"),
-        _number(file, "over_cost"),
+        file.number("short_cost"),
+        file.number("over_cost"),
         file.data.get("over_squared", False),
+        named,
+        fair=day_rules.read_fair(file, calendar, plan),
     )
 
 
 def read_people(
-    tables: list[Table], calendar: Calendar, demand: Demand, usual: Contract
+    tables: list[Table], calendar: Calendar, demand: Demand, plan: Plan
 ) -> tuple[Employee, ...]:
-    """What a person's table does not say is as in the `usual` contract."""
+    """What a person's table does not say is as in the plan's contract."""
     people: dict[str, Employee] = {}
     for table in tables:
         name, skills = table.data["name"].strip(), table.data.get("activities")
@@ -68,15 +83,17 @@ def read_people(
         wishes = tuple(
             Wish(
                 _when(wish, calendar),
-                1 if (cost := _number(wish, "cost")) is None else cost,
+                1 if (cost := wish.number("cost")) is None else cost,
                 key == "prefer",
             )
             for key in ("avoid", "prefer")
             for wish in table.tables(key, WISH_KEYS)
         )
-        contract = replace(_contract(table, calendar, usual), wishes=wishes)
+        contract = replace(_contract(table, calendar, plan), wishes=wishes)
         if "rules" in table.data:
-            contract = replace(contract, rules=read_text(table.beside("rules")))
+            contract = replace(
+                contract, rules=read_rules(table.beside("rules"), demand.slot_minutes)
+            )
         available = periods_of(resolved(table, "available", calendar), "available", calendar)
         people[name_key(name)] = Employee(
             name, skills, available, table.data.get("may_be_off", False), contract
@@ -91,7 +108,10 @@ def read_people(
 
 
 def own_grammar(table: Table, demand: Demand) -> Grammar:
-    return Grammar.read(table.beside("rules"), placeholders={"activity": demand.activities})
+    path, placeholders = table.beside("rules"), {"activity": demand.activities}
+    return Grammar.parse(
+        read_rules(path, demand.slot_minutes), placeholders=placeholders, origin=str(path)
+    )
 
 
 def note_part_week(file: Table, calendar: Calendar, contracts: list[Contract]) -> None:
@@ -101,48 +121,56 @@ def note_part_week(file: Table, calendar: Calendar, contracts: list[Contract]) -
         note(f"{file.path}: the last week has under {WORKING_WEEK} days, so it has no least hours")
 
 
-def without_least_hours(contract: Contract) -> Contract:
-    """For one day of a plan, in which they cannot all be worked."""
-    hours, total = (own and (0, own[1]) for own in (contract.hours, contract.total_hours))
-    return replace(contract, hours=hours, total_hours=total)
-
-
-def _contract(table: Table, calendar: Calendar, usual: Contract) -> Contract:
+def _contract(table: Table, calendar: Calendar, plan: Plan) -> Contract:
     given: dict[str, Any] = {}
+    usual = plan.contract
     for key, value in table.data.items():
         if key in ("rest_hours", "days_in_a_row", "wage") or (
             key == "days_off" and type(value) is int
         ):
-            given[key] = _number(table, key, highest=7 if key == "days_off" else LARGEST)
+            given[key] = table.number(key, highest=7 if key == "days_off" else LARGEST)
         elif key == "days_off":
             given["off_on"] = tuple(
                 sorted({*(usual.off_on or ()), *days_of(table, key, value, calendar)})
             )
         elif key == "shifts":
-            given[key] = shifts_listed(resolved(table, key, calendar), calendar)
+            given[key] = listed_shifts(table, calendar, plan, value)
+        elif key == "overtime":
+            given[key] = _overtime(table)
         elif key in ("hours", "total_hours"):
             ends = value if isinstance(value, list) else [0, value]
-            given[key] = tuple(_checked(table, key, end) for end in ends)
+            given[key] = tuple(table.checked_number(key, end) for end in ends)
             if len(ends) != 2 or ends[0] > ends[1]:
                 hint = "; a decimal has a point, as in 37.5" * (len(ends) > 2 or 5 in ends[1:])
                 raise table.error(key, f"{key!r} must be [least, most], or the most alone{hint}")
-    return replace(usual, **given)
+    return day_rules.with_day_rules(replace(usual, **given), table, calendar, plan)
+
+
+def _overtime(table: Table) -> Overtime | None:
+    """A factor of 1 is no overtime, which exempts one person from everyone's."""
+    value, own, key = table.data["overtime"], table, "overtime"
+    if isinstance(value, dict):
+        own, key = table.inner("overtime").checked(OVERTIME_KEYS, "factor"), "factor"
+    if (factor := own.number(key) or 0) < 1:
+        raise own.error(
+            key, f"overtime is paid at a factor of 1 or more, such as 1.5, not {factor}"
+        )
+    return Overtime(factor, own.number("above")) if factor > 1 else None
+
+
+def check_overtime(file: Table, name: str, contract: Contract) -> None:
+    if contract.overtime is None:
+        return
+    if contract.wage is None:
+        raise file.error("overtime", "overtime needs a wage")
+    if contract.overtime.above is None and not (contract.hours and contract.hours[0]):
+        cause = f"overtime begins above the least hours, but {name} has none"
+        way_out = "write overtime = { factor = 1.5, above = 40 }, or overtime = 1 for no overtime"
+        raise file.error("overtime", f"{cause}; {way_out}")
 
 
 def _when(table: Table, calendar: Calendar) -> Periods:
     return periods_when(resolved(table, "times", calendar), calendar)
-
-
-def _number(table: Table, key: str, highest: int = LARGEST) -> float | None:
-    return _checked(table, key, table.data[key], highest) if key in table.data else None
-
-
-def _checked(table: Table, key: str, value: Any, highest: int = LARGEST) -> float:
-    if type(value) not in (int, float) or not 0 <= value <= highest:
-        raise table.error(key, f"{key!r} takes numbers from 0 to {highest:,}, not {value!r}")
-    if 10**MOST_DECIMALS % exact(value).denominator:
-        raise table.error(key, f"{value!r} has more than {MOST_DECIMALS} decimals")
-    return value
 
 
 def _activity(table: Table, key: str, name: object, demand: Demand) -> str:
@@ -160,7 +188,7 @@ def _most(file: Table, calendar: Calendar, demand: Demand, read: Callable[[Path]
         for name, number in (
             value if isinstance(value, dict) else dict.fromkeys(demand.activities, value)
         ).items():
-            if _checked(file, "most", number) % 1:
+            if file.checked_number("most", number) % 1:
                 raise file.error("most", f"{number!r} is not a whole number of people")
             most[:, demand.activities.index(_activity(file, "most", name, demand))] = number
     for slot, column in np.argwhere((most != NO_MOST) & (most < demand.table))[:1].tolist():

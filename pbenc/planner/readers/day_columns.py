@@ -39,6 +39,7 @@ from pbenc.planner.readers.start_column import holds_text
 
 _TIMES_MISSING = (
     "the times are missing; add a column of times such as 09:00, or of ranges such as 06:00-14:00"
+    ", or give the shifts' times under [named_shifts] in a problem file"
 )
 # More numbered rows than this are slots, even under the heading "shift".
 _MOST_SHIFTS = 6

@@ -11,6 +11,8 @@ from typing import NamedTuple
 from pbenc.errors import InputError
 from pbenc.planner import weekdays
 
+# A date that has lost its format shows as the days since this one.
+SPREADSHEET_EPOCH = date(1899, 12, 30)
 _MONTHS = (
     "january januar janvier enero gennaio janeiro januari",
     "february februar fevrier febrero febbraio fevereiro februari",

@@ -12,6 +12,7 @@ from pbenc.planner.readers.retail import is_retail, read_retail
 from pbenc.planner.readers.sheets import choose, read_csv
 from pbenc.planner.readers.timetable import Naming, Reading
 from pbenc.planner.readers.workbooks import Workbook, is_workbook
+from pbenc.planner.terms import NamedShift
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Source:
     sheet: str | None = None
     columns: Sequence[str] | None = None
     content: bytes | None = None
+    shifts: Sequence[NamedShift] = ()
+    is_cyclic: bool = False
 
 
 def read_demand(source: Source, naming: Naming, known: Container[str]) -> Reading:
@@ -48,4 +51,14 @@ def read_demand(source: Source, naming: Naming, known: Container[str]) -> Readin
         sheets, days = sheets_of(Workbook(data, origin), source.sheet)
     else:
         sheets = [read_csv(text, origin)]
-    return read_sheets(sheets, days, origin, source.slot_minutes, source.columns, naming, known)
+    return read_sheets(
+        sheets,
+        days,
+        origin,
+        source.slot_minutes,
+        source.columns,
+        naming,
+        known,
+        source.shifts,
+        source.is_cyclic,
+    )

@@ -14,9 +14,11 @@ from pbenc.planner.readers.header_rows import without_units
 from pbenc.planner.readers.layout import Layout, find_layout
 from pbenc.planner.readers.schedule import minutes_of_rows
 from pbenc.planner.readers.sheets import Sheet, SheetRow
+from pbenc.planner.readers.shift_names import with_shift_times
 from pbenc.planner.readers.timetable import Entry, Naming, Reading, lay_out
 from pbenc.planner.readers.transpose import upright
 from pbenc.planner.readers.workbooks import Workbook
+from pbenc.planner.terms import NamedShift
 from pbenc.text import name_key
 
 # Below this many rows, a last row that equals the sum of the others may well be chance.
@@ -31,6 +33,8 @@ def read_sheets(
     columns: Sequence[str] | None,
     naming: Naming,
     known: Container[str],
+    shifts: Sequence[NamedShift],
+    is_cyclic: bool,
 ) -> Reading:
     """`days` has the day of each sheet."""
     entries, first_day, spelt = list[Entry](), days.first_day, dict[str, str]()
@@ -40,14 +44,18 @@ def read_sheets(
             spelt[name_key(name)] = naming(name, place)
         return spelt[name_key(name)]
 
-    for day, sheet in zip(days.days, map(upright, map(without_units, sheets)), strict=True):
+    for day, written in zip(days.days, map(without_units, sheets), strict=True):
+        by_name = with_shift_times(written, shifts)
+        sheet = upright(by_name or written)
         layout = find_layout(sheet, columns, known)
         if not layout.times.periods:
             if len(sheets) > 1 or any(layout.columns.days.days):
                 cause = "the times are missing: a demand of several days needs a column of times"
                 raise layout.table.error(None, cause)
             return Reading(_by_slot(sheet, layout, slot_minutes, naming), sheet.origin)
-        entries += _entries(sheet, layout, day, slot_minutes, named, len(sheets) > 1)
+        entries += _entries(
+            sheet, layout, day, slot_minutes, named, len(sheets) > 1, by_name is not None
+        )
         if len(sheets) == 1:
             own = max(
                 layout.rows.days,
@@ -55,7 +63,7 @@ def read_sheets(
                 key=lambda own: (any(own.days), bool(own.first_day)),
             )
             origin, first_day = sheet.origin, own.first_day or first_day
-    return lay_out(entries, first_day, slot_minutes, origin)
+    return lay_out(entries, first_day, slot_minutes, origin, is_cyclic)
 
 
 def sheets_of(book: Workbook, name: str | None) -> tuple[list[Sheet], Numbering]:
@@ -96,8 +104,9 @@ def _entries(
     slot_minutes: int,
     naming: Naming,
     is_one_of_several: bool,
+    is_named: bool,
 ) -> list[Entry]:
-    """Of a sheet that begins on the day `first`."""
+    """Of a sheet that begins on the day `first`. It `is_named` if its times were shifts' names."""
     table, entries = layout.table, []
     columns = list(
         zip(layout.activities, layout.columns.days.days, layout.columns.activities, strict=True)
@@ -105,14 +114,16 @@ def _entries(
     if not any(layout.rows.activities):
         columns = [(c, day, naming(name, table.place(c))) for c, day, name in columns]
     amounts = _amounts(sheet, layout)
-    times = minutes_of_rows(sheet, layout, slot_minutes, is_one_of_several)
+    times = minutes_of_rows(sheet, layout, slot_minutes, is_one_of_several, is_named)
     for row, own, numbers, (begin, end) in zip(
         table.rows, layout.rows.activities, amounts, times, strict=True
     ):
         for (column, day, name), amount in zip(columns, numbers, strict=True):
             place, midnight = sheet.place(row, column), (first + day) * MINUTES_PER_DAY
             activity = naming(own, sheet.place(row)) if own else name
-            entries.append(Entry(midnight + begin, midnight + end, activity, people(amount), place))
+            entries.append(
+                Entry(midnight + begin, midnight + end, activity, people(amount), place, is_named)
+            )
     return entries
 
 

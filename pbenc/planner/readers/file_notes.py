@@ -48,9 +48,9 @@ def _named_days(file: Table, people: list[Table]) -> Iterator[tuple[Table, str, 
         tables += [person, *person.tables("avoid", WISH_KEYS), *person.tables("prefer", WISH_KEYS)]
     for table in tables:
         for key, value in table.data.items():
-            if key in ("opening_hours", "available", "shifts") and isinstance(value, dict):
+            if key in ("opening_hours", "available", "shifts", "pin") and isinstance(value, dict):
                 names = [item for name in value for item in items_of(name)]
-            elif key in ("days", "days_off") and not isinstance(value, int):
+            elif key in ("days", "days_off", "leave") and not isinstance(value, int):
                 names = items_of(value)
             else:
                 continue
@@ -108,7 +108,7 @@ def _phrase(rule: str, usual: str | None, values: dict[str, str], staff: int) ->
         return f"{rule} = {', '.join(parts)}"
     if usual is None:
         return f"{rule} is set for {who(list(values))}"
-    change = "added to" if rule == _NAMED_DAYS_OFF else "replaced"
+    change = "added to" if rule in (_NAMED_DAYS_OFF, "forbid", "leave") else "replaced"
     own = f", and {change} for {who(list(values))}" if values else ""
     return f"{rule} {f'= {usual}' if usual else 'is set'} for everyone{own}"
 

@@ -6,13 +6,14 @@ Either may stand in a column beside the times, or in the header, which may have 
 import re
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 from itertools import groupby
 
 from pbenc.errors import note
 from pbenc.planner.readers.amounts import is_dash, is_number
 from pbenc.planner.readers.day_labels import (
     DAY_HEADING,
+    SPREADSHEET_EPOCH,
     Numbering,
     are_days,
     names_several_days,
@@ -29,8 +30,6 @@ from pbenc.text import name_key
 UNNAMED = "work"
 # This many columns that are named as days are not activities by chance.
 TELLING_DAYS = 3
-# A date that has lost its format shows as the days since this one.
-_SPREADSHEET_EPOCH = date(1899, 12, 30)
 _ACTIVITY_HEADING = re.compile(
     r"activit(y|é|à)|task|role|skill|queue|job|position|department|team|station|channel"
     r"|tätigkeit|aufgabe|tâche|poste|actividad|tarea"
@@ -195,7 +194,7 @@ def _holds_days(table: Listing, column: int, times_repeat: bool, is_chosen: bool
 def _day_texts(table: Listing, column: int) -> list[str]:
     def spelt(cell: str) -> str:
         if re.fullmatch(r"[3-6][0-9]{4}", cell):
-            return str(_SPREADSHEET_EPOCH + timedelta(int(cell)))
+            return str(SPREADSHEET_EPOCH + timedelta(int(cell)))
         return f"Day {cell}" if cell.isdigit() else cell
 
     return list(map(spelt, filled_down(table.cells(column))))

@@ -4,15 +4,16 @@ import datetime
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from pbenc.errors import InputError, nearest, note
 from pbenc.files import read_text
 from pbenc.planner.readers.toml_errors import BACKSLASH, syntax_error
+from pbenc.planner.terms import exact
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 # For each key, the types of its value and how to say that.
 Keys: TypeAlias = Mapping[str, tuple[tuple[type, ...], str]]
@@ -26,6 +27,8 @@ _TIMES = (
 _DAYS = (str, list, datetime.date), 'a day such as "Sat" or 2026-03-07, or a list of them'
 _RANGE = (list, int, float), "[least, most], or the most alone"
 _WISHES = (list, dict), "a list of tables with days, times and cost"
+_MOSTS = (dict,), "a table of numbers, such as { nights = 7, weekends = 2 }"
+_NAMES = (str, list), "a list of names"
 
 CONTRACT_KEYS: Keys = {
     "rest_hours": _NUMBER,
@@ -35,6 +38,12 @@ CONTRACT_KEYS: Keys = {
     "days_off": ((int, *_DAYS[0]), "a number for each week, or a list of days"),
     "shifts": _TIMES,
     "wage": _NUMBER,
+    "overtime": ((int, float, dict), "a factor, or a table such as { factor = 1.5, above = 40 }"),
+    "forbid": ((str, list), 'a list of patterns, such as ["Night{4}", "Night Early"]'),
+    "days_off_together": _FLAG,
+    "at_most": _MOSTS,
+    "at_most_weekly": _MOSTS,
+    "leave": _DAYS,
 }
 PLAN_KEYS: Keys = {
     **CONTRACT_KEYS,
@@ -44,6 +53,9 @@ PLAN_KEYS: Keys = {
     "short_cost": _NUMBER,
     "over_cost": _NUMBER,
     "over_squared": _FLAG,
+    "named_shifts": ((dict,), 'a table of times by name, such as { Night = "23:00-07:00" }'),
+    "fair": _NAMES,
+    "paid": _NAMES,
 }
 PROBLEM_KEYS: Keys = {
     "format": _WHOLE,
@@ -57,12 +69,26 @@ PROBLEM_KEYS: Keys = {
     "off_duty": _TEXT,
     "slot_minutes": _WHOLE,
     "opening_hours": _TIMES,
-    "staff": ((int, list, str), 'a number, "cheapest", or a [[staff]] table for each person'),
+    "staff": (
+        (int, list, str),
+        'a number, "cheapest", a sheet such as "staff.xlsx", or a [[staff]] table for each person',
+    ),
+    "person": ((dict,), 'a table for each of some people, such as [person."Ana Lee"]'),
+    "title": _TEXT,
+    "time_zone": _TEXT,
+    "repeat_until": ((datetime.date,), "a date such as 2026-12-31"),
     **PLAN_KEYS,
 }
-OWN_PLAN_KEYS: Keys = {**CONTRACT_KEYS, "rules": _TEXT, "avoid": _WISHES, "prefer": _WISHES}
+OWN_PLAN_KEYS: Keys = {
+    **CONTRACT_KEYS,
+    "rules": _TEXT,
+    "avoid": _WISHES,
+    "prefer": _WISHES,
+    "pin": ((dict,), 'a table of shifts by day, such as { Sat = "09:00-17:00" }'),
+}
 PERSON_KEYS: Keys = {
     "name": _TEXT,
+    "count": _WHOLE,
     "activities": ((list,), "a list of activities"),
     "available": _TIMES,
     "may_be_off": _FLAG,
@@ -74,6 +100,18 @@ _WHEN: Keys = {
 }
 PREMIUM_KEYS: Keys = {**_WHEN, "factor": _NUMBER, "extra": _NUMBER}
 WISH_KEYS: Keys = {**_WHEN, "cost": _NUMBER}
+OVERTIME_KEYS: Keys = {"factor": _NUMBER, "above": _NUMBER}
+SHIFT_KEYS: Keys = {"times": _TEXT, "price": _NUMBER}
+# What the keys are in the tables that have no fixed ones.
+_TABLE_OF = {
+    "named_shifts": "shifts",
+    "at_most": "counts",
+    "at_most_weekly": "counts",
+    "pin": "days",
+    "person": "people",
+}
+# Of hours and prices. Finer or larger ones would not stay exact in the solvers' whole numbers.
+MOST_DECIMALS, LARGEST = 4, 10**6
 
 
 def items_of(value: Any) -> list[Any]:
@@ -85,12 +123,16 @@ def items_of(value: Any) -> list[Any]:
 
 @dataclass(frozen=True)
 class Table:
-    """One table of the file, which begins at `offset` in its text."""
+    """One table of the file, which begins at `offset` in its text.
+
+    A key that came from another file has its place there in `places`, and "" is the table's own.
+    """
 
     path: Path
     text: str
     data: Mapping[str, Any]
     offset: int = 0
+    places: Mapping[str, str] = field(default_factory=dict)
 
     @staticmethod
     def read(path: Path) -> "Table":
@@ -106,17 +148,33 @@ class Table:
         return table.checked(PROBLEM_KEYS, required="demand")
 
     def error(self, key: str, cause: str) -> InputError:
-        return InputError(f"{self._place(key)}: {cause}")
+        return InputError(f"{self.place(key)}: {cause}")
 
     def note(self, key: str, cause: str) -> None:
-        note(f"{self._place(key)}: {cause}")
+        note(f"{self.place(key)}: {cause}")
 
     def is_set_apart(self, key: str) -> bool:
         """Whether an empty line or a line of comment lies between the first key and this one."""
         first = min(map(self._find, self.data))
         return bool(re.search(r"\n[ \t]*[#\n]", self.text[first : self._find(key)]))
 
-    def _place(self, key: str) -> str:
+    def number(self, key: str, highest: int = LARGEST) -> float | None:
+        return self.checked_number(key, self.data[key], highest) if key in self.data else None
+
+    def checked_number(self, key: str, value: Any, highest: int = LARGEST) -> float:
+        if type(value) not in (int, float) or not 0 <= value <= highest:
+            raise self.error(key, f"{key!r} takes numbers from 0 to {highest:,}, not {value!r}")
+        if 10**MOST_DECIMALS % exact(value).denominator:
+            raise self.error(key, f"{value!r} has more than {MOST_DECIMALS} decimals")
+        return value
+
+    def inner(self, key: str) -> "Table":
+        """The table that is the value of a key."""
+        return Table(self.path, self.text, self.data[key], self._find(key))
+
+    def place(self, key: str) -> str:
+        if key in self.places or (self.places and key not in self.data):
+            return self.places.get(key, self.places[""])
         line = self.text.count("\n", 0, self._find(key)) + 1
         return f"{self.path}, line {line}"
 
@@ -164,10 +222,13 @@ class Table:
             types, description = keys[key]
             if type(value) not in types:
                 raise self.error(key, f"{key!r} must be {description}{_hint(value, types)}")
-            is_by_day = keys[key] is _TIMES and isinstance(value, dict)
-            for inner in value if is_by_day else ():
-                if inner in PROBLEM_KEYS or inner in PERSON_KEYS:
-                    cause = f"{inner!r} stands in the table {key!r}, whose keys are days"
+            what = "days" if keys[key] is _TIMES else _TABLE_OF.get(key)
+            for inner in value if what and isinstance(value, dict) else ():
+                # A shift may be called `day`.
+                if (inner in PROBLEM_KEYS or inner in PERSON_KEYS) and (
+                    inner != "day" or what == "days"
+                ):
+                    cause = f"{inner!r} stands in the table {key!r}, whose keys are {what}"
                     raise self.error(inner, f"{cause}; move it above that table's heading")
         if required and required not in self.data:
             raise self.error("", f"the key {required!r} is missing")

@@ -8,28 +8,32 @@ from pathlib import Path
 
 from pbenc.arguments import checked
 from pbenc.errors import InputError, nearest, note
-from pbenc.files import PathLike, read_bytes, read_text
+from pbenc.files import PathLike, read_bytes
 from pbenc.languages.syntax.parser import outline
 from pbenc.planner.clock import MINUTES_PER_DAY
+from pbenc.planner.contract_terms import overtime_above
 from pbenc.planner.days import Calendar
 from pbenc.planner.off_duty import by_name, off_duty_candidates
 from pbenc.planner.problem import DEFAULT_SLOT_MINUTES, Problem, shift_rules
-from pbenc.planner.readers import contracts, file_notes
+from pbenc.planner.readers import contracts, file_notes, named_shifts
 from pbenc.planner.readers.charsets import decode_text
 from pbenc.planner.readers.day_labels import number_days
 from pbenc.planner.readers.demand import Source, read_demand
+from pbenc.planner.readers.durations import read_rules
 from pbenc.planner.readers.periods import periods_of
 from pbenc.planner.readers.problem_file import (
     OWN_PLAN_KEYS,
-    PERSON_KEYS,
     PLAN_KEYS,
     PROBLEM_KEYS,
     Table,
+    items_of,
 )
+from pbenc.planner.readers.publishing import read_publishing
+from pbenc.planner.readers.staff_tables import is_sheet, read_staff_tables
 from pbenc.planner.readers.times_by_day import resolved
 from pbenc.planner.readers.timetable import Reading, one_day_of
 from pbenc.planner.readers.weeks import is_weeks, read_weeks
-from pbenc.planner.terms import Plan
+from pbenc.planner.terms import Contract, Plan
 from pbenc.size_limits import check_limit
 from pbenc.text import name_key
 
@@ -47,8 +51,37 @@ def load_problem(
     columns: str | Iterable[str] | None = None,
     sheet: str | None = None,
     day: object = None,
+    published: PathLike | None = None,
+    keep_until: object = None,
+    after: PathLike | None = None,
 ) -> Problem:
-    """Read a demand file or a TOML problem file. The arguments overrule the file."""
+    """Read a demand file or a TOML problem file. The arguments overrule the file.
+
+    To replan, give the `published` roster, whose days before `keep_until` stay as they are. The
+    rules run on from the roster `after`, which is that of the period before.
+    """
+    if keep_until is not None and published is None:
+        raise InputError("--keep-until needs the published roster, which --from names")
+    follows = published is not None or after is not None
+    problem = _read(path, rules, staff, slot_minutes, charset, columns, sheet, day, follows)
+    if not follows:
+        return problem
+    from pbenc.planner.readers.other_rosters import following
+
+    return following(problem, published, keep_until, after, charset)
+
+
+def _read(
+    path: PathLike,
+    rules: PathLike | None,
+    staff: int | str | None,
+    slot_minutes: int | None,
+    charset: str | None,
+    columns: str | Iterable[str] | None,
+    sheet: str | None,
+    day: object,
+    must_be_plan: bool,
+) -> Problem:
     is_toml = Path(path).suffix.lower() == ".toml"
     content = None if is_toml else read_bytes(path, "sheet")
     if content and is_weeks(content):
@@ -58,16 +91,24 @@ def load_problem(
     file = Table.read(Path(path)) if is_toml else Table(Path(path), "", {})
     data, day = file.data, file.data.get("day") if day is None else day
     _check_numbers(file)
+    named = named_shifts.read_named_shifts(file)
+    if not rules and "rules" in data:
+        rules = file.beside("rules")
+    usual_minutes = (
+        named_shifts.longest_slot(named) if named and not rules else DEFAULT_SLOT_MINUTES
+    )
     source = Source(
         file.beside("demand") if is_toml else path,
-        data.get("slot_minutes", DEFAULT_SLOT_MINUTES) if slot_minutes is None else slot_minutes,
+        data.get("slot_minutes", usual_minutes) if slot_minutes is None else slot_minutes,
         charset or data.get("charset"),
         sheet or data.get("sheet"),
         _column_names(columns) or _column_names(data.get("columns")),
         content,
+        named,
+        data.get("cyclic", False),
     )
-    if not rules and "rules" in data:
-        rules = file.beside("rules")
+    if source.slot_minutes > 0:
+        named_shifts.check_slots(file, named, source.slot_minutes)
     problem, reading = _from_demand(source, rules)
     if "first_day" in data:
         reading = replace(reading, first_day=_first_day(file, reading))
@@ -75,15 +116,18 @@ def load_problem(
     is_picked = day is not None and whole.length > 1
     if day is not None:
         reading = one_day_of(reading, str(day))
-    people = (
-        file.tables("staff", PERSON_KEYS, "name") if isinstance(data.get("staff"), list) else None
+    people, staff_sheet, staff_reading = read_staff_tables(
+        file, reading.demand.activities, source.charset
     )
     summary = "; ".join([reading.summary(), *file_notes.who_has_which_rule(file, people or [])])
+    if staff_sheet:
+        note(staff_reading)
+        problem = replace(problem, sources=(*problem.sources, staff_sheet))
     problem = replace(problem, demand=reading.demand, dated=reading.first_day, reading=summary)
-    if reading.calendar.is_plan or _has_plan_keys(file, people or []):
+    if reading.calendar.is_plan or must_be_plan or _has_plan_keys(file, people or []):
         problem = _with_plan(problem, reading, file, source, is_picked)
     calendar = replace(problem.calendar, skipped=reading.skipped)
-    if rules is None:
+    if rules is None and not named:
         problem = _with_fitting_rules(problem, people or [])
     if "opening_hours" not in data:
         _note_gaps(reading)
@@ -96,9 +140,12 @@ def load_problem(
     else:
         raise file.error("staff", "the staff are named here, so --staff cannot be given")
     if problem.plan is not None:
-        _check_plan(problem, problem.plan, file)
+        problem = _with_paid(problem, problem.plan, file)
+        _check_plan(problem, file)
         file_notes.note_days_outside(file, people or [], whole if is_picked else calendar)
-    file_notes.note_keys_at_the_end(people or [])
+    if isinstance(data.get("staff"), list) and "person" not in data:
+        file_notes.note_keys_at_the_end(people or [])
+    problem = replace(problem, publishing=read_publishing(file, problem))
     return _for_one_day(problem, file) if is_picked else problem
 
 
@@ -108,7 +155,7 @@ def _check_numbers(file: Table) -> None:
         raise file.error("slot_minutes", f"a slot of {minutes} minutes does not divide the day")
     if isinstance(staff, int) and staff < 0:
         raise file.error("staff", f"the staff cannot be {staff}")
-    if isinstance(staff, str) and staff != CHEAPEST:
+    if isinstance(staff, str) and staff != CHEAPEST and not is_sheet(staff):
         raise file.error("staff", f"'staff' must be {PROBLEM_KEYS['staff'][1]}")
 
 
@@ -156,7 +203,10 @@ def _with_plan(
             return whole
         return one_day_of(whole, str(reading.skipped + 1))
 
-    plan = contracts.read_plan(file, calendar, problem.demand, read_like_demand)
+    plan = contracts.read_plan(
+        file, calendar, problem.demand, read_like_demand, tuple(source.shifts)
+    )
+    plan = replace(plan, headcounts=named_shifts.headcounts_of(reading, source.shifts))
     most = [file.beside("most")] if isinstance(file.data.get("most"), str) else []
     return replace(problem, plan=plan, sources=(*problem.sources, *most))
 
@@ -207,8 +257,7 @@ def _with_staff_count(problem: Problem, staff: int | str | None) -> Problem:
 
 
 def _with_people(problem: Problem, tables: list[Table], calendar: Calendar) -> Problem:
-    usual = (problem.plan or Plan()).contract
-    people = contracts.read_people(tables, calendar, problem.demand, usual)
+    people = contracts.read_people(tables, calendar, problem.demand, problem.plan or Plan())
     ruled = {table.beside("rules"): table for table in tables if "rules" in table.data}
     for table in ruled.values():
         if (own := _off_duty_in(table, problem)) != problem.off_duty:
@@ -217,8 +266,31 @@ def _with_people(problem: Problem, tables: list[Table], calendar: Calendar) -> P
     return replace(problem, staff=people, sources=(*problem.sources, *ruled))
 
 
-def _check_plan(problem: Problem, plan: Plan, file: Table) -> None:
+def _with_paid(problem: Problem, plan: Plan, file: Table) -> Problem:
+    pauses = {name_key(own): own for own in problem.idle_symbols if own != problem.off_duty}
+    names = [str(name).strip() for name in items_of(file.data.get("paid", []))]
+    for name in names:
+        if name_key(name) not in pauses:
+            hint = (
+                nearest(name, pauses.values())
+                or f"; they have {', '.join(pauses.values()) or 'none'}"
+            )
+            raise file.error("paid", f"{name!r} is no break of the rules{hint}")
+    paid = tuple(dict.fromkeys(pauses[name_key(name)] for name in names))
+    return replace(problem, plan=replace(plan, paid=paid)) if paid else problem
+
+
+def _check_plan(problem: Problem, file: Table) -> None:
     """Once all the contracts are known."""
+    plan = problem.plan or Plan()
+    if plan.fair and problem.is_staff_free:
+        raise file.error(
+            "fair", "more staff always have smaller shares, so 'cheapest' cannot be fair"
+        )
+    for person in problem.employees(1):
+        contracts.check_overtime(
+            file, person.name if isinstance(problem.staff, tuple) else "the staff", person.contract
+        )
     every = [person.contract for person in problem.employees(1)]
     if problem.off_duty is None:
         raise InputError(f"{problem.rules_origin}: a plan needs a symbol for time off duty")
@@ -229,8 +301,14 @@ def _check_plan(problem: Problem, plan: Plan, file: Table) -> None:
 
 def _for_one_day(problem: Problem, file: Table) -> Problem:
     """Of several days, any may be off, and no one has room for a week's least hours."""
-    eased, staff, plan = contracts.without_least_hours, problem.staff, problem.plan
-    if any(own.contract != eased(own.contract) for own in problem.employees(1)):
+
+    def eased(contract: Contract) -> Contract:
+        above = overtime_above(problem, contract)
+        overtime = contract.overtime and contract.overtime._replace(above=float(above or 0))
+        return replace(contract.without_least_hours(), overtime=overtime)
+
+    staff, plan = problem.staff, problem.plan
+    if any(own.contract != own.contract.without_least_hours() for own in problem.employees(1)):
         note(f"{file.path}: one day is planned, so nobody has least hours")
     if isinstance(staff, tuple):
         staff = tuple(replace(own, may_be_off=True, contract=eased(own.contract)) for own in staff)
@@ -259,8 +337,12 @@ def _from_demand(source: Source, rules: PathLike | None) -> tuple[Problem, Readi
     minutes = source.slot_minutes
     if minutes < 1 or MINUTES_PER_DAY % minutes:
         raise InputError(f"a slot of {minutes} minutes does not divide the day")
-    text, origin = (read_text(rules), str(rules)) if rules else (shift_rules(), "the shift rules")
-    if rules is None and minutes != DEFAULT_SLOT_MINUTES:
+    text, origin = shift_rules(), "the shift rules"
+    if rules:
+        text, origin = read_rules(rules, minutes), str(rules)
+    elif source.shifts:
+        text = named_shifts.WHOLE_SHIFT_RULES
+    elif minutes != DEFAULT_SLOT_MINUTES:
         note(f"the shift rules count slots, and were written for {DEFAULT_SLOT_MINUTES} minutes")
     names = outline(text, origin)
     has_placeholder = "activity" in names.placeholders

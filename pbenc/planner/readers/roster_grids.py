@@ -22,7 +22,7 @@ from pbenc.text import name_key, without_formula_guard
 # Each person's symbols, by name.
 Rows: TypeAlias = Mapping[str, list[str]]
 
-_OFF = "", "off", "-", "\N{EN DASH}", "\N{EM DASH}"
+_OFF = "", "off", "leave", "-", "\N{EN DASH}", "\N{EM DASH}"
 # A spreadsheet program may round the hours to what it shows.
 HOURS_TOLERANCE = 0.01
 

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from pbenc.errors import InputError, nearest, note
 from pbenc.files import PathLike, read_bytes
@@ -17,6 +18,7 @@ from pbenc.planner.readers.day_labels import read_label
 from pbenc.planner.readers.roster_grids import compare_grids
 from pbenc.planner.readers.sheets import Sheet, SheetRow, read_csv
 from pbenc.planner.readers.workbooks import Workbook, is_workbook
+from pbenc.planner.terms import Plan
 from pbenc.size_limits import check_limit
 from pbenc.text import name_key, without_formula_guard
 
@@ -48,6 +50,16 @@ class Roster:
             self._join(person)
 
     @property
+    def doubts(self) -> list[str]:
+        """The lines that say why the file does not give one roster."""
+        return self.disagreements + [clash for own in self.clashes.values() for clash in own]
+
+    def check_is_one(self, path: PathLike) -> None:
+        if self.doubts:
+            cause = " ".join(line.strip() for line in self.doubts[: 1 + bool(self.disagreements)])
+            raise InputError(f"{path}: this is not one roster, so mend it first. {cause}")
+
+    @property
     def rows(self) -> list[list[str]]:
         """Where the file says nothing, a person is off duty."""
         return list(map(self._filled, self.people, self.days))
@@ -73,7 +85,7 @@ class Roster:
             if isinstance(self.problem.staff, tuple):
                 hint = nearest(name, [person.name for person in self.people])
                 raise InputError(f"{place}: {name!r} is not among the staff{hint}")
-            self._join(Employee(name))
+            self._join(Employee(name, contract=(self.problem.plan or Plan()).contract))
         person = self._place_of[name_key(name)]
         day = self.days[person]
         taken = [slot for slot in slots if day[slot] not in (None, self.problem.off_duty)]
@@ -139,9 +151,9 @@ def _check_version(version: object, word: str, origin: str, problem: Problem) ->
         )
 
 
-def _from_json(text: str, origin: str, problem: Problem) -> Roster:
+def parse_json(text: str, origin: str) -> Any:
     try:
-        data = json.loads(text)
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{origin}, line {error.lineno}, column {error.colno}: {error.msg}"
@@ -150,6 +162,10 @@ def _from_json(text: str, origin: str, problem: Problem) -> Roster:
         raise InputError(
             f"{origin}: a number in it is too long, or its lists nest too deep"
         ) from None
+
+
+def _from_json(text: str, origin: str, problem: Problem) -> Roster:
+    data = parse_json(text, origin)
     data = data if isinstance(data, dict) else {"roster": data}
     _check_version(data.get("format", DAY_VERSION), "format", origin, problem)
     if data.get("start", start := problem.calendar.time(0)) != start:
@@ -174,16 +190,23 @@ def _from_json(text: str, origin: str, problem: Problem) -> Roster:
     return roster
 
 
-def _from_sheet(sheet: Sheet, problem: Problem) -> Roster:
+def find_columns(sheet: Sheet, names: Sequence[str]) -> tuple[list[int], list[SheetRow]]:
+    """Return the columns with these headings, and the rows below them."""
     for place, header in enumerate(sheet.rows):
         headings = list(map(name_key, header.cells))
-        if set(headings) >= set(COLUMNS):
-            rows = sheet.rows[place + 1 :]
-            break
-    else:
-        raise InputError(f"{sheet.origin}: there is no header with {', '.join(COLUMNS)}")
-    who, begin, end, what = map(headings.index, COLUMNS)
-    roster, calendar = Roster(problem), problem.calendar
+        if set(headings) >= set(names):
+            return list(map(headings.index, names)), sheet.rows[place + 1 :]
+    raise InputError(f"{sheet.origin}: there is no header with {', '.join(names)}")
+
+
+def _from_sheet(sheet: Sheet, problem: Problem) -> Roster:
+    (who, begin, end, what), rows = find_columns(sheet, COLUMNS)
+    header = sheet.rows[-len(rows) - 1]
+    headings, roster, calendar = (
+        list(map(name_key, header.cells)),
+        Roster(problem),
+        problem.calendar,
+    )
     day = headings.index("day") if "day" in headings else None
     if day is None and calendar.length > 1:
         raise sheet.error(header, None, "a roster of several days needs a column 'day'")

@@ -9,15 +9,19 @@ from pbenc.planner.readers.layout import Layout
 from pbenc.planner.readers.row_order import RowOrder
 from pbenc.planner.readers.sheets import Sheet, SheetRow
 from pbenc.planner.readers.spellings import Period, offset_of
+from pbenc.planner.readers.timetable import LONGEST_PART
 from pbenc.text import name_key
 
 _USE_RANGES = "write each row as a range, such as 09:00-10:00"
 
 
 def minutes_of_rows(
-    sheet: Sheet, layout: Layout, slot_minutes: int, is_one_of_several: bool
+    sheet: Sheet, layout: Layout, slot_minutes: int, is_one_of_several: bool, is_named: bool
 ) -> list[tuple[int, int]]:
-    """Since the first midnight. The sheet `is_one_of_several` if each day has its own."""
+    """Since the first midnight. The sheet `is_one_of_several` if each day has its own.
+
+    If it `is_named`, each row is a named shift of its day, whatever the order of the rows.
+    """
     rows, column, keys = layout.table.rows, layout.times.columns[0], layout.rows
     _note_offsets(sheet, rows, column)
     written = [
@@ -31,7 +35,11 @@ def minutes_of_rows(
     periods = [
         (midnight + begin, end and midnight + end)
         for midnight, places in groups
-        for begin, end in order.periods([(rows[n], written[n]) for n in places])
+        for begin, end in (
+            [written[n] for n in places]
+            if is_named
+            else order.periods([(rows[n], written[n]) for n in places])
+        )
     ]
     # The slots of a day round the clock begin when it does.
     is_round = any(
@@ -54,15 +62,19 @@ def minutes_of_rows(
         for place, following in zip(places, [*places[1:], None], strict=True):
             begin, end = ranges[place]
             first = ranges[places[0]][0]
+            next_begin, next_end = ranges[places[0] if following is None else following]
+            # Shifts may overlap at a handover, and the last of a day with the first of the next.
+            is_shift = is_named or min(end - begin, next_end - next_begin) > LONGEST_PART
             if (
-                not 0 <= begin < end <= first + MINUTES_PER_DAY
+                not 0 <= begin < end <= (begin if is_shift else first) + MINUTES_PER_DAY
+                or begin >= first + MINUTES_PER_DAY
                 or first >= midnight + MINUTES_PER_DAY
             ):
                 raise sheet.error(
                     rows[place], column, "the row does not lie within the 24 hours of one day"
                 )
-            if following is not None and end > ranges[following][0]:
-                time = clock(ranges[following][0] % MINUTES_PER_DAY)
+            if following is not None and end > next_begin and not is_shift:
+                time = clock(next_begin % MINUTES_PER_DAY)
                 raise sheet.error(rows[place], column, f"the row overlaps the next, at {time}")
     return ranges
 

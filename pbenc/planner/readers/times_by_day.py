@@ -133,10 +133,10 @@ def _doubt(winner: _Entry, other: _Entry, is_tied: bool, has_times: bool) -> str
 
 
 def _read(table: Table, key: str, value: Any, calendar: Calendar) -> list[Times]:
-    return [_times(table, key, text, calendar) for text in items_of(value)]
+    return [times_of(table, key, text, calendar) for text in items_of(value)]
 
 
-def _times(table: Table, key: str, text: Any, calendar: Calendar) -> Times:
+def times_of(table: Table, key: str, text: Any, calendar: Calendar) -> Times:
     """An end that is no later than the start is on the next day, unless it may be an afternoon."""
     begin, end = (isinstance(text, str) and read_period(text, is_known_time=True)) or (0, None)
     # A plain day without times may have more than 24 hours, which are then counted on.

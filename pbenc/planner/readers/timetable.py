@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbenc.arrays import Bools
-from pbenc.errors import InputError
+from pbenc.errors import InputError, note
 from pbenc.planner.clock import MINUTES_PER_DAY, Periods, duration
 from pbenc.planner.covers import stretches
 from pbenc.planner.days import Calendar
@@ -17,16 +17,26 @@ from pbenc.size_limits import check_limit
 
 # Takes an activity's name and its place in the file; gives the name to use, or refuses it.
 Naming = Callable[[str, str], str]
+# Rows that are longer than this may overlap, as shifts do. In shorter ones it is likely a mistake.
+LONGEST_PART = 4 * 60
 
 
 class Entry(NamedTuple):
-    """From `begin` to `end`, in minutes since the first midnight. The file says so at `place`."""
+    """From `begin` to `end`, in minutes since the first midnight. The file says so at `place`.
+
+    It `is_named` if the file gives a shift's name for the times.
+    """
 
     begin: int
     end: int
     activity: str
     people: int
     place: str
+    is_named: bool = False
+
+    @property
+    def is_shift(self) -> bool:
+        return self.is_named or self.end - self.begin > LONGEST_PART
 
 
 @dataclass(frozen=True)
@@ -72,23 +82,42 @@ class Reading:
         return f"read {self.origin}: {activities}; {hours}; {step}"
 
 
-def lay_out(entries: list[Entry], first_day: str | None, slot_minutes: int, origin: str) -> Reading:
+def lay_out(
+    entries: list[Entry],
+    first_day: str | None,
+    slot_minutes: int,
+    origin: str,
+    is_cyclic: bool = False,
+) -> Reading:
+    """Where shifts overlap, their demands add up. If the plan `is_cyclic`, so may its two ends."""
     start, days = _extent(entries, slot_minutes)
+    first, last = min(entries), max(entries, key=lambda entry: entry.end)
+    period = -((first.begin - max(entries).begin - 1) // MINUTES_PER_DAY)
+    if is_cyclic and last.is_shift and last.end > first.begin + period * MINUTES_PER_DAY:
+        start, days = first.begin % MINUTES_PER_DAY, period
     day_slots = MINUTES_PER_DAY // slot_minutes
     names = tuple(dict.fromkeys(e.activity for e in entries))
     check_limit("slots", day_slots, origin + ": the day has {} slots")
     check_limit("days", days, origin + ": the plan has {} days")
     check_limit("activities", len(names), origin + ": there are {} activities")
     table, column = np.full((days * day_slots, len(names)), -1), {n: c for c, n in enumerate(names)}
-    for begin, end, activity, people, place in entries:
+    by_shifts, seen, overlaps = np.zeros(table.shape, bool), set[object](), []
+    for entry in entries:
+        begin, end, activity, people, place, _ = entry
         if (begin - start) % slot_minutes:
             raise InputError(f"{place}: this time is not on a {slot_minutes}-minute slot")
-        own = table[
-            (begin - start) // slot_minutes : (end - start) // slot_minutes, column[activity]
-        ]
-        if own.max() >= 0:
-            raise InputError(f"{place}: {activity!r} already has a demand for this day and time")
-        own[:] = people
+        slots = np.arange((begin - start) // slot_minutes, (end - start) // slot_minutes)
+        own = slots % len(table), column[activity]
+        if (is_taken := table[own] >= 0).any():
+            if not (entry.is_shift and by_shifts[own][is_taken].all()) or entry[:3] in seen:
+                raise InputError(
+                    f"{place}: {activity!r} already has a demand for this day and time"
+                )
+            overlaps += [place] * (not entry.is_named)
+        table[own], by_shifts[own] = np.maximum(table[own], 0) + people, entry.is_shift
+        seen.add(entry[:3])
+    for place in overlaps[:1]:
+        note(f"{place}: this row overlaps another; as for two shifts, their demands add up there")
     demand = Demand.of_table(names, np.maximum(table, 0), slot_minutes)
     return Reading(demand, origin, start, first_day, table >= 0, entries)
 
