@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from pbenc.modelling.sequences import to_clauses as to_clauses
     from pbenc.modelling.solution import Solution as Solution
     from pbenc.planner.api import solve_roster as solve_roster
+    from pbenc.planner.check_file import check_roster as check_roster
     from pbenc.planner.output.save import save_roster as save_roster
     from pbenc.planner.readers.problems import load_problem as load_problem
     from pbenc.runtime.result import Result as Result
@@ -76,6 +77,7 @@ _EXPORTS = {
     "modelling.holds": ["AllDifferent"],
     "modelling.model": ["Model"],
     "planner.api": ["solve_roster"],
+    "planner.check_file": ["check_roster"],
     "planner.output.save": ["save_roster"],
     "planner.readers.problems": ["load_problem"],
     "runtime.result": ["Result"],

@@ -50,13 +50,15 @@ def check_roster_files(outputs: Sequence[Path], inputs: Sequence[PathLike]) -> N
         refuse_overwriting(path, inputs)
 
 
-def show_outcome(outcome: "Outcome", as_json: bool, outputs: Sequence[Path], told: int = 0) -> None:
+def show_outcome(
+    outcome: "Outcome", as_json: bool, outputs: Sequence[Path], told: int = 0, pay: bool = True
+) -> None:
     """Save the roster, and print what follows the lines that were already `told`."""
 
     def save(path: Path) -> None:
         from pbenc.planner.output.save import save_roster
 
-        save_roster(outcome, path)
+        save_roster(outcome, path, pay=pay)
 
     show = partial(_print_outcome, outcome, as_json, told)
     if outcome.roster is None:
@@ -95,6 +97,11 @@ def show_table(table: "Table") -> None:
     console.print(Text(f"{table.note}\n" if table.note else ""), width=min(console.width, 100))
 
 
+def _figure(value: float | None) -> str:
+    """A whole number counts something, and any other is money."""
+    return "-" if value is None else f"{value:,.2f}" if isinstance(value, float) else str(value)
+
+
 @contextmanager
 def search_progress() -> Iterator[Callable[[str, "Result[Any]"], None]]:
     """A line with the stage, best cost, bound and time, on a terminal alone."""
@@ -110,7 +117,7 @@ def search_progress() -> Iterator[Callable[[str, "Result[Any]"], None]]:
     def update(stage: str, best: "Result[Any]") -> None:
         nonlocal shown
         if (now := time.monotonic()) - shown > _REFRESH_SECONDS:
-            cost, bound = ("-" if value is None else value for value in (best.cost, best.bound))
+            cost, bound = map(_figure, (best.cost, best.bound))
             spinner.update(text=f"{stage}   best {cost}   bound {bound}   {now - began:.1f} s")
             live.refresh()
             shown = now

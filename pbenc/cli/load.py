@@ -22,6 +22,9 @@ def read_problem(
     sheet: str | None,
     day: str | None,
     staff: int | str | None = None,
+    published: Path | None = None,
+    keep_until: str | None = None,
+    after: Path | None = None,
 ) -> "Problem":
     from pbenc.planner.readers.problems import load_problem
 
@@ -34,6 +37,9 @@ def read_problem(
         columns=columns,
         sheet=sheet,
         day=day,
+        published=published,
+        keep_until=keep_until,
+        after=after,
     )
     say(f"note: {problem.reading}")
     return problem

@@ -14,6 +14,7 @@ from pbenc.errors import InputError
 from pbenc.size_limits import limits
 
 PROBLEM, LANGUAGE, MODEL, SHUFFLING = "Problem", "Language", "Model", "What a shuffle changes"
+REPLANNING = "Other rosters"
 SOLVERS = "auto, auto:[-]SEARCH, pysat, pysat:NAME, minisat+, gecode, highs or 'run:COMMAND'"
 
 
@@ -144,3 +145,29 @@ Limit = Annotated[
     list[str] | None,
     Option(metavar="NAME=N", callback=_apply_limits, help="Raise a limit that a message names."),
 ]
+Published = Annotated[
+    Path | None,
+    Option(
+        "--from",
+        metavar="ROSTER",
+        help="The published roster, of which as little as can be is changed.",
+        rich_help_panel=REPLANNING,
+    ),
+]
+KeepUntil = Annotated[
+    str | None,
+    Option(
+        metavar="DAY",
+        help="With --from: the days before this one stay as they are.",
+        rich_help_panel=REPLANNING,
+    ),
+]
+After = Annotated[
+    Path | None,
+    Option(
+        metavar="ROSTER",
+        help="The period before, from which rest and patterns run on.",
+        rich_help_panel=REPLANNING,
+    ),
+]
+NoPay = Annotated[bool, Option("--no-pay", help="Leave pay and cost out of the saved files.")]

@@ -16,14 +16,14 @@ from pbenc.cli.display import (
 )
 from pbenc.cli.encoders import formulation_of
 from pbenc.cli.load import read_problem
-from pbenc.cli.outputs import save_and_show
+from pbenc.cli.outputs import note_unwritten, save_and_show
 from pbenc.cli.streams import say
 from pbenc.cnf.functions import suspecting
 from pbenc.compiler.constraints import Strength
 from pbenc.compiler.formulation import Preset
 from pbenc.errors import InputError
 from pbenc.files import write_text
-from pbenc.text import counted, printable
+from pbenc.text import printable
 
 _FOR_FORMULAS = (
     "instance",
@@ -81,6 +81,10 @@ def solve(
     columns: shared.Columns = None,
     sheet: shared.SheetName = None,
     day: shared.Day = None,
+    published: shared.Published = None,
+    keep_until: shared.KeepUntil = None,
+    after: shared.After = None,
+    no_pay: shared.NoPay = False,
     encoding: shared.EncodingOption = None,
     strength: shared.StrengthOption = Strength.STRONG,
     formulation: shared.FormulationOption = Preset.TIGHT,
@@ -119,7 +123,19 @@ def solve(
         return
     if competition:
         raise InputError(f"{instance}: --competition takes an OPB, DIMACS or WCNF file")
-    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, day, staff)
+    problem = read_problem(
+        instance,
+        rules,
+        slot_minutes,
+        charset,
+        columns,
+        sheet,
+        day,
+        staff,
+        published,
+        keep_until,
+        after,
+    )
     check_roster_files(outputs, problem.sources)
     early = EarlyLines(as_json)
     with search_progress() as progress, suspecting(form.choices):
@@ -131,12 +147,13 @@ def solve(
         and outcome.status in ("feasible", "unknown")
     ):
         say(f"note: a plan gets {USUAL_SECONDS} s, unless --time-limit gives it more")
-    show_outcome(outcome, as_json, outputs, early.count)
+    show_outcome(outcome, as_json, outputs, early.count, not no_pay)
 
 
 def check(
     instance: shared.Instance,
     roster: Annotated[Path, Argument(help="A roster as CSV, xlsx or JSON, edited or not.")],
+    outputs: shared.RosterFiles = None,
     staff: Annotated[
         int | None,
         Option(metavar="N", help="How many staff it must have.", rich_help_panel=shared.PROBLEM),
@@ -147,36 +164,49 @@ def check(
     columns: shared.Columns = None,
     sheet: shared.SheetName = None,
     day: shared.Day = None,
+    published: shared.Published = None,
+    keep_until: shared.KeepUntil = None,
+    after: shared.After = None,
+    no_pay: shared.NoPay = False,
     limit: shared.Limit = None,
 ) -> None:
-    """Say which rule or demand a roster breaks, and where."""
-    from pbenc.planner.check import cover_faults, faults
-    from pbenc.planner.costs import objective_of
-    from pbenc.planner.covers import idle_rows, uncovered_slots, worked_slots
-    from pbenc.planner.output.week import money
+    """Say which rule or demand a roster breaks and what it costs, and publish it with -o."""
+    from pbenc.planner.check_file import outcome_of
+    from pbenc.planner.output.changes import change_lines
+    from pbenc.planner.output.save import save_roster
+    from pbenc.planner.output.view import summary
     from pbenc.planner.readers.rosters import read_roster
 
-    problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, day, staff)
-    read = read_roster(roster, problem, charset)
-    rows = read.rows
-    # A day with an overlap is no one word, so the rules can say nothing true of it.
-    clear = [place for place in range(len(rows)) if place not in read.clashes]
-    wrong = read.disagreements + [clash for clashes in read.clashes.values() for clash in clashes]
-    wrong += faults(problem, [read.people[n] for n in clear], [rows[n] for n in clear])
-    if problem.staff_count not in (None, len(rows)):
-        wrong.append(f"The roster has {len(rows)} staff, not {problem.staff_count}")
-    wrong += cover_faults(problem, rows + read.doubles)
-    if wrong:
-        print(*map(printable, wrong), sep="\n")
-        raise typer.Exit(NO_ROSTER)
-    short = uncovered_slots(problem, rows)
-    cover = (
-        f", and leaves {counted(short, 'slot')} uncovered" if short else " and covers the demand"
+    problem = read_problem(
+        instance,
+        rules,
+        slot_minutes,
+        charset,
+        columns,
+        sheet,
+        day,
+        staff,
+        published,
+        keep_until,
+        after,
     )
-    figures = [f"{len(rows)} staff", f"{worked_slots(problem, rows)} worked slots"]
-    figures += [f"cost {money(objective_of(problem, rows))}"] * problem.is_priced
-    figures += [f"{idle} of the staff off"] if (idle := idle_rows(problem, rows)) else []
-    print(f"The roster is legal{cover}: {', '.join(figures)}.")
+    check_roster_files(outputs := outputs or [], (*problem.sources, roster))
+    read = read_roster(roster, problem, charset)
+    outcome = outcome_of(read)
+    # A file that does not give one roster has no one cost, and cannot be published.
+    lines = [
+        *(outcome.faults or ()),
+        *([] if read.doubts else summary(outcome) + change_lines(outcome)),
+    ]
+    if read.doubts:
+        note_unwritten(outputs, "one roster")
+    save_and_show(
+        [] if read.doubts else outputs,
+        lambda path: save_roster(outcome, path, pay=not no_pay),
+        lambda: print(*map(printable, lines), sep="\n"),
+    )
+    if outcome.faults:
+        raise typer.Exit(NO_ROSTER)
 
 
 def generate(

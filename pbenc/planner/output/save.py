@@ -25,7 +25,8 @@ def roster_format(path: PathLike) -> str:
 
 
 @checked("save_roster(solve_roster(problem), 'roster.xlsx')")
-def save_roster(outcome: Outcome, path: PathLike) -> None:
+def save_roster(outcome: Outcome, path: PathLike, *, pay: bool = True) -> None:
+    """Without `pay`, the file shows neither anyone's pay nor the cost."""
     ending = roster_format(path)
     if outcome.roster is None:
         raise InputError(f"{path}: there is no roster to write; the status is {outcome.status}")
@@ -37,14 +38,22 @@ def save_roster(outcome: Outcome, path: PathLike) -> None:
         if ending == ".xlsx":
             from pbenc.planner.output.workbook import write_workbook
 
-            write_workbook(stream, outcome, listing)
+            write_workbook(stream, outcome, listing, pay)
         elif ending == ".csv":
             text = csv_text(listing)
             # Without the mark, Excel reads UTF-8 as a code page.
             stream.write(text.encode("ascii" if text.isascii() else "utf-8-sig"))
         else:
-            text = json.dumps(outcome.to_json()) + "\n" if ending == ".json" else page(outcome)
+            text = _json(outcome, pay) if ending == ".json" else page(outcome, pay)
             stream.write(text.encode())
+
+
+def _json(outcome: Outcome, shows_pay: bool) -> str:
+    answer = outcome.to_json()
+    if not shows_pay and outcome.problem.is_priced:
+        answer |= dict.fromkeys(["objective", "objective_bound", "certified_bound"])
+        answer["people"] = [person | {"pay": None} for person in answer["people"]]
+    return json.dumps(answer) + "\n"
 
 
 def _day_listing(outcome: Outcome) -> Iterator[tuple[str, ...]]:

@@ -8,13 +8,15 @@ from rich.text import Text
 
 from pbenc.planner.days import Calendar
 from pbenc.planner.outcome import Outcome
-from pbenc.planner.output.view import View
-from pbenc.planner.output.week import Week, weeks_of
+from pbenc.planner.output.changes import change_lines
+from pbenc.planner.output.view import LEAVE_COLOUR, NIGHT_COLOUR, View
+from pbenc.planner.output.week import LEAVE, Week, totals_of, weeks_of
 from pbenc.text import printable
 
 WIDTH = 80
 LONGEST_LABEL = 20
 _SHORT = "bold white on red"
+_NIGHT, _LEAVE = f"white on {NIGHT_COLOUR}", f"black on {LEAVE_COLOUR}"
 
 
 def timeline(outcome: Outcome) -> Iterator[Text]:
@@ -46,6 +48,23 @@ def timeline(outcome: Outcome) -> Iterator[Text]:
     if view.gaps:
         yield Text("\nUncovered, marked ! above:")
         yield from (Text(f"  {printable(gap)}") for gap in view.gaps)
+    yield from _totals(totals_of(outcome))
+    if outcome.changed:
+        yield Text()
+    yield from (
+        Text(printable(line), "" if line[0] == " " else "bold") for line in change_lines(outcome)
+    )
+
+
+def _totals(table: list[list[str]]) -> Iterator[Text]:
+    if not table:
+        return
+    names, *columns = zip(*([printable(cell) for cell in row] for row in table), strict=True)
+    labels = cut_apart(names, min(max(map(cell_len, names)), LONGEST_LABEL))
+    widths = [max(map(len, column)) + 2 for column in columns]
+    yield Text()
+    for name, *cells in zip(names, *columns, strict=True):
+        yield Text(labels[name] + "".join(map(str.rjust, cells, widths)), "" if name else "bold")
 
 
 def cut_apart(names: Sequence[str], width: int) -> dict[str, str]:
@@ -73,7 +92,7 @@ def cut_apart(names: Sequence[str], width: int) -> dict[str, str]:
 
 
 def _grid(week: Week, calendar: Calendar) -> Iterator[Text]:
-    """Each shift's start stands above its end."""
+    """Each shift has its name, or else its start above its end."""
     figures = [week.figure_names, week.figures(week.total)]
     widths = [max(map(len, column)) + 2 for column in zip(*figures, strict=True)]
     cell = 7 if len(week.days) <= 7 else 6
@@ -91,15 +110,26 @@ def _grid(week: Week, calendar: Calendar) -> Iterator[Text]:
     if any(rest for _, _, rest in heads):
         yield row("", [rest.replace(" ", " " * (cell > 6)) for _, _, rest in heads], style="bold")
     for line in week.lines:
-        own = [line.shifts.get(day) for day in week.days]
-        yield row(
-            names[line.name],
-            [calendar.time(s.begin) if s else "off" for s in own],
-            week.figures(line),
-        )
-        if line.shifts:
-            yield row("", [f"-{calendar.time(s.end, True)}" if s else "" for s in own], style="dim")
+        entries, text = list(line.entries.values()), Text(set_cell_size(names[line.name], margin))
+        for entry in entries:
+            label = printable(entry.label) or (
+                calendar.time(entry.shift.begin) if entry.shift else ""
+            )
+            label = "*" * entry.is_changed + label[: cell - 1 - entry.is_changed * (len(label) > 5)]
+            style = _NIGHT if entry.is_night else _LEAVE if entry.label == LEAVE else ""
+            text.append(" " * (cell - cell_len(label))).append(
+                label, f"{style} bold" if entry.is_changed else style
+            )
+        yield text.append("".join(map(str.rjust, week.figures(line), widths)))
+        ends = [
+            f"-{calendar.time(own.shift.end, True)}" if own.shift and not own.label else ""
+            for own in entries
+        ]
+        if any(ends):
+            yield row("", ends, style="dim")
     yield row(week.total.name, list(map(week.working, week.days)), figures[1], "bold")
+    if any(entry.is_changed for line in week.lines for entry in line.entries.values()):
+        yield Text("* changed")
 
 
 def _ruler(slots: range, cell: int, calendar: Calendar) -> str:

@@ -8,9 +8,11 @@ import numpy as np
 from pbenc.compiler.status import Status
 from pbenc.planner.covers import cover_of, describe_gap, gaps, idle_rows
 from pbenc.planner.days import Calendar
+from pbenc.planner.explanation import listed
 from pbenc.planner.outcome import NO_ROSTER, Outcome
-from pbenc.planner.output.week import money
-from pbenc.planner.terms import NO_MOST
+from pbenc.planner.output.changes import change_summary
+from pbenc.planner.output.week import last_day, money
+from pbenc.planner.terms import NO_MOST, Plan
 from pbenc.text import counted
 
 # The first seven are from Paul Tol's light scheme, which keeps black text legible and suits
@@ -18,6 +20,7 @@ from pbenc.text import counted
 COLOURS = ["#77aadd", "#ee8866", "#44bb99", "#eedd88", "#ffaabb", "#99ddff", "#bbcc33"]
 COLOURS += ["#c9a0f0", "#b8956a", "#ffb000", "#b5f0c8", "#e070c0"]
 PAUSE_COLOUR, SHORT_COLOUR, OVER_COLOUR = "#dddddd", "#ff8a80", "#fff1c2"
+NIGHT_COLOUR, LEAVE_COLOUR, CHANGE_COLOUR = "#2b3a67", "#cdebc5", "#d95f02"
 
 Row = tuple[str, list[str]]
 
@@ -35,6 +38,7 @@ class View:
     letter: dict[str, str]
     colour: dict[str, str]
     gaps: list[str]
+    work: tuple[str, ...]
 
     @staticmethod
     def of(outcome: Outcome) -> "View":
@@ -59,6 +63,7 @@ class View:
             _letters(activities, pauses),
             colour | dict.fromkeys(pauses, PAUSE_COLOUR),
             [describe_gap(problem, gap) for gap in gaps(problem, roster)],
+            problem.work_symbols,
         )
 
     def rows_in(self, slots: range) -> list[Row]:
@@ -82,18 +87,57 @@ class View:
 
 
 def title(outcome: Outcome) -> str:
-    calendar = outcome.problem.calendar
+    calendar, name = outcome.problem.calendar, outcome.problem.publishing.title
+    heading, last = "Roster" + f" for {name}" * bool(name), last_day(outcome.problem)
     if calendar.first_day is None:
-        return "Roster" + f" of {calendar.length} days" * (calendar.length > 1)
-    ends = dict.fromkeys(map(calendar.name, (0, calendar.length - 1)))
-    last = calendar.date_of(calendar.length - 1)
-    return f"Roster, {' to '.join(ends)}{f' {last.year}' if last else ''}"
+        return heading + f"{',' if name else ' of'} {last + 1} days" * (last > 0)
+    ends = dict.fromkeys(map(calendar.name, (0, last)))
+    return f"{heading}, {' to '.join(ends)}{_year(calendar, last)}"
 
 
-def summary(outcome: Outcome) -> list[str]:
-    """The verdict, in a few lines."""
+def dated(calendar: Calendar, day: int) -> str:
+    return calendar.name(day) + _year(calendar, day)
+
+
+def _year(calendar: Calendar, day: int) -> str:
+    date = calendar.date_of(day)
+    return f" {date.year}" if date else ""
+
+
+def summary(outcome: Outcome, shows_pay: bool = True) -> list[str]:
+    """The verdict, in a few lines. The cost would give pay away, so without pay there is none."""
+    if outcome.faults is not None:
+        return [_check_verdict(outcome, shows_pay), *change_summary(outcome)]
+    if not shows_pay:
+        return change_summary(outcome)
     early = [f"It stopped early: {outcome.reason}."] if outcome.reason else []
-    return [*_verdict(outcome), *early, *certificate_lines(outcome)]
+    aims = [*change_summary(outcome), *_fairness(outcome)]
+    return [*_verdict(outcome), *aims, *early, *certificate_lines(outcome)]
+
+
+def _check_verdict(outcome: Outcome, shows_pay: bool) -> str:
+    problem, rows, short = outcome.problem, outcome.roster or [], outcome.uncovered
+    figures = [f"{len(rows)} staff", f"{outcome.cost} worked slots"]
+    figures += [f"cost {money(outcome.objective or 0)}"] * (problem.is_priced and shows_pay)
+    figures += [f"{idle} of the staff off"] if (idle := idle_rows(problem, rows)) else []
+    if outcome.faults:
+        return f"The roster has {counted(len(outcome.faults), 'fault')}: {', '.join(figures)}."
+    cover = (
+        f", and leaves {counted(short, 'slot')} uncovered" if short else " and covers the demand"
+    )
+    return f"The roster is legal{cover}: {', '.join(figures)}."
+
+
+def _fairness(outcome: Outcome) -> list[str]:
+    value, bound = outcome.unfairness, outcome.aim_bounds.get("unfairness")
+    if value is None or bound is None:
+        return []
+    names = listed([count.name for count in (outcome.problem.plan or Plan()).fair])
+    if value == bound:
+        return [f"The shares of {names} are as even as they can be."]
+    return [
+        f"The shares of {names} are within {(value - bound) / value:.1%} of the least unfairness."
+    ]
 
 
 def _verdict(outcome: Outcome) -> list[str]:
