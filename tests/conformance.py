@@ -1,5 +1,6 @@
 """Small problems of every kind and size of weight, each with its optimum by brute force."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count, islice, product
@@ -8,6 +9,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import plan_rules
 import plans
 from combined import GRAMMARS
 from periodic_rows import random_row
@@ -15,6 +17,7 @@ from weighted import RULES, SYMBOLS, Case, cover, random_case
 
 from pbenc import Grammar, Model, excess, load_problem, read_formula
 from pbenc.backends.inputs import FlatFormula, FlatModel
+from pbenc.planner.multi_day.problem import Aim
 from pbenc.planner.multi_day.searches import MultiDayInput
 from pbenc.planner.plans.statement import Statement
 from pbenc.planner.staff_groups import roster_of
@@ -190,10 +193,38 @@ def _plan(seed, plan, scale, folder):
     return Problem(name, MultiDayInput(statement.multi_day), optimum, cost_of, scale == "small")
 
 
+def _plan_with_day_rules(seed, plan, folder):
+    """One stage of the plan, with the aims before it bounded by their optima."""
+    problem = load_problem(**plan_rules.write_plan(plan, folder))
+    statement, best = Statement.of(problem), plan_rules.optimum(plan)
+    units = 1, math.gcd(*plan_rules.fairness_weights(plan)), statement.unit
+    model, stage = statement.multi_day, 2
+    for aim in model.aims if best else ():
+        if seed % 3 == list(Aim).index(aim):
+            model, stage = model.for_least(aim), seed % 3
+            break
+        place = list(Aim).index(aim)
+        model = model.with_at_most(aim, best[place] // units[place])
+    legal = [
+        {tuple(plan_rules.row_of(plan, days)): days for days in plan_rules.legal_days(plan, person)}
+        for person in plan["people"]
+    ]
+
+    def cost_of(words):
+        rows = zip(legal, roster_of(problem, statement.members, words), strict=True)
+        roster = [own.get(tuple(row)) for own, row in rows]
+        value = None if None in roster else plan_rules.value_of(plan, roster)
+        return value[stage] / units[stage] if value and value[:stage] == best[:stage] else None
+
+    optimum = best and int(best[stage] / units[stage])
+    return Problem(f"plan {plan['seed']} with day rules", MultiDayInput(model), optimum, cost_of)
+
+
 def problems(seeds):
-    """Eight for each seed. The scales of costs and of weights take turns, each half small."""
+    """Nine for each seed. The scales of costs and of weights take turns, each half small."""
     turns = [scale for heavy in list(SCALES)[1:] for scale in ("small", heavy)]
     small_plans = (p for p in map(plans.random_plan, count(7_000)) if plans.size_of(p) < 3_000)
+    with_day_rules = plan_rules.small_plans(9_000)
     with TemporaryDirectory() as name:
         for seed, plan in enumerate(islice(small_plans, seeds)):
             costs, weights = turns[seed % 6], turns[(seed + seed // 6) % 6]
@@ -205,3 +236,4 @@ def problems(seeds):
             yield _parsed(seed, costs)
             yield _formula(seed, costs, weights, Path(name))
             yield _plan(seed, plan, costs, Path(name))
+            yield _plan_with_day_rules(seed, next(with_day_rules), Path(name))

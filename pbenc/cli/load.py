@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 
 from pbenc.cli.streams import say
 from pbenc.errors import InputError, note
+from pbenc.files import read_text
 from pbenc.languages.automata.automaton import Automaton
 from pbenc.languages.grammar.rules import Grammar
 from pbenc.languages.names import Names, note_mismatch
+from pbenc.planner.clock import DEFAULT_SLOT_MINUTES
 
 if TYPE_CHECKING:
     from pbenc.planner.problem import Problem
@@ -60,7 +62,13 @@ def read_language(
         return automaton
     if rules is None or regex is not None:
         raise InputError("give either a rules file or --regex")
-    grammar = Grammar.read(rules, held, placeholders={"activity": names} if names else None)
+    from pbenc.planner.readers.durations import in_slots
+
+    text = read_text(rules)
+    if (converted := in_slots(text, DEFAULT_SLOT_MINUTES, str(rules))) != text:
+        note(f"{rules}: its hours and minutes are read for slots of {DEFAULT_SLOT_MINUTES} minutes")
+    placeholders = {"activity": names} if names else None
+    grammar = Grammar.parse(converted, held, placeholders=placeholders, origin=str(rules))
     if held is not None:
         note_mismatch(Names(grammar.symbols), (*held, *(names or ())))
     return grammar

@@ -42,6 +42,8 @@ def _forbidden(problem: Problem, person: Employee, symbols: list[int]) -> Iterat
     """Report the first match of each pattern."""
     plan, calendar = problem.plan or Plan(), problem.calendar
     earlier = earlier_symbols(problem, person)
+    while len(symbols) > problem.last_day + 1 and symbols[-1] == DAY_OFF:
+        symbols = symbols[:-1]
     word = earlier + symbols * (2 + _LEAST_CYCLIC_DAYS // len(symbols) if plan.is_cyclic else 1)
     for pattern in person.contract.forbid:
         regex = over_symbols(plan, pattern)

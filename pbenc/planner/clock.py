@@ -10,6 +10,7 @@ from pbenc.text import counted
 Periods: TypeAlias = tuple[tuple[int, int], ...]
 
 MINUTES_PER_DAY = 24 * 60
+DEFAULT_SLOT_MINUTES = 15
 
 _TIME = re.compile(
     r"(?P<hour>[0-9]{1,3})(?:[:h](?P<minute>[0-5][0-9])(?::00(?:\.0+)?)?|(?P<unit>h))?"

@@ -92,7 +92,7 @@ def _usable_days(problem: Problem, person: Employee, week: int) -> list[int]:
     calendar, off = problem.calendar, person.contract.off_on or ()
     present = (problem.within(person.available) & problem.is_open).nonzero()[0].tolist()
     days = set(map(calendar.day_of, present)).difference(off)
-    return [day for day in days_of_week(problem, week) if day in days and day < calendar.length]
+    return [day for day in days_of_week(problem, week) if day in days and day <= problem.last_day]
 
 
 def _share_without_leave(problem: Problem, person: Employee, weeks: range) -> Fraction:

@@ -12,7 +12,7 @@ from pbenc.planner.problem import Problem
 from pbenc.planner.terms import Plan
 from pbenc.text import name_key
 
-OFF, WORK, NIGHT = "off", "work", "night"
+OFF, WORK, NIGHT, NIGHTS = "off", "work", "night", "nights"
 DAY_OFF, _UNNAMED, _UNNAMED_NIGHT, _FIRST_NAMED = range(4)
 # A night is a shift with at least this many minutes from 23:00 to 06:00.
 _NIGHT_TIME, _LEAST_NIGHT_MINUTES = (-60, 6 * 60), 3 * 60
@@ -50,11 +50,14 @@ def symbol_count(plan: Plan) -> int:
 
 
 def meanings(plan: Plan) -> dict[str, tuple[int, ...]]:
-    """Map each name that a pattern may use to its symbols. A shift may take the name `night`."""
+    """Map each name that a pattern may use to its symbols.
+
+    A shift may take the name `night`, and `nights` then still stands for all of them.
+    """
     named = list(enumerate(plan.named_shifts, _FIRST_NAMED))
     nights = _UNNAMED_NIGHT, *(n for n, shift in named if is_night(shift.begin, shift.end))
     general = {OFF: (DAY_OFF,), WORK: tuple(range(_UNNAMED, symbol_count(plan))), NIGHT: nights}
-    return general | {shift.name: (number,) for number, shift in named}
+    return general | {NIGHTS: nights} | {shift.name: (number,) for number, shift in named}
 
 
 def name_in(plan: Plan, text: str) -> str | None:

@@ -134,7 +134,11 @@ class Explanation:
             people, places = self.problem.employees(0), {limit.place for limit in unskilled}
             able = [own.name for place, own in enumerate(people) if place not in places]
             what = " or ".join(dict.fromkeys(name for _, _, name, _ in self._demands()))
-            lines.append(f"only {listed(able)} can do {what}" if able else f"nobody can do {what}")
+            lines.append(
+                f"only {listed(able, most=MOST_LINES)} can do {what}"
+                if able
+                else f"nobody can do {what}"
+            )
         return lines
 
     def _lines_of(self, limits: list[Limit]) -> list[str]:
@@ -237,7 +241,7 @@ def staff_lines(problem: Problem, needed: int | None) -> list[str]:
     return [f"{needed} staff would do: {abs(more)} {'more' if more > 0 else 'fewer'}{kind}."]
 
 
-def listed(names: list[str], last: str = " and ") -> str:
-    if len(names) > MOST_NAMES + 1:
-        return f"{', '.join(names[:MOST_NAMES])} and {len(names) - MOST_NAMES} more"
+def listed(names: list[str], last: str = " and ", most: int = MOST_NAMES) -> str:
+    if len(names) > most + 1:
+        return f"{', '.join(names[:most])} and {len(names) - most} more"
     return last.join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -4,8 +4,7 @@ import math
 import random
 
 from pbenc.errors import InputError
-from pbenc.planner.clock import MINUTES_PER_DAY, clock, read_periods
-from pbenc.planner.problem import DEFAULT_SLOT_MINUTES
+from pbenc.planner.clock import DEFAULT_SLOT_MINUTES, MINUTES_PER_DAY, clock, read_periods
 from pbenc.size_limits import check_limit
 
 _NAMES = [

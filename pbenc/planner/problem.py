@@ -13,13 +13,11 @@ from pbenc.languages.domains import domain_lists
 from pbenc.languages.grammar.graph import AndOrGraph
 from pbenc.languages.grammar.rules import Grammar
 from pbenc.languages.syntax.expressions import periodic
-from pbenc.planner.clock import Periods
+from pbenc.planner.clock import DEFAULT_SLOT_MINUTES, MINUTES_PER_DAY, Periods
 from pbenc.planner.days import Calendar
 from pbenc.planner.off_duty import by_name, off_duty_candidates
 from pbenc.planner.terms import NO_MOST, Contract, EarlierShift, Plan, Publishing
 from pbenc.size_limits import check_limit
-
-DEFAULT_SLOT_MINUTES = 15
 
 
 def shift_rules() -> str:
@@ -124,6 +122,16 @@ class Problem:
     @property
     def is_replanned(self) -> bool:
         return any(person.published is not None for person in self.employees(0))
+
+    @cached_property
+    def last_day(self) -> int:
+        """The last day of the plan. A later one only holds the end of a night."""
+        calendar, need = self.calendar, self.demand.table.sum(axis=1) > 0
+        first = calendar.slots - calendar.day_slots
+        tail = int(np.argmin(np.append(need[first:], False)))
+        is_end_of_night = first and tail and need[first - 1] and not need[first + tail :].any()
+        is_morning = calendar.start + tail * calendar.slot_minutes < MINUTES_PER_DAY // 2
+        return calendar.length - 1 - bool(is_end_of_night and is_morning and not calendar.is_cyclic)
 
     @property
     def past_slots(self) -> int:

@@ -305,7 +305,7 @@ def test_each_solver_is_sound_and_settles_what_it_accepts(backend):
 def test_what_is_claimed_of_a_plan_before_any_search(monkeypatch):
     monkeypatch.setattr("pbenc.planner.multi_day.solve.all_searches", list)
     claims = 0
-    for problem, _ in derived()[7::8]:
+    for problem, _ in derived()[7::9] + derived()[8::9]:
         with closing(search_multi_day(problem.given.multi_day, SolveOptions())) as results:
             for result in islice(results, 50):
                 problem.check(result)

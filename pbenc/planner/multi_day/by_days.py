@@ -118,7 +118,7 @@ def lower(
         days = [
             _day(schedule, day, symbols, has_symbols, known) for day in range(len(schedule.days))
         ]
-        pattern = pattern_language(schedule, symbols)
+        pattern = pattern_language(schedule, symbols, [day.language for day in days])
         rows = [_Row(multi_day, schedule, days, cells)] if size else []
         while len(rows) < size:
             rows.append(_Row(multi_day, schedule, days, int(rows[-1].every[-1]) + 1))

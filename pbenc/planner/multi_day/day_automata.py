@@ -17,6 +17,8 @@ from pbenc.languages.automata.layered import LayeredAutomaton
 from pbenc.planner.day_symbols import DAY_OFF
 
 State = TypeVar("State", bound=Hashable)
+# The state after a match that is harmless unless another shift follows.
+_MATCHED = -1
 
 
 def intersection(automata: Sequence[LayeredAutomaton]) -> LayeredAutomaton:
@@ -36,14 +38,16 @@ def without_patterns(
     is_cyclic: bool,
     history: tuple[int, ...] = (),
     past: int = 0,
+    tail: int = 0,
 ) -> LayeredAutomaton:
     """Return the words in which no window matches a regex.
 
     The first `past` days are off. What was really worked on them ends the `history`, which comes
     before the other days. A match may begin in it, but one that also ends in it does not count.
+    The last `tail` days only hold the end of a night, so they count only up to their last shift.
     """
     alphabet, regex = range(symbols), " | ".join(f"({own})" for own in regexes)
-    if not history:
+    if not (history or tail):
         forbid = Forbid(Automaton.from_regex(regex, alphabet))
         return forbid.automaton(None, is_cyclic).unfold_quietly(days).minimize()
     # This DFA is in a final state whenever a match has just ended.
@@ -54,7 +58,9 @@ def without_patterns(
     def step(day: int, state: int, symbol: int) -> int | None:
         if day < past:
             return state if symbol == DAY_OFF else None
-        return None if search.is_final[target := int(table[state, symbol])] else target
+        if state != _MATCHED and not search.is_final[target := int(table[state, symbol])]:
+            return target
+        return _MATCHED if day >= days - tail and symbol == DAY_OFF else None
 
     start = reduce(lambda state, symbol: int(table[state, symbol]), history, 0)
     return _layered(start, step, symbols, days)
@@ -106,7 +112,7 @@ def all_day_rules(
             return shifts
         return 0 if shifts >= least else None
 
-    automata = [_layered(0, step, symbols, days), *filter(None, [pattern])]
+    automata = [_layered(0, step, symbols, days), *([] if pattern is None else [pattern])]
     # On a cyclic horizon, a limit of its length or more only requires some day to be off.
     if most_in_a_row is not None and (is_cyclic or most_in_a_row < days):
         regex = run_pattern(min(most_in_a_row, days))

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from pbenc.arrays import Ints
-from pbenc.compiler.language import Language
+from pbenc.compiler.language import Language, narrowed
 from pbenc.compiler.linear import Linear, LinearConstraint
 from pbenc.languages.automata.automaton import Automaton
 from pbenc.languages.domains import Alphabet
@@ -115,11 +115,17 @@ def sums_over_rows(
     return constraints, total(costs)
 
 
-def pattern_language(schedule: Schedule, symbols: Alphabet) -> Language | None:
-    """Return the pattern, with each day's symbol as the model's symbol of that number."""
+def pattern_language(
+    schedule: Schedule, symbols: Alphabet, days: Sequence[Language]
+) -> Language | None:
+    """Return the pattern within the domains of the last cells of the `days`.
+
+    Each day's symbol is the model's symbol of that number.
+    """
     if (pattern := schedule.pattern) is None:
         return None
     if schedule.may_be_idle:
         idle = Automaton.from_regex(f"'{DAY_OFF}'*", pattern.symbols)
         pattern = (Automaton.from_layered(pattern) | idle).unfold_quietly(pattern.length).minimize()
-    return Language(replace(pattern, symbols=symbols))
+    domains = np.array([day.graph.support()[-1] for day in days])
+    return Language(narrowed(replace(pattern, symbols=symbols), domains))

@@ -22,7 +22,7 @@ from pbenc.planner.covers import stretches
 from pbenc.planner.day_symbols import clock_times
 from pbenc.planner.days import Calendar
 from pbenc.planner.outcome import Outcome
-from pbenc.planner.output.week import last_day, name_of
+from pbenc.planner.output.week import name_of
 from pbenc.planner.problem import Employee, Problem
 from pbenc.planner.replanning import published_shifts
 from pbenc.planner.row_shifts import Shift, shifts_of
@@ -124,9 +124,10 @@ class _Events:
         # The old file's other events are cancelled too, except those of other days than the plan's.
         first = self._first.date()
         for event in old:
-            if event["uid"] not in events and 0 <= (
-                event["dtstart"].dt.date() - first
-            ).days <= last_day(problem):
+            if (
+                event["uid"] not in events
+                and 0 <= (event["dtstart"].dt.date() - first).days <= problem.last_day
+            ):
                 events[event["uid"]] = _cancelled(event)
         if not events:
             # A calendar must have an event.
@@ -163,7 +164,10 @@ class _Events:
             f"{calendar.time(shift.begin + at)} {printable(symbol)}"
             for symbol, at, _ in stretches(shift.word)
         )
-        key = "\n".join(["pbenc", problem.publishing.identity, name, str(begin.date())])
+        # A decoded model has no identity, and keeps the UIDs of version 1.
+        key = " ".join(
+            filter(None, ["pbenc", problem.publishing.identity, name, str(begin.date())])
+        )
         event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, printable(key))))
         event.add("dtstart", begin)
         event.add("dtend", end)

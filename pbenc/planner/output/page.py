@@ -16,7 +16,7 @@ from pbenc.text import printable
 # About how many letters fit across a printed timeline.
 _LETTERS_ACROSS = 140
 # In pixels: the height of a printed A4 page, and a little more than that of what stands on it.
-_PAGE, _HEADING, _TEXT_LINE, _WEEK_ROW, _DAY_ROW, _COVER_ROWS = 700, 42, 22, 30, 29, 46
+_PAGE, _HEADING, _TEXT_LINE, _WEEK_ROW, _DAY_ROW, _COVER_ROWS = 700, 42, 22, 24, 29, 46
 # A table that would have to shrink to less than this to fit is printed on several pages.
 _LEAST_ZOOM = 0.35
 
@@ -105,7 +105,7 @@ def _week(week: Week, view: View) -> Iterator[str]:
             for symbol, begin, end in stretches(shift.word)
         )
         times = _span(shift.begin, shift.end, view.calendar)
-        text = f"<b>{label}</b> <small>{times}</small>" if label else times
+        text = label or times
         start = f'<td class="{classes}">' if classes else "<td>"
         return f'{start}{text}<span class="bar">{bars}</span></td>'
 
@@ -118,6 +118,14 @@ def _week(week: Week, view: View) -> Iterator[str]:
     yield f'<tbody class="total">{row(week.total.name, working, week.figures(week.total))}</tbody>'
     used = {mark for line in week.lines for own in line.entries.values() for mark in own.marks}
     marks = "".join(f'<span class="{mark}">{mark}</span>' for mark in sorted(used))
+    entries = (own for line in week.lines for own in line.entries.values() if own.label)
+    named = {
+        (view.calendar.time(own.shift.begin), own.label): own.shift for own in entries if own.shift
+    }
+    marks += "".join(
+        f"<span>{_text(name)}: {_span(shift.begin, shift.end, view.calendar)}</span>"
+        for (_, name), shift in sorted(named.items())
+    )
     yield f'</table>\n<p class="key">{"".join(_key(view))}{marks}</p>'
 
 

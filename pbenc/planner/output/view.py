@@ -11,7 +11,7 @@ from pbenc.planner.days import Calendar
 from pbenc.planner.explanation import listed
 from pbenc.planner.outcome import NO_ROSTER, Outcome
 from pbenc.planner.output.changes import change_summary
-from pbenc.planner.output.week import last_day, money
+from pbenc.planner.output.week import money
 from pbenc.planner.terms import NO_MOST, Plan
 from pbenc.text import counted
 
@@ -88,7 +88,7 @@ class View:
 
 def title(outcome: Outcome) -> str:
     calendar, name = outcome.problem.calendar, outcome.problem.publishing.title
-    heading, last = "Roster" + f" for {name}" * bool(name), last_day(outcome.problem)
+    heading, last = "Roster" + f" for {name}" * bool(name), outcome.problem.last_day
     if calendar.first_day is None:
         return heading + f"{',' if name else ' of'} {last + 1} days" * (last > 0)
     ends = dict.fromkeys(map(calendar.name, (0, last)))

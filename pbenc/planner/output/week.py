@@ -6,9 +6,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
-from pbenc.planner.clock import MINUTES_PER_DAY
 from pbenc.planner.costs import hours_of, overtime_of, pay_of
 from pbenc.planner.day_symbols import NIGHT, OFF, clock_times, is_night
 from pbenc.planner.days import Calendar
@@ -93,7 +90,7 @@ def weeks_of(outcome: Outcome, shows_pay: bool = True) -> Iterator[Week]:
     if calendar.length == 1 and not _has_pay(problem):
         return
     every = [shifts_of(problem, row) for row in rows]
-    last = max([last_day(problem), *(shift.day for shifts in every for shift in shifts)])
+    last = max([problem.last_day, *(shift.day for shifts in every for shift in shifts)])
 
     def entry(person: Employee, day: int, shift: Shift | None) -> Entry:
         label = name_of(problem, shift) if shift else LEAVE if day in person.contract.leave else OFF
@@ -111,16 +108,6 @@ def weeks_of(outcome: Outcome, shows_pay: bool = True) -> Iterator[Week]:
                 Line(person.name, entries, hours_of(problem, [row]), pay_of(problem, person, row))
             )
         yield Week(f"Week {week + 1}" * (weeks > 1), days, lines, shows_pay and _has_pay(problem))
-
-
-def last_day(problem: Problem) -> int:
-    """Return the plan's last day, not counting one that only holds the end of a night."""
-    calendar, need = problem.calendar, problem.demand.table.sum(axis=1) > 0
-    first = calendar.slots - calendar.day_slots
-    tail = int(np.argmin(np.append(need[first:], False)))
-    is_end_of_night = first and tail and need[first - 1] and not need[first + tail :].any()
-    is_morning = calendar.start + tail * calendar.slot_minutes < MINUTES_PER_DAY // 2
-    return calendar.length - 1 - bool(is_end_of_night and is_morning and not calendar.is_cyclic)
 
 
 def totals_of(outcome: Outcome, shows_pay: bool = True) -> list[list[str]]:

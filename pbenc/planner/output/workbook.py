@@ -58,7 +58,7 @@ def _add_table(
 ) -> None:
     if rows:
         sheet = _new_sheet(book, name, "A2")
-        sheet.page_setup.fitToHeight = 0
+        sheet.page_setup.fitToHeight, sheet.oddHeader.center.text = 0, name
         for number, row in enumerate(rows, 1):
             _put_row(sheet, number, row, is_bold=number == 1)
         _set_widths(sheet, widths)

@@ -152,7 +152,12 @@ def _pattern(problem: Problem, person: Employee, past: list[Shift]) -> LayeredAu
     if regexes:
         automata.append(
             day_automata.without_patterns(
-                tuple(regexes), *size, plan.is_cyclic, history, len(known)
+                tuple(regexes),
+                *size,
+                plan.is_cyclic,
+                history,
+                len(known),
+                calendar.days - 1 - problem.last_day,
             )
         )
     if wanted := days_off_in_a_row(contract):

@@ -12,7 +12,7 @@ from pbenc.errors import nearest, note
 from pbenc.languages.grammar.rules import Grammar
 from pbenc.planner.clock import Periods
 from pbenc.planner.days import WORKING_WEEK, Calendar
-from pbenc.planner.problem import Demand, Employee
+from pbenc.planner.problem import Demand, Employee, Problem
 from pbenc.planner.readers import day_rules
 from pbenc.planner.readers.durations import read_rules
 from pbenc.planner.readers.named_shifts import listed_shifts
@@ -114,8 +114,9 @@ def own_grammar(table: Table, demand: Demand) -> Grammar:
     )
 
 
-def note_part_week(file: Table, calendar: Calendar, contracts: list[Contract]) -> None:
-    if not calendar.owes_least_hours(calendar.weeks - 1) and any(
+def note_part_week(file: Table, problem: Problem, contracts: list[Contract]) -> None:
+    calendar = problem.calendar
+    if not calendar.owes_least_hours(calendar.week_of(problem.last_day)) and any(
         c.hours and c.hours[0] for c in contracts
     ):
         note(f"{file.path}: the last week has under {WORKING_WEEK} days, so it has no least hours")

@@ -6,8 +6,9 @@ from itertools import groupby
 from pbenc.compiler.constraints import Forbid
 from pbenc.errors import InputError, nearest
 from pbenc.languages.automata.automaton import Automaton
-from pbenc.planner.day_symbols import NIGHT, OFF, WORK, name_in, over_symbols, symbol_count
+from pbenc.planner.day_symbols import NIGHT, NIGHTS, OFF, WORK, name_in, over_symbols, symbol_count
 from pbenc.planner.days import Calendar
+from pbenc.planner.problem import Employee, Problem
 from pbenc.planner.readers.named_shifts import with_times
 from pbenc.planner.readers.periods import days_of
 from pbenc.planner.readers.problem_file import Table, items_of
@@ -15,7 +16,7 @@ from pbenc.planner.readers.times_by_day import times_of
 from pbenc.planner.terms import Contract, Count, CountLimit, Pin, Plan
 from pbenc.text import name_key
 
-_WEEKENDS, _SATURDAY = "weekends", 5
+_WEEKENDS, _SHIFTS, _SATURDAY = "weekends", "shifts", 5
 
 
 def with_day_rules(contract: Contract, table: Table, calendar: Calendar, plan: Plan) -> Contract:
@@ -72,9 +73,9 @@ def _pattern(table: Table, pattern: object, plan: Plan) -> str:
 def _count(table: Table, key: str, name: object, calendar: Calendar, plan: Plan) -> Count:
     """A count is of a pattern's symbol, of weekends, or of the shifts on some days."""
     text, every = str(name).strip(), tuple((day,) for day in range(calendar.days))
-    general = {"nights": NIGHT, "shifts": WORK}.get(name_key(text), "")
-    if (shift := name_in(plan, text) or name_in(plan, general)) and shift != OFF:
-        return Count({NIGHT: "nights", WORK: "shifts"}.get(shift, shift), shift, every)
+    shift = name_in(plan, text) or WORK * (name_key(text) == _SHIFTS)
+    if shift and shift != OFF:
+        return Count({NIGHT: NIGHTS, WORK: _SHIFTS}.get(shift, shift), shift, every)
     if name_key(text) in (_WEEKENDS, "weekend"):
         if calendar.first_day is None:
             raise table.error(key, "the demand names no days, so set first_day to have weekends")
@@ -86,7 +87,7 @@ def _count(table: Table, key: str, name: object, calendar: Calendar, plan: Plan)
         )
     if (days := calendar.named(text)) is not None:
         return Count(text, WORK, tuple((day,) for day in days))
-    known = [*(own.name for own in plan.named_shifts), "nights", _WEEKENDS, "shifts"]
+    known = [*(own.name for own in plan.named_shifts), NIGHTS, _WEEKENDS, _SHIFTS]
     hint = nearest(text, known) or f"; choose from {', '.join(known)}, or days such as Sun"
     raise table.error(key, f"{text!r} is nothing that can be counted{hint}")
 
@@ -110,13 +111,24 @@ def _with_pins(contract: Contract, table: Table, calendar: Calendar, plan: Plan)
                 cause = f"a shift must begin and end on a {calendar.slot_minutes}-minute slot"
                 raise table.error("pin", cause)
             turn = begin // calendar.slots * calendar.slots * calendar.is_cyclic
-            if calendar.is_cyclic or (begin >= 0 and end <= calendar.slots):
-                pins.append(Pin(day, (int(begin - turn), int(end - turn))))
-            elif day < calendar.length:
-                raise table.error(
-                    "pin", f"{value!r} on {calendar.name(day)} is not within the plan"
-                )
-    pins = [pin for pin in pins if pin.period or pin.day < calendar.length]
+            pins.append(Pin(day, (int(begin - turn), int(end - turn))))
     return replace(
         contract, pins=tuple(pins), off_on=tuple(sorted(off)) if off else contract.off_on
     )
+
+
+def without_pins_outside(problem: Problem) -> Problem:
+    """A weekday also names the morning after the plan's last night, where no pin is meant."""
+
+    def within(person: Employee) -> Employee:
+        pins = tuple(pin for pin in person.contract.pins if pin.day <= problem.last_day)
+        for day, period in () if problem.calendar.is_cyclic else pins:
+            if period and not 0 <= period[0] < period[1] <= problem.demand.slots:
+                when = problem.calendar.name(day)
+                raise InputError(
+                    f"{person.name}: the pinned shift on {when} is not within the plan"
+                )
+        return replace(person, contract=replace(person.contract, pins=pins))
+
+    is_named = isinstance(problem.staff, tuple)
+    return replace(problem, staff=tuple(map(within, problem.employees(0)))) if is_named else problem

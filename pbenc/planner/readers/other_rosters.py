@@ -49,7 +49,7 @@ def _with_kept_days(problem: Problem, text: str) -> Problem:
     calendar = problem.calendar
     days = calendar.named(text) or []
     # The morning after the last night has the weekday of the first day.
-    if len(days := [day for day in days if day < calendar.length] or days) != 1:
+    if len(days := [day for day in days if day <= problem.last_day] or days) != 1:
         cause = f"{text!r} is several days" if days else f"there is no day {text!r}"
         span = f"{calendar.key(0)} to {calendar.key(calendar.days - 1)}"
         raise InputError(f"--keep-until takes one day, but {cause}; the days are {span}")

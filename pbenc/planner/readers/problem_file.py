@@ -224,10 +224,13 @@ class Table:
                 raise self.error(key, f"{key!r} must be {description}{_hint(value, types)}")
             what = "days" if keys[key] is _TIMES else _TABLE_OF.get(key)
             for inner in value if what and isinstance(value, dict) else ():
-                # A shift may be called `day`.
-                if (inner in PROBLEM_KEYS or inner in PERSON_KEYS) and (
-                    inner != "day" or what == "days"
-                ):
+                # A shift may be called `day`, and `shifts` can be counted.
+                is_name = (inner, what) in (
+                    ("day", "shifts"),
+                    ("day", "counts"),
+                    ("shifts", "counts"),
+                )
+                if (inner in PROBLEM_KEYS or inner in PERSON_KEYS) and not is_name:
                     cause = f"{inner!r} stands in the table {key!r}, whose keys are {what}"
                     raise self.error(inner, f"{cause}; move it above that table's heading")
         if required and required not in self.data:

@@ -10,14 +10,15 @@ from pbenc.arguments import checked
 from pbenc.errors import InputError, nearest, note
 from pbenc.files import PathLike, read_bytes
 from pbenc.languages.syntax.parser import outline
-from pbenc.planner.clock import MINUTES_PER_DAY
+from pbenc.planner.clock import DEFAULT_SLOT_MINUTES, MINUTES_PER_DAY
 from pbenc.planner.contract_terms import overtime_above
 from pbenc.planner.days import Calendar
 from pbenc.planner.off_duty import by_name, off_duty_candidates
-from pbenc.planner.problem import DEFAULT_SLOT_MINUTES, Problem, shift_rules
+from pbenc.planner.problem import Problem, shift_rules
 from pbenc.planner.readers import contracts, file_notes, named_shifts
 from pbenc.planner.readers.charsets import decode_text
 from pbenc.planner.readers.day_labels import number_days
+from pbenc.planner.readers.day_rules import without_pins_outside
 from pbenc.planner.readers.demand import Source, read_demand
 from pbenc.planner.readers.durations import read_rules
 from pbenc.planner.readers.periods import periods_of
@@ -140,7 +141,7 @@ def _read(
     else:
         raise file.error("staff", "the staff are named here, so --staff cannot be given")
     if problem.plan is not None:
-        problem = _with_paid(problem, problem.plan, file)
+        problem = without_pins_outside(_with_paid(problem, problem.plan, file))
         _check_plan(problem, file)
         file_notes.note_days_outside(file, people or [], whole if is_picked else calendar)
     if isinstance(data.get("staff"), list) and "person" not in data:
@@ -206,7 +207,8 @@ def _with_plan(
     plan = contracts.read_plan(
         file, calendar, problem.demand, read_like_demand, tuple(source.shifts)
     )
-    plan = replace(plan, headcounts=named_shifts.headcounts_of(reading, source.shifts))
+    if plan.short_cost is None:
+        plan = replace(plan, headcounts=named_shifts.headcounts_of(reading, source.shifts))
     most = [file.beside("most")] if isinstance(file.data.get("most"), str) else []
     return replace(problem, plan=plan, sources=(*problem.sources, *most))
 
@@ -296,7 +298,7 @@ def _check_plan(problem: Problem, file: Table) -> None:
         raise InputError(f"{problem.rules_origin}: a plan needs a symbol for time off duty")
     if plan.premiums and any(contract.wage is None for contract in every):
         raise file.error("premium", "a premium needs a wage")
-    contracts.note_part_week(file, problem.calendar, every)
+    contracts.note_part_week(file, problem, every)
 
 
 def _for_one_day(problem: Problem, file: Table) -> Problem:

@@ -77,6 +77,8 @@ class Cells:
         text = text.removesuffix(" 00:00:00")
         if re.fullmatch(r"[3-6][0-9]{4}", text):
             return str(SPREADSHEET_EPOCH + timedelta(int(text)))
+        if is_number(text) and not read_label(text):
+            raise InputError(f"{text!r} may be a day or a number of days; write a date, or 'Day 5'")
         if not (label := read_label(text)) or not label.dates:
             return text
         if not label.has_year:

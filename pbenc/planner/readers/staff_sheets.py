@@ -162,6 +162,7 @@ class _StaffSheet:
                     {day: _WHOLE_DAY for day in self._days.values() if day not in value},
                     self._of(DAY)[0],
                 )
+        places |= {day: sheet.place(row, column) for column, day in self._days.items()}
         return replace(file, data=data, places=places).checked(PERSON_KEYS, "name")
 
     def _of(self, role: str) -> list[int]:

@@ -79,7 +79,8 @@ def _entries(table: Table, key: str, name: str, value: Any, calendar: Calendar) 
     """One for each date or range of dates in the name, and one for all its weekdays."""
     # This refuses a name that is no day.
     days_of(table, key, name, calendar)
-    times = frozenset(_read(table, key, value, calendar))
+    # In a sheet, each day's times have a cell of their own.
+    times = frozenset(_read(table, name if name in table.places else key, value, calendar))
     ranges = [found for item in items_of(name) if (found := calendar.day_range(item.strip()))]
     entries = [
         _Entry(name, _DATE if len(own.days) == 1 else _DATES if times else _HOLIDAY, own, times)

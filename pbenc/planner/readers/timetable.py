@@ -93,8 +93,9 @@ def lay_out(
     start, days = _extent(entries, slot_minutes)
     first, last = min(entries), max(entries, key=lambda entry: entry.end)
     period = -((first.begin - max(entries).begin - 1) // MINUTES_PER_DAY)
-    if is_cyclic and last.is_shift and last.end > first.begin + period * MINUTES_PER_DAY:
-        start, days = first.begin % MINUTES_PER_DAY, period
+    if last.end > first.begin + period * MINUTES_PER_DAY and _has_handovers(entries):
+        start, days = first.begin % MINUTES_PER_DAY, period + (not is_cyclic)
+        days += first.begin // MINUTES_PER_DAY
     day_slots = MINUTES_PER_DAY // slot_minutes
     names = tuple(dict.fromkeys(e.activity for e in entries))
     check_limit("slots", day_slots, origin + ": the day has {} slots")
@@ -120,6 +121,13 @@ def lay_out(
         note(f"{place}: this row overlaps another; as for two shifts, their demands add up there")
     demand = Demand.of_table(names, np.maximum(table, 0), slot_minutes)
     return Reading(demand, origin, start, first_day, table >= 0, entries)
+
+
+def _has_handovers(entries: list[Entry]) -> bool:
+    """Whether the rows are named shifts, or some shift begins before the last has ended."""
+    spans = sorted((own.activity, own.begin, own.end) for own in entries if own.is_shift)
+    overlaps = (one[0] == other[0] and other[1] < one[2] for one, other in pairwise(spans))
+    return entries[0].is_named or any(overlaps)
 
 
 def one_day_of(whole: Reading, name: str) -> Reading:
