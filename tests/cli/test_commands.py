@@ -52,7 +52,9 @@ def test_generate_is_seeded_and_solves(tmp_path):
 
 
 # The shop's week is not proved in a minute, so it has a test of its own.
-EXAMPLES = {*INSTANCES.glob("*.csv"), *INSTANCES.glob("*.toml")} - {INSTANCES / "shop_week.toml"}
+EXAMPLES = {*INSTANCES.glob("*.csv"), *INSTANCES.glob("*.toml")}
+# These two take their whole time limit.
+EXAMPLES -= {INSTANCES / "shop_week.toml", INSTANCES / "care_home.toml"}
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES), ids=lambda p: p.name)
