@@ -1,6 +1,7 @@
 """What a release wrote still opens. Add a folder for each new format version; change none."""
 
 import csv
+import gzip
 import json
 import re
 import shutil
@@ -25,6 +26,30 @@ def test_problems_rules_and_rosters(ending):
 def test_models(ending):
     decoded = pbenc_json("decode", STORED / f"day.{ending}", STORED / f"day.{ending}.answer")
     assert (decoded["names"], decoded["uncovered"]) == (["Ana", "Ben", "Chloe"], 0)
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "json"])
+def test_a_plan_with_a_staff_sheet_and_rules_across_days(ending):
+    plan = STORED.parent / "v3" / "plan"
+    said = pbenc("check", plan / "fair.toml", plan / f"roster.{ending}").stdout
+    assert "4 staff, 40 worked slots, cost 494.00" in said
+
+
+def test_the_model_of_a_plan_with_rules_across_days(write):
+    model = STORED.parent / "v3" / "plan" / "plan.opb.gz"
+    decoded = pbenc_json("decode", model, answer := model.with_name("plan.opb.answer"))
+    assert (decoded["status"], decoded["objective"]) == ("optimal", 494)
+    later = gzip.decompress(model.read_bytes()).replace(b'"format":3', b'"format":4')
+    assert "needs a newer pbenc" in refusal("decode", write("later.opb", later), answer)
+
+
+def test_a_calendar_of_version_2_keeps_its_uids(tmp_path):
+    plan = STORED.parent / "v3" / "plan"
+    pbenc("check", plan / "fair.toml", plan / "roster.csv", "-o", tmp_path / "roster.ics")
+    stored, written = (
+        re.findall(r"UID:(\S+)", (folder / "roster.ics").read_text()) for folder in (plan, tmp_path)
+    )
+    assert (written, len(stored)) == (stored, 5)
 
 
 def test_a_compressed_model_of_a_plan():
