@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import count, product
 
 import brute
+import plan_rules
 import plans
 import pytest
 from effort import sample
@@ -118,6 +119,19 @@ def test_random_plans(seed, tmp_path):
     assert (
         shown == INFEASIBLE if best is None else shown.lower == shown.upper == best / Fraction(unit)
     )
+
+
+@pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
+@pytest.mark.parametrize("seed", range(sample(9)))
+def test_random_plans_with_rules_across_days(seed, tmp_path):
+    plans_of_one_objective = (
+        plan for plan in plan_rules.small_plans(100 * seed) if not {"fair", "keep"} & plan.keys()
+    )
+    plan, proof = next(plans_of_one_objective), tmp_path / "plan.pbp"
+    outcome = solve_roster(load_problem(**plan_rules.write_plan(plan, tmp_path)), proof=proof)
+    best, shown = plan_rules.optimum(plan), shown_by(proof)
+    assert (outcome.is_certified, outcome.certified_bound) == (True, best and best[2])
+    assert shown == INFEASIBLE if best is None else shown.lower == shown.upper
 
 
 WEEK = 'demand = "demand.csv"\nrules = "day.rules"\nslot_minutes = 360\n'
