@@ -130,7 +130,7 @@ def _read(
     calendar = replace(problem.calendar, skipped=reading.skipped)
     if rules is None and not named:
         problem = _with_fitting_rules(problem, people or [])
-    if "opening_hours" not in data:
+    if "opening_hours" not in data and not named:
         _note_gaps(reading)
     opening = periods_of(resolved(file, "opening_hours", calendar), "opening_hours", calendar)
     problem = replace(_with_off_duty(problem, file), opening=opening)
