@@ -192,6 +192,10 @@ def _without(problem: Problem, person: Employee, field: str) -> Employee:
 def _limits_something(problem: Problem, person: Employee, field: str) -> bool:
     if field == "earlier":
         return person.earlier is not None
+    past, contract = (problem.plan or Plan()).past_days, person.contract
+    days = {"pins": [pin.day for pin in contract.pins], "leave": contract.leave}
+    if field in days:
+        return any(day >= past for day in days[field])
     if hasattr(person, field):
         return getattr(person, field) is not None and problem.is_restricted(person, field)
-    return bool(getattr(person.contract, field) != getattr(ANYONE.contract, field))
+    return bool(getattr(contract, field) != getattr(ANYONE.contract, field))

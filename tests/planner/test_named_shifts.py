@@ -4,6 +4,7 @@ import pytest
 from support import INSTANCES, pbenc, refusal
 
 from pbenc import InputError, load_problem, solve_roster
+from pbenc.errors import InputWarning
 from pbenc.planner.readers.durations import in_slots
 
 pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
@@ -87,7 +88,8 @@ def test_two_short_shifts_do_not_stand_in_for_a_long_one(problem_of, write):
         ('shifts = ["Erly"]', "no shift called 'Erly'.*'Early'"),
         ("overtime = 1.5", "overtime needs a wage"),
         ("overtime = 1.5\nwage = 9", "above the least hours, but the staff has none"),
-        ("overtime = 0.5", "a factor of 1 or more"),
+        ("overtime = 0.5", "a factor of the wage from 1 to 4"),
+        ("overtime = 50", "a factor of the wage from 1 to 4"),
         ('paid = ["off"]', "'off' is no break"),
         (
             "slot_minutes = 60",
@@ -206,3 +208,15 @@ def test_the_rule_sets_to_copy(name, legal, illegal, write):
     names = {"a": "a", "m": "meal", "b": "break", ".": "off"}
     days = (("." * 36 + shift).ljust(96, ".") for shift in (legal, illegal))
     assert [grammar.accepts([names[letter] for letter in day]) for day in days] == [True, False]
+
+
+def test_a_stray_key_is_placed_in_its_table(problem_of):
+    with pytest.raises(InputError, match="line 7: 'rest_hours' stands in the table"):
+        problem_of(ACROSS, "rest_hours = 9", NAMED + "rest_hours = 9")
+
+
+def test_leave_on_a_weekday_of_a_longer_plan_gets_a_note(problem_of):
+    demand = "Day,Early\n" + "".join(f"2027-03-{day:02},1\n" for day in range(1, 15))
+    with pytest.warns(InputWarning, match="leave on Sat holds in every week"):
+        problem = problem_of(demand, '[[staff]]\nname = "Ana"\nleave = "Sat"')
+    assert problem.staff[0].contract.leave == (5, 12)

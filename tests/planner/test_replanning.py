@@ -169,7 +169,7 @@ def test_a_clash_is_not_published(plan, write, tmp_path):
     roster = write("clash.csv", PUBLISHED + "Ana,2027-03-01,08:00,10:00,work\n")
     done = pbenc("check", plan(), roster, "-o", tmp_path / "wall.html", expect=1)
     assert "wall.html was not written" in done.stderr
-    with pytest.raises(InputError, match=r"not one roster.*is down for both"):
+    with pytest.raises(InputError, match=r"not one roster.*is down for work twice"):
         check_roster(load_problem(plan()), roster)
 
 

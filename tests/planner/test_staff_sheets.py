@@ -146,3 +146,24 @@ def test_a_problem_file_adds_to_a_row(staff_of, typed):
 def test_what_is_unclear_is_refused_with_its_place(content, message, staff_of):
     with pytest.raises(InputError, match=f"staff.csv.*{message}"):
         staff_of(content)
+
+
+def test_a_pound_sign_does_not_suggest_another_code_page(staff_of):
+    (zoe,) = staff_of("Name;Wage\nZoë;£14.37\n".encode("cp1252"))
+    assert (zoe.name, zoe.contract.wage) == ("Zoë", 14.37)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Name,Wage,Overtime,Hours\nAl,2,£3,8-20", "line 2, column 3: overtime is a factor"),
+        ("Name,Wage,Overtime,Hours\nAl,10,15,8-20", "line 2, column 3: overtime is a factor"),
+        ("Name,Wage,Overtime,Hours\nAl,10,1.5,20", "line 2, column 3: overtime begins above"),
+        ("Name,Contract hours\nAl,0", "line 2, column 2: .*any hours or none"),
+        (WEEK + "Al,holiday,,,,,,", "line 2, column 2: .*a column 'Leave'"),
+        ("Name,Pin\nAl,Mon off", 'such as Mon = "off"'),
+    ],
+)
+def test_what_would_be_misread_is_refused(content, message, staff_of):
+    with pytest.raises(InputError, match=message):
+        staff_of(content)

@@ -207,6 +207,7 @@ def test_check_says_which_part_of_a_contract_is_broken(plan, write):
         "Ana, Sun 8 Mar 09:00: desk is 7 hours; the rules allow 8 hours",
         "Ana, Sun 8 Mar 09:00: starts after 16 hours of rest; the contract has 17 hours",
         "desk, Sun 8 Mar 16:00-17:00: needs 1, has 0",
+        "The roster has 6 faults: 2 staff, 23 worked slots, 1 of the staff off.",
     ]
     assert "needs a column 'day'" in refusal("check", path, write("r.csv", "who,from,to,what\n"))
 

@@ -148,7 +148,7 @@ def _verdict(outcome: Outcome) -> list[str]:
     least = bound is not None and (money(bound) if problem.is_priced else f"{bound} slots")
     if cost is None or objective is None:
         known = f" With {outcome.staff} staff, the bound is {least}." * bool(
-            least and outcome.staff is not None
+            bound and outcome.staff is not None
         )
         when = "" if outcome.reason else " in the time given"
         return [f"unknown: no roster was found{when}.{known}"]

@@ -54,6 +54,7 @@ def _code_page(words: list[bytes]) -> str:
         return "cp1251"
 
     def spelt_words(charset: str) -> int:
-        return sum(word.decode(charset, "replace").isalpha() for word in words)
+        """A lone byte, such as that of a pound sign, may be a letter in another code page."""
+        return sum(word.decode(charset, "replace").isalpha() for word in words if len(word) > 1)
 
     return max(("cp1252", "cp1250"), key=spelt_words)

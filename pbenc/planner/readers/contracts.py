@@ -29,6 +29,9 @@ from pbenc.planner.readers.timetable import Reading, with_activities
 from pbenc.planner.terms import NO_MOST, Contract, NamedShift, Overtime, Plan, Premium, Wish
 from pbenc.text import name_key
 
+# A larger figure is most likely an hourly rate or a percentage.
+LARGEST_OVERTIME = 4
+
 
 def read_plan(
     file: Table,
@@ -152,14 +155,14 @@ def _overtime(table: Table) -> Overtime | None:
     value, own, key = table.data["overtime"], table, "overtime"
     if isinstance(value, dict):
         own, key = table.inner("overtime").checked(OVERTIME_KEYS, "factor"), "factor"
-    if (factor := own.number(key) or 0) < 1:
-        raise own.error(
-            key, f"overtime is paid at a factor of 1 or more, such as 1.5, not {factor}"
-        )
+    if not 1 <= (factor := own.number(key) or 0) <= LARGEST_OVERTIME:
+        what = f"a factor of the wage from 1 to {LARGEST_OVERTIME}, such as 1.5"
+        raise own.error(key, f"overtime is {what}, not {factor}")
     return Overtime(factor, own.number("above")) if factor > 1 else None
 
 
 def check_overtime(file: Table, name: str, contract: Contract) -> None:
+    """`file` is the table that sets this contract's overtime."""
     if contract.overtime is None:
         return
     if contract.wage is None:

@@ -25,6 +25,10 @@ def with_day_rules(contract: Contract, table: Table, calendar: Calendar, plan: P
     patterns = data.get("forbid", [])
     patterns = [patterns] if isinstance(patterns, str) else patterns
     leave = days_of(table, "leave", data.get("leave", []), calendar)
+    for item in items_of(data.get("leave", [])):
+        days = calendar.day_range(str(item).strip())
+        if days and days.is_weekly and calendar.length > 7:
+            table.note("leave", f"leave on {item} holds in every week; for one week, give dates")
 
     def limits(key: str, usual: tuple[CountLimit, ...]) -> tuple[CountLimit, ...]:
         found = {count.name: CountLimit(count, most) for count, most in usual}

@@ -232,7 +232,8 @@ class Table:
                 )
                 if (inner in PROBLEM_KEYS or inner in PERSON_KEYS) and not is_name:
                     cause = f"{inner!r} stands in the table {key!r}, whose keys are {what}"
-                    raise self.error(inner, f"{cause}; move it above that table's heading")
+                    cause += "; move it above that table's heading"
+                    raise self.inner(key).error(inner, cause)
         if required and required not in self.data:
             raise self.error("", f"the key {required!r} is missing")
         return self

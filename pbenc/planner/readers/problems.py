@@ -142,7 +142,7 @@ def _read(
         raise file.error("staff", "the staff are named here, so --staff cannot be given")
     if problem.plan is not None:
         problem = without_pins_outside(_with_paid(problem, problem.plan, file))
-        _check_plan(problem, file)
+        _check_plan(problem, file, people or [])
         file_notes.note_days_outside(file, people or [], whole if is_picked else calendar)
     if isinstance(data.get("staff"), list) and "person" not in data:
         file_notes.note_keys_at_the_end(people or [])
@@ -282,17 +282,16 @@ def _with_paid(problem: Problem, plan: Plan, file: Table) -> Problem:
     return replace(problem, plan=replace(plan, paid=paid)) if paid else problem
 
 
-def _check_plan(problem: Problem, file: Table) -> None:
+def _check_plan(problem: Problem, file: Table, people: list[Table]) -> None:
     """Once all the contracts are known."""
     plan = problem.plan or Plan()
     if plan.fair and problem.is_staff_free:
         raise file.error(
             "fair", "more staff always have smaller shares, so 'cheapest' cannot be fair"
         )
-    for person in problem.employees(1):
-        contracts.check_overtime(
-            file, person.name if isinstance(problem.staff, tuple) else "the staff", person.contract
-        )
+    for person, table in zip(problem.employees(1), people or [file], strict=False):
+        name = person.name if isinstance(problem.staff, tuple) else "the staff"
+        contracts.check_overtime(table if "overtime" in table.data else file, name, person.contract)
     every = [person.contract for person in problem.employees(1)]
     if problem.off_duty is None:
         raise InputError(f"{problem.rules_origin}: a plan needs a symbol for time off duty")

@@ -91,8 +91,9 @@ class Roster:
         taken = [slot for slot in slots if day[slot] not in (None, self.problem.off_duty)]
         if taken:
             time = self.problem.calendar.when(taken[0])
-            both = f"{day[taken[0]]} and {symbol}"
-            clash = f"{self.people[person].name}, {time}: is down for both {both}"
+            first = day[taken[0]]
+            both = f"{symbol} twice" if first == symbol else f"both {first} and {symbol}"
+            clash = f"{self.people[person].name}, {time}: is down for {both}"
             self.clashes.setdefault(person, []).append(clash)
             doubled = {slot for slot in taken if day[slot] != symbol}
             self.doubles.append([symbol * (slot in doubled) for slot in range(len(day))])

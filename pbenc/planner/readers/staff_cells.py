@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from pbenc.errors import InputError
@@ -27,6 +28,14 @@ YES = (
 )
 NO = "no", "n", "false", "0", "off", "none", "n/a", "unavailable", "not available"
 
+# The keys whose cells hold a table.
+_EXAMPLES = {
+    "avoid": 'days = "Sun"',
+    "prefer": 'days = "Sun"',
+    "pin": 'Mon = "off"',
+    "at_most": "nights = 4",
+    "at_most_weekly": "nights = 2",
+}
 _MONEY_OR_UNIT = re.compile(r"^[£$€] ?| ?([£$€]|eur|gbp|usd|h|hrs?|hours?)( ?/ ?(h|hr|hour))?$")
 _TO = re.compile(r" (?:-|to|until) | ?(?:\N{EN DASH}|\.\.) ?|(?<=/[0-9]{4})-|(?<=\.[0-9]{4})-")
 
@@ -108,9 +117,14 @@ class Cells:
             "available": parts_of,
             "forbid": lambda text: [own.strip() for own in text.split(";")],
             "rules": str,
+            "overtime": self._factor,
         }
-        is_table = key in ("avoid", "prefer", "pin", "at_most", "at_most_weekly")
-        return readers.get(key, _toml_value if is_table else self.number)
+        return partial(_toml_value, key) if key in _EXAMPLES else readers.get(key, self.number)
+
+    def _factor(self, text: str) -> int | float:
+        if without_unit(text) != name_key(text):
+            raise InputError(f"overtime is a factor of the wage, such as 1.5, not {text[:40]!r}")
+        return self.number(text)
 
 
 def _flag(text: str) -> bool:
@@ -119,10 +133,11 @@ def _flag(text: str) -> bool:
     return not says_no(text)
 
 
-def _toml_value(text: str) -> Any:
+def _toml_value(key: str, text: str) -> Any:
     import tomllib
 
     try:
         return tomllib.loads("value = " + (text if text[:1] in "[{" else f"{{{text}}}"))["value"]
     except (ValueError, RecursionError):
-        raise InputError(f"write {text[:40]!r} as in a problem file, such as nights = 4") from None
+        cause = f"write {text[:40]!r} as in a problem file, such as {_EXAMPLES[key]}"
+        raise InputError(cause) from None

@@ -228,6 +228,9 @@ class _StaffSheet:
             return None
         other = plain if isinstance(plain, list) else [] if plain is None else [plain]
         ends = [*(least[0] if least else other or [0]), *(most[0] if most else other)]
+        if ends == [0]:
+            cause = "0 least hours and no most may mean any hours or none; give the most too"
+            raise self.table.sheet.error(row, self._filled(row, LEAST)[0], cause)
         if ends[0] > ends[-1]:
             column = (self._filled(row, MOST) or self._filled(row, LEAST))[0]
             raise self.table.sheet.error(
@@ -269,6 +272,8 @@ class _StaffSheet:
             raise InputError("this day is empty, so it may mean either; write 'any' or '-'")
         if name_key(text) == "x":
             raise InputError("'x' may mean available or not; write 'any' or '-'")
+        if role_of(text) == "leave":
+            raise InputError(f"{text!r} is no time; write '-', or list the day in a column 'Leave'")
         if name_key(text) in YES or (not text and self._has_no):
             return [_WHOLE_DAY]
         return [] if says_no(text) else parts_of(text)
