@@ -57,9 +57,9 @@ def test_priced_words_are_feasible_and_no_word_beats_the_bound(monkeypatch, tabl
     found = exact = feasible = 0
     for seed in range(sample(150)):
         automaton, resources, legal = row_with_resources(seed)
-        pricer = Pricer(automaton, resources, size / 20, Scratch())
         weight = np.random.default_rng(seed).integers(-size, size, LENGTH * 3)
         try:
+            pricer = Pricer(automaton, resources, size / 20, Scratch())
             words = [pricer.find_word(weight.astype(float)) for _ in range(20)]
             bound = pricer.least_weight(weight, 1)
         except NoWord:
@@ -185,3 +185,10 @@ def test_a_cover_that_the_resources_rule_out_is_refuted(monkeypatch):
     model.add(column.count("w") >= 2 for column in x.columns)
     model.minimize(x.count("w", weights=10**6 + np.arange(12)))
     assert model.solve().status == "infeasible"
+
+
+def test_a_resource_that_no_symbol_of_the_row_feeds_is_not_met():
+    automaton = Automaton.from_regex("a*", SYMBOLS).unfold(LENGTH)
+    one_c = Resource(np.arange(LENGTH), np.full(LENGTH, 2), np.ones(LENGTH, int), 1, 1)
+    with pytest.raises(NoWord):
+        Pricer(automaton, [one_c], 1, Scratch())

@@ -119,6 +119,9 @@ class Pricer:
         support = automaton.support()
         self._support = np.flatnonzero(support), offsets_from_sizes(support.sum(axis=1))
         self._table, self._scratch = Table(automaton, resources), scratch
+        # A word at the upper one of two crossed bounds would have a subgradient of 0.
+        if (self._table.resources.low > self._table.resources.high).any():
+            raise NoWord
         self._multipliers = _Multipliers(len(resources), unit)
         self._misses = np.zeros(len(resources))
         self._small, self._length = np.zeros(support.size, np.int32), automaton.length
