@@ -55,6 +55,17 @@ def distinct(values: Ints) -> Ints:
     return ordered[run_starts(ordered)]
 
 
+def distinct_pairs(first: Ints, second: Ints) -> tuple[Ints, Ints]:
+    """The distinct pairs in order, and the place of each given pair among them.
+
+    `first` must be small and not negative. This is many times faster than `np.unique` on an axis.
+    """
+    seconds = distinct(second)
+    keys = distinct(key := first * len(seconds) + seconds.searchsorted(second))
+    left, right = np.divmod(keys, max(len(seconds), 1))
+    return np.column_stack([left, seconds[right]]), keys.searchsorted(key)
+
+
 def number_groups(values: Ints, group: Ints) -> tuple[Ints, int]:
     """Number the runs of equal `group` so that runs with equal values get the same number.
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbenc.arrays import Bools, Ints, offsets_from_groups, owners, run_starts
+from pbenc.arrays import Bools, Ints, distinct_pairs, offsets_from_groups, owners, run_starts
 from pbenc.compiler.combined import Combined
 from pbenc.compiler.constraints import Cyclic, Regular, SequenceConstraint
 from pbenc.compiler.language import Graph, Language, as_automaton
@@ -119,11 +119,11 @@ def interleave(graph: Graph) -> Interleaved:
     """The graph must be over the numbers of symbols, as the result is."""
     position, _, cost = steps_of(graph)
     table, is_split = _costs_by_symbol(graph)
-    pairs, choice = np.unique(np.column_stack([position, cost]), axis=0, return_inverse=True)
+    pairs, choice = distinct_pairs(position, cost)
     offsets = offsets_from_groups(pairs[:, 0], graph.length)
     choices = {p: pairs[offsets[p] : offsets[p + 1], 1] for p in np.flatnonzero(is_split).tolist()}
     symbols = tuple(range(max([len(graph.symbols), *map(len, choices.values())])))
-    choice = np.where(is_split[position], choice.ravel() - offsets[position], -1)
+    choice = np.where(is_split[position], choice - offsets[position], -1)
     place = np.append(0, (1 + is_split).cumsum())
     if isinstance(graph, AndOrGraph):
         plain: Graph = _split_leaves(replace(graph, symbols=symbols), choice, place)
@@ -152,10 +152,9 @@ def _split_transitions(automaton: LayeredAutomaton, choice: Ints, place: Ints) -
     each position to its new one.
     """
     is_split, layer = choice >= 0, place[owners(automaton.state_offsets)]
-    ends = np.column_stack([automaton.target, choice])[is_split]
-    ends, middle = np.unique(ends, axis=0, return_inverse=True)
+    ends, middle = distinct_pairs(automaton.target[is_split], choice[is_split])
     target = automaton.target.copy()
-    target[is_split] = automaton.states + middle.ravel()
+    target[is_split] = automaton.states + middle
     return LayeredAutomaton.from_trimmed(
         automaton.symbols,
         int(place[-1]),

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
-from pbenc.arrays import Ints
+from pbenc.arrays import Ints, distinct_pairs
 from pbenc.errors import InputError
 from pbenc.languages.domains import Alphabet
 
@@ -42,8 +42,8 @@ def check_cost(cost: int) -> int:
 
 def labels_of(symbol: Ints, cost: Ints) -> tuple[Alphabet, Ints]:
     """The distinct pairs in order, and the place of each transition's among them."""
-    pairs, label = np.unique(np.column_stack([symbol, cost]), axis=0, return_inverse=True)
-    return tuple(map(tuple, pairs.tolist())), label.ravel()
+    pairs, label = distinct_pairs(symbol, cost)
+    return tuple(map(tuple, pairs.tolist())), label
 
 
 def label_table(labels: Alphabet) -> Ints:
