@@ -17,6 +17,7 @@ from pbenc.decomposition import tuning
 from pbenc.decomposition.bounds.duals import METHOD, Duals
 from pbenc.decomposition.bounds.relaxation import Relaxation, relax_or_refute
 from pbenc.decomposition.detect.blocks import find_decomposition
+from pbenc.decomposition.detect.merged_costs import merge_costs
 from pbenc.decomposition.detect.rows import NoDecomposition
 from pbenc.decomposition.detect.translation import Decomposition
 from pbenc.decomposition.exact import provers
@@ -34,13 +35,14 @@ from pbenc.runtime.result import Result
 def decompose(model: FlatModel) -> Iterator[Decomposition | Result[Ints]]:
     """Detect the blocks. An easy model gets a final result, and one with no blocks gets nothing."""
     try:
-        decomposition = find_decomposition(model.spec)
+        spec, merged = merge_costs(model.spec)
+        decomposition = find_decomposition(spec)
     except (NoDecomposition, LimitError):
         return
     if decomposition is None:
         yield Result(is_infeasible=True, method="inspection")
         return
-    problem = decomposition.problem
+    decomposition, problem = replace(decomposition, merged=merged), decomposition.problem
     if starts_with_frank_wolfe(problem):
         yield decomposition
     elif verdict := _solve_if_easy(problem, model.guidance.seed):

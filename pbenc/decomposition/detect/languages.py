@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbenc.arrays import Bools, Ints
+from pbenc.arrays import Bools, Ints, offsets_from_sizes, owners
 from pbenc.compiler.constraints import identity
 from pbenc.compiler.language import (
     Graph,
@@ -47,6 +47,19 @@ def graph_of(scoped: ScopedConstraint, spec: Spec, allowed: Bools) -> Graph:
         check_regular(graph, scoped.encoding)
     graph = numbered(graph, spec.symbols)
     return graph.reduce() if isinstance(graph, LayeredAutomaton) else graph
+
+
+def automaton_of(scoped: ScopedConstraint, spec: Spec) -> LayeredAutomaton:
+    """A constraint's words within the domains, as an automaton that can be intersected."""
+    allowed = spec.allowed[scoped.cells]
+    graph = narrowed(numbered(scoped.graph(spec.symbols, allowed), spec.symbols), allowed)
+    return _as_nfa(graph)
+
+
+def _as_nfa(graph: Graph) -> LayeredAutomaton:
+    if (automaton := practical_nfa(graph) if isinstance(graph, AndOrGraph) else graph) is None:
+        raise NoDecomposition("a row has several constraints, and a grammar's NFA is too large")
+    return automaton
 
 
 def row_languages(
@@ -138,24 +151,20 @@ class _Builder:
     def _of_constraints(self, row: Row, allowed: Bools) -> RowLanguage:
         if len(row.scoped_constraints) == 1 and len(row.places[0]) == len(row.cells):
             given = row.scoped_constraints[0].constraint
-            if isinstance(given, RowLanguage) and given.graph.symbols == self._spec.symbols:
+            alphabets = self._spec.symbols, self._numbers
+            if isinstance(given, RowLanguage) and given.graph.symbols in alphabets:
                 return given
             return RowLanguage(
                 narrowed(graph_of(row.scoped_constraints[0], self._spec, allowed), allowed)
             )
-        anything = [_self_loops(1, domain) for domain in allowed]
+        anything = [Layer(0 * own, own, 0 * own) for own in map(np.flatnonzero, allowed)]
         product = LayeredAutomaton.from_layers(self._numbers, anything)
         for scoped, places in zip(row.scoped_constraints, row.places, strict=True):
             if (graph := graph_of(scoped, self._spec, allowed[places])).is_empty:
                 return RowLanguage(LayeredAutomaton.trivial(self._numbers, len(allowed)))
-            if (
-                automaton := practical_nfa(graph) if isinstance(graph, AndOrGraph) else graph
-            ) is None:
-                raise NoDecomposition(
-                    "a row has several constraints, and a grammar's NFA is too large"
-                )
+            automaton = _as_nfa(graph)
             with self._limited():
-                product = (product & _extended(automaton, places, allowed)).reduce()
+                product = (product & extended(automaton, places, allowed)).reduce()
         self._transitions_left -= product.size[1]
         return RowLanguage(product)
 
@@ -173,21 +182,20 @@ def _prune_domains(allowed: Bools, resources: list[Resource]) -> Bools:
     return allowed
 
 
-def _extended(automaton: LayeredAutomaton, places: Ints, allowed: Bools) -> LayeredAutomaton:
+def extended(automaton: LayeredAutomaton, places: Ints, allowed: Bools) -> LayeredAutomaton:
     """Extend an automaton to a longer row, in which it reads only the positions `places`."""
-    own, widths = automaton.by_layer(), np.diff(automaton.state_offsets).tolist()
-    read = places.searchsorted(np.arange(len(allowed))).tolist()
-    is_read = np.isin(np.arange(len(allowed)), places)
-    layers = [
-        own[read[at]] if is_read[at] else _self_loops(widths[read[at]], domain)
-        for at, domain in enumerate(allowed)
-    ]
-    return LayeredAutomaton.from_layers(automaton.symbols, layers)
-
-
-def _self_loops(states: int, domain: Bools) -> Layer:
-    state, symbol = np.nonzero(np.tile(domain, (states, 1)))
-    return Layer(state, symbol, state)
+    if len(places) == len(allowed):
+        return automaton
+    widths = np.diff(automaton.state_offsets)[places.searchsorted(np.arange(len(allowed) + 1))]
+    layer = owners(first := offsets_from_sizes(widths))
+    shift = (first[places] - automaton.state_offsets[:-2])[automaton.position]
+    is_skipped = ~np.isin(np.arange(len(allowed)), places)
+    stays, symbol = np.nonzero((allowed & is_skipped[:, None])[layer[:-1]])
+    source = np.append(automaton.source + shift, stays)
+    target = np.append(automaton.target + shift, stays + widths[layer[stays]])
+    cost = None if automaton.cost is None else np.append(automaton.cost, 0 * stays)
+    arcs = source, np.append(automaton.symbol, symbol), target, cost
+    return LayeredAutomaton.from_trimmed(automaton.symbols, len(allowed), layer, *arcs)
 
 
 def _predicted_size(automaton: LayeredAutomaton | None, resources: list[Resource]) -> float:

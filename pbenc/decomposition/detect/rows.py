@@ -47,6 +47,9 @@ def find_rows(spec: Spec) -> list[Row]:
     by_row = np.split(in_order, row_of[in_order].searchsorted(np.arange(len(groups))))[1:]
     found = []
     for cells, group in zip(by_row, groups, strict=True):
+        # A constraint on the whole row gives the order of its auxiliary cells too.
+        if len(group) == 1 and len(group[0].cells) == len(cells):
+            cells = group[0].cells
         rank[cells] = np.arange(len(cells))
         found.append(Row(cells, group, [rank[scoped.cells] for scoped in group]))
     return sorted(found, key=lambda row: row.cells[0])

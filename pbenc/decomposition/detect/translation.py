@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from pbenc.arrays import Ints
+from pbenc.decomposition.detect.merged_costs import MergedCosts
 from pbenc.decomposition.detect.slack import Slack
 from pbenc.decomposition.problem import BlockProblem
 from pbenc.runtime.result import Result
@@ -23,6 +24,8 @@ class Decomposition:
 
     `sources[j]` has `low_from` and `high_from` of the sum that became linking constraint j.
     `resources` has the same for the sums that were multiplied into the rows' languages.
+
+    If the model's costs were `merged`, all this refers to the merged model.
     """
 
     problem: BlockProblem
@@ -33,6 +36,7 @@ class Decomposition:
     step: int
     sources: list[Sources]
     resources: list[Sources]
+    merged: MergedCosts | None = None
 
     def model_cost(self, cost: int) -> int:
         return (self.offset or 0) + self.step * cost
@@ -47,10 +51,15 @@ class Decomposition:
             for value in (result.cost, result.bound)
         )
         mapped = result.map(self._symbol_of_cell)
+        if self.merged and mapped.solution is not None:
+            # In an NFA, the word may have a cheaper run than the one that the search took.
+            cost = self.merged.objective.value(solution := self.merged.to_original(mapped.solution))
+            mapped = replace(mapped, solution=solution)
         return replace(mapped, cost=cost, bound=bound, is_infeasible=is_infeasible)
 
     def of_problem(self, result: Result[Ints]) -> Result[Ints]:
         """Convert a result for the model to a result for the block problem."""
+        result = result.map(self.merged.to_merged) if self.merged else result
         found = result.map(
             lambda symbol: self.problem.stacked([w for c in self.cells for w in symbol[c]])
         )

@@ -62,7 +62,7 @@ class Automaton(OnWholeSequences):
         finals: Iterable[Hashable],
         symbols: Iterable[Symbol] | None = None,
         *,
-        final_costs: Mapping[Hashable, int] | None = None,
+        final_costs: Mapping[Any, int] | None = None,
     ) -> "Automaton":
         """From (source, symbol, target), perhaps with a cost; the symbol None makes an ε-move.
 
@@ -80,7 +80,7 @@ class Automaton(OnWholeSequences):
         symbols: Iterable[Symbol] | None = None,
         *,
         costs: Iterable[Iterable[int]] | None = None,
-        final_costs: Mapping[Hashable, int] | None = None,
+        final_costs: Mapping[Any, int] | None = None,
     ) -> "Automaton":
         """From a table as MiniZinc's `regular` takes it: states count from 1, and 0 rejects.
 

@@ -159,6 +159,11 @@ class LayeredAutomaton(OnWholeSequences):
         """The position that each transition reads."""
         return owners(self.transition_offsets)
 
+    @cached_property
+    def arc_offsets(self) -> Ints:
+        """Where each state's transitions begin."""
+        return offsets_from_groups(self.source, self.states)
+
     def transitions(self) -> list[tuple[Any, ...]]:
         """(source, symbol, target), and then the cost if there are costs."""
         symbols = [self.symbols[index] for index in self.symbol]
@@ -209,6 +214,12 @@ class LayeredAutomaton(OnWholeSequences):
             self, lambda nfa: nfa._with(layers.merge_both_ways(nfa.by_layer(), len(nfa.symbols)))
         )
 
+    def merged_backward(self) -> "LayeredAutomaton":
+        """Merge the states that have the same transitions out, at the same costs."""
+        return keeping_costs(
+            self, lambda nfa: nfa._with(layers.merge_backward(nfa.by_layer(), len(nfa.symbols))[0])
+        )
+
     def determinize(self) -> "LayeredAutomaton":
         if self.is_deterministic:
             return self
@@ -216,12 +227,7 @@ class LayeredAutomaton(OnWholeSequences):
 
     def minimize(self) -> "LayeredAutomaton":
         """The minimal DFA. Only a DFA keeps its costs."""
-        if self._is_trivial:
-            return self
-        return keeping_costs(
-            self._dfa,
-            lambda dfa: dfa._with(layers.merge_backward(dfa.by_layer(), len(dfa.symbols))[0]),
-        )
+        return self if self._is_trivial else self._dfa.merged_backward()
 
     @checked("first.unfold(7) & second.unfold(7)")
     def intersect(self, other: "LayeredAutomaton") -> "LayeredAutomaton":

@@ -32,7 +32,7 @@ def read_transitions(
     starts: Iterable[Hashable],
     finals: Iterable[Hashable],
     symbols: Iterable[Symbol] | None,
-    final_costs: Mapping[Hashable, int] | None,
+    final_costs: Mapping[Any, int] | None,
 ) -> Numbered:
     _note_values_of(finals)
     is_set = isinstance(transitions, set | frozenset)
@@ -74,7 +74,7 @@ def read_table(
     finals: Iterable[int],
     symbols: Iterable[Symbol] | None,
     costs: Iterable[Iterable[int]] | None,
-    final_costs: Mapping[Hashable, int] | None,
+    final_costs: Mapping[Any, int] | None,
 ) -> Numbered:
     _note_values_of(finals)
     rows = [list(row) for row in table]
