@@ -91,6 +91,10 @@ class Terms:
         """Whether any two terms are in one group."""
         return len(self.group) > 0 and self.group[-1] + 1 < len(self.group)
 
+    @cached_property
+    def are_units(self) -> bool:
+        return bool((np.abs(self.weight) == 1).all())
+
     def value(self, word: Ints, constraints: int) -> Ints:
         holds = word[self.position] == self.symbol
         value = np.zeros(constraints, np.int64)

@@ -15,6 +15,7 @@ For example, ten identical employees who must cover a demand d_t in each slot t 
 size 10. Constraint t counts the rows that work in slot t, and has low_t = d_t.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,7 +29,13 @@ from pbenc.decomposition.fold import hypergraph_of
 from pbenc.decomposition.hypergraph import UNREACHED, Hypergraph
 from pbenc.decomposition.linking_constraints import LinkingConstraints, Terms
 from pbenc.decomposition.resources import Resource
-from pbenc.decomposition.tuning import DUAL_RANGE, FINEST_SCALE, MULTI_START_RUN_LENGTH
+from pbenc.decomposition.tuning import (
+    COLUMN_BLOCKS,
+    DUAL_RANGE,
+    FINEST_SCALE,
+    FRANK_WOLFE_ARCS,
+    MULTI_START_RUN_LENGTH,
+)
 from pbenc.languages.automata.layered import LayeredAutomaton
 from pbenc.languages.grammar.graph import AndOrGraph
 
@@ -212,10 +219,19 @@ class BlockProblem:
 
     @property
     def suits_frank_wolfe(self) -> bool:
-        """Whether some row has resources and every row has an automaton."""
+        """Whether every row has an automaton, and Frank-Wolfe is likely to beat the LP solver.
+
+        That is so if some row has resources, or if many blocks have large automata, on which column
+        generation needs many slow iterations.
+        """
         languages = [block.language for block in self.blocks]
         has_resources = self.is_resource.any() or any(language.factors for language in languages)
-        return bool(has_resources) and all(language.automaton for language in languages)
+        has_large_automata = (
+            len(languages) >= COLUMN_BLOCKS
+            and all(isinstance(language.graph, LayeredAutomaton) for language in languages)
+            and sum(language.graph.size[1] for language in languages) >= FRANK_WOLFE_ARCS
+        )
+        return has_large_automata or bool(has_resources and all(own.automaton for own in languages))
 
     @cached_property
     def heaviest_terms(self) -> Floats:
@@ -226,6 +242,14 @@ class BlockProblem:
                 heaviest, coefficients.terms.constraint, np.abs(coefficients.terms.weight)
             )
         return heaviest
+
+    @cached_property
+    def penalty_doublings(self) -> int:
+        """How often a penalty must double until one unit counts as the largest coefficient did.
+
+        Resources are left out, since the heuristics misjudge a change of several of their cells.
+        """
+        return round(2 * math.log2(self.heaviest_terms[~self.is_resource].max(initial=1)))
 
     @cached_property
     def largest_dual(self) -> int:

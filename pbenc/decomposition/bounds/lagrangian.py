@@ -38,6 +38,21 @@ class Derivative(NamedTuple):
         ramps = np.minimum(np.maximum(self.stiffness * value - self.foot, 0), self.height)
         return -self.first - (ramps[0] if len(ramps) == 1 else ramps.sum(axis=0))
 
+    def mean_worth(self, value: Floats, reach: Floats) -> Floats:
+        """The mean of `worth` over the values within `reach` of each `value`.
+
+        A large coefficient may carry a constraint far past its bound. The slope at the midpoint
+        would then miss that the first few units are needed.
+        """
+        # Unused breakpoints have an infinite foot.
+        middle, reach = (
+            np.maximum(self.stiffness * value - self.foot, -1e300),
+            self.stiffness * reach,
+        )
+        low, high = (np.clip(middle + side, 0, self.height) for side in (-reach, reach))
+        share = ((low + high) / 2 - middle + reach) * (high > low) / np.where(reach, 2 * reach, 1)
+        return -self.first - (high - (high - low) * share).sum(axis=0)
+
 
 class Lagrangian:
     """The multipliers of the linking constraints and the budgets, and the rule to update them."""

@@ -12,7 +12,8 @@ gradient that the steps use for this term is
 
 With a concavity of 0 this is the true gradient, and the problem is the LP relaxation. Where g is
 quadratic with penalty p, a positive concavity adds the concave penalty concavity·p·w²·x·(1 - x)/2.
-At 1, that cancels the cell's own curvature, and a single word is best.
+At 1, that cancels the cell's own curvature, and a single word is best. If |w| > 1, g' is averaged
+over the points within concavity·(|w| - 1)/2 of that argument, as in `Derivative.mean_worth`.
 """
 
 from typing import NamedTuple
@@ -21,7 +22,7 @@ import numpy as np
 
 from pbenc.arrays import Floats, Small
 from pbenc.decomposition.bounds.lagrangian import Derivative
-from pbenc.runtime.native.jit import compiled
+from pbenc.runtime.native.jit import compiled, subroutine
 
 
 class Row(NamedTuple):
@@ -44,6 +45,15 @@ class Row(NamedTuple):
     contribution: Floats
 
 
+@subroutine
+def mean_of_ramp(middle: float, reach: float, height: float) -> float:
+    """The mean of clip(x, 0, height) over the x within `reach` of `middle`."""
+    low, high = min(max(middle - reach, 0.0), height), min(max(middle + reach, 0.0), height)
+    if low == high:
+        return high
+    return high - (high - low) * ((low + high) / 2 - (middle - reach)) / (2 * reach)
+
+
 @compiled
 def write_gradient(
     row: Row, derivative: Derivative, value: Floats, concavity: float, noise: Floats, out: Floats
@@ -57,11 +67,13 @@ def write_gradient(
         scaled_value = stiffness[constraint] * (
             value[constraint] + concavity * (weight / 2 - row.contribution[row.group[term]])
         )
+        reach = stiffness[constraint] * concavity * (abs(weight) - 1) / 2
         slope = first[constraint]
         for point in range(len(foot)):
-            if scaled_value <= foot[point, constraint]:
+            above = scaled_value - foot[point, constraint]
+            if above <= -reach:
                 break
-            slope += min(scaled_value - foot[point, constraint], height[point, constraint])
+            slope += mean_of_ramp(above, reach, height[point, constraint])
         out[row.cell[term]] += weight * slope
 
 

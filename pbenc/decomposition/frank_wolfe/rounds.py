@@ -223,9 +223,9 @@ class _Search:
         Under a large penalty the augmented Lagrangian approaches the true cost of the linking
         constraints, so the last sweeps are a descent on the true objective.
         """
-        for penalty in np.geomspace(
-            2 * last, 8 * max(self._large_cost, last), tuning.DESCENT_SWEEPS
-        ):
+        more = self._problem.penalty_doublings
+        highest = 8 * max(self._large_cost, last) * 2**more
+        for penalty in np.geomspace(2 * last, highest, tuning.DESCENT_SWEEPS + more):
             combination.sweep(penalty, 1, tuning.FRANK_WOLFE_NOISE * self._small_cost)
             combination.move_duals(last, tuning.ROUNDING_DUAL_STEP)
             yield from self.offer(combination)

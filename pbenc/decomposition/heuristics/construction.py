@@ -111,6 +111,8 @@ def _improving_solutions(
     for _ in range(sweeps):
         for words, cheaper in local_search.sweep(cost) if deadline.remaining else ():
             yield Result(words, cost := cheaper, method=METHOD)
+    for words, cheaper in local_search.descend(cost) if deadline.remaining else ():
+        yield Result(words, cheaper, method=METHOD)
 
 
 def greedy_cover(problem: BlockProblem, most_rows: int) -> Ints | None:

@@ -44,30 +44,45 @@ class LocalSearch:
 
     def sweep(self, cheaper_than: int) -> Iterator[tuple[Ints, int]]:
         """Give every row its best response once, and yield each improving solution and its cost."""
+        yield from self._respond(self._penalty, cheaper_than)
+        self.lagrangian.move(self._value, self._penalty, DUAL_STEP)
+
+    def descend(self, cheaper_than: int) -> Iterator[tuple[Ints, int]]:
+        """Remove the small violations of weighted constraints, by sweeps at a doubling penalty.
+
+        The usual penalty is scaled to a constraint's largest coefficient, and hardly sees them.
+        """
+        for doubling in range(self.problem.penalty_doublings):
+            for words, cost in self._respond(self._penalty * 2 ** (doubling + 1), cheaper_than):
+                yield words, (cheaper_than := cost)
+
+    def _respond(self, penalty: float, cheaper_than: int) -> Iterator[tuple[Ints, int]]:
         problem, linking = self.problem, self.problem.linking
         derivatives: dict[Terms, Derivative] = {}
         for row in self._random.permutation(problem.rows).tolist():
             block = problem.blocks[problem.block_of_row[row]]
             if (terms := block.coefficients.terms) not in derivatives:
-                derivatives[terms] = self.lagrangian.derivative(self._penalty, terms.constraint)
+                derivatives[terms] = self.lagrangian.derivative(penalty, terms.constraint)
             self._best_response(row, block, derivatives[terms])
             # The floating-point test is only a filter. `problem.cost` checks the words exactly.
             if not self._unplaced and linking.hold_at(self._value):
                 is_cheaper = sum(self._row_cost) + linking.cost_at(self._value) < cheaper_than
                 if is_cheaper and (cost := problem.cost(self.words)) is not None:
                     yield self.words.copy(), (cheaper_than := cost)
-        self.lagrangian.move(self._value, self._penalty, DUAL_STEP)
 
     def _best_response(self, row: int, block: Block, derivative: Derivative) -> None:
         hypergraph, coefficients = block.hypergraph, block.coefficients
         terms, before = coefficients.terms, self._term_values[row]
-        # A cell's weight assumes that no other cell of the row changes. It uses the slope of the
-        # augmented Lagrangian at the midpoint of the change that the cell makes.
+        # A cell's weight assumes that no other cell of the row changes. It uses the mean slope of
+        # the augmented Lagrangian at the midpoints of the units that the cell adds.
         own = before
         if terms.share_positions and self.trees[row]:
             own = np.bincount(terms.group, before)[terms.group]
-        worth = (
-            derivative.worth(self._value[terms.constraint] - own + terms.weight / 2) * terms.weight
+        middle = self._value[terms.constraint] - own + terms.weight / 2
+        worth = terms.weight * (
+            derivative.worth(middle)
+            if terms.are_units
+            else derivative.mean_worth(middle, (np.abs(terms.weight) - 1) / 2)
         )
         cost = self._random.normal(0, TIE_BREAKING * self._penalty, coefficients.cost.size)
         cost += coefficients.cost.ravel() - np.bincount(coefficients.cell_of_term, worth, len(cost))

@@ -151,6 +151,8 @@ class PrimalHeuristic:
                 yield self._record(part, words, cost, "local search")
             if pool is not None:
                 pool.add(local_search.trees)
+        for words, cost in local_search.descend(self.incumbent.cost - part.spent):
+            yield self._record(part, words, cost, "local search")
 
     def _record(self, part: Part, words: Ints, cost: int, method: str) -> Result[Ints]:
         return self.incumbent.record(
