@@ -14,6 +14,7 @@ import plans
 from combined import GRAMMARS
 from periodic_rows import random_row
 from weighted import RULES, SYMBOLS, Case, cover, random_case
+from weighted_rows import prefix_sums, several_automata
 
 from pbenc import Grammar, Model, excess, load_problem, read_formula
 from pbenc.backends.inputs import FlatFormula, FlatModel
@@ -133,6 +134,14 @@ def _parsed(seed, scale):
     return _of_model(f"parsed {seed}, costs {scale}", model, costs, length, scale == "small")
 
 
+def _weighted_rows(build, seed, scale):
+    """A run of an NFA need not be the cheapest for its word, which counts as slack."""
+    random = np.random.default_rng(seed)
+    model, costs = build(seed, lambda cost: int(SCALES[scale](cost, random)))
+    name, length = f"{build.__name__} {seed}, costs {scale}", len(next(iter(costs), ""))
+    return _of_model(name, model, costs, length, scale == "small", has_slack=True)
+
+
 def _formula(seed, costs, weights, folder):
     """An OPB file of eight variables, or for every third seed a WCNF file."""
     random = np.random.default_rng(seed)
@@ -221,7 +230,7 @@ def _plan_with_day_rules(seed, plan, folder):
 
 
 def problems(seeds):
-    """Nine for each seed. The scales of costs and of weights take turns, each half small."""
+    """Eleven for each seed. The scales of costs and of weights take turns, each half small."""
     turns = [scale for heavy in list(SCALES)[1:] for scale in ("small", heavy)]
     small_plans = (p for p in map(plans.random_plan, count(7_000)) if plans.size_of(p) < 3_000)
     with_day_rules = plan_rules.small_plans(9_000)
@@ -234,6 +243,8 @@ def problems(seeds):
             yield _of_case("knapsack", _knapsack(seed), seed, turns[seed // 6 % 6], turns[seed % 6])
             yield _periodic(seed, costs)
             yield _parsed(seed, costs)
+            yield _weighted_rows(several_automata, seed, costs)
+            yield _weighted_rows(prefix_sums, seed, costs)
             yield _formula(seed, costs, weights, Path(name))
             yield _plan(seed, plan, costs, Path(name))
             yield _plan_with_day_rules(seed, next(with_day_rules), Path(name))

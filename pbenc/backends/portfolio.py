@@ -26,6 +26,7 @@ from pbenc.decomposition.heuristics.construction import construct_solutions
 from pbenc.decomposition.heuristics.local_search import LocalSearch
 from pbenc.decomposition.heuristics.multi_start.restarts import MultiStart
 from pbenc.decomposition.heuristics.primal import MultiStartHeuristic, PrimalHeuristic
+from pbenc.decomposition.one_row.search import search_one_row
 from pbenc.decomposition.problem import BlockProblem
 from pbenc.errors import LimitError
 from pbenc.runtime.callbacks import streamed
@@ -80,6 +81,10 @@ def relax(model: Decomposed) -> Iterator[Root | Result[Ints]]:
 
 def construct(model: Decomposed) -> Iterator[Result[Ints]]:
     return map(model.decomposition.of_model, construct_solutions(model.problem, model.incumbent))
+
+
+def beam_search(model: Decomposed) -> Iterator[Result[Ints]]:
+    return map(model.decomposition.of_model, search_one_row(model.problem, model.incumbent))
 
 
 def frank_wolfe(model: Decomposed, seed: int = 0) -> Iterator[Signal | Result[Ints]]:

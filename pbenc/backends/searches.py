@@ -13,6 +13,7 @@ from pbenc.backends import cyk, highs, periodic, portfolio, starts
 from pbenc.backends.inputs import Decomposed, Flat, FlatModel, Relaxed
 from pbenc.backends.state import Search
 from pbenc.decomposition.exact.labelling import suits_labelling
+from pbenc.decomposition.one_row.factors import has_factors
 from pbenc.runtime.result import Result
 
 
@@ -62,6 +63,14 @@ SEARCHES: list[Search[Any]] = [
     ),
     Search("cyk", FlatModel, _cyk, starts.at_once, applies=lambda model: cyk.applies(model.spec)),
     Search("decomposition", FlatModel, portfolio.decompose, starts.at_once, is_complete=False),
+    Search(
+        "beam-search",
+        Decomposed,
+        portfolio.beam_search,
+        starts.beam_search,
+        applies=lambda model: has_factors(model.problem),
+        needs="decomposition",
+    ),
     Search(
         "frank-wolfe",
         Decomposed,

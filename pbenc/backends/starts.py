@@ -20,6 +20,11 @@ def at_once(given: object, state: State) -> list[Start]:
     return [Start()]
 
 
+def beam_search(model: Decomposed, state: State) -> list[Start]:
+    """Its bound guides the beam only if there are costs. Without them, SAT is the better start."""
+    return [Start(keeps_core=True) if model.problem.ceiling else Start(tuning.HEAD_START_SECONDS)]
+
+
 def lp(model: Decomposed, state: State) -> list[Start]:
     """Solve the LP at once, or if Frank-Wolfe goes first, when its run with seed 1 has stalled."""
     if _is_frank_wolfe_first(model, state) and not _has_stalled(state, seed=1):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbenc.decomposition.linking_constraints import Terms
-from pbenc.decomposition.problem import BlockProblem, Coefficients
+from pbenc.decomposition.problem import Block, BlockProblem, Coefficients
 from pbenc.decomposition.resources import Resource
 from pbenc.decomposition.tuning import MOST_RESOURCE_STATES
 from pbenc.languages.automata.layered import LayeredAutomaton
@@ -38,18 +38,11 @@ def with_explicit_resources(problem: BlockProblem) -> ExplicitResources | None:
         automaton, folded = block.language.factors or (block.language.automaton, [])
         if automaton is None:
             return None
-        terms, own = block.coefficients.terms, []
-        table = np.stack([terms.constraint, terms.position, terms.symbol, terms.weight])
-        for constraint in np.unique(terms.constraint[is_own[terms.constraint]]).tolist():
-            bounds = int(linking.low[constraint]), int(linking.high[constraint])
-            position, symbol, weight = table[1:, terms.constraint == constraint]
-            own.append(Resource(position, symbol, weight, *bounds))
-        if own:
-            block = block._replace(
-                coefficients=Coefficients(
-                    block.coefficients.cost, Terms(*table[:, ~is_own[terms.constraint]])
-                )
-            )
+        if own := own_resources(problem, block):
+            terms = block.coefficients.terms
+            table = np.stack([terms.constraint, terms.position, terms.symbol, terms.weight])
+            shared = Terms(*table[:, ~is_own[terms.constraint]])
+            block = block._replace(coefficients=Coefficients(block.coefficients.cost, shared))
         blocks.append(block)
         automata.append(automaton)
         resources.append([*folded, *own])
@@ -58,3 +51,14 @@ def with_explicit_resources(problem: BlockProblem) -> ExplicitResources | None:
         return None
     others = replace(linking, low=linking.low * ~is_own, high=linking.high * ~is_own)
     return ExplicitResources(BlockProblem.of(blocks, others), automata, resources)
+
+
+def own_resources(problem: BlockProblem, block: Block) -> list[Resource]:
+    """The linking constraints that are resources of this block."""
+    terms, linking, found = block.coefficients.terms, problem.linking, []
+    table = np.stack([terms.position, terms.symbol, terms.weight])
+    for constraint in np.unique(terms.constraint[problem.is_resource[terms.constraint]]).tolist():
+        position, symbol, weight = table[:, terms.constraint == constraint]
+        bounds = int(linking.low[constraint]), int(linking.high[constraint])
+        found.append(Resource(position, symbol, weight, *bounds))
+    return found

@@ -85,10 +85,10 @@ def within_resources(
     automaton: LayeredAutomaton, resources: Sequence[Resource]
 ) -> LayeredAutomaton:
     """Intersect the automaton, which must not be empty, with the resource constraints."""
-    return automaton & _resource_automaton(resources, automaton.support(), automaton.symbols)
+    return automaton & resource_automaton(resources, automaton.support(), automaton.symbols)
 
 
-def _resource_automaton(
+def resource_automaton(
     resources: Sequence[Resource], support: Bools, symbols: Alphabet
 ) -> LayeredAutomaton:
     """Build the DFA whose states are the vectors of partial sums.

@@ -356,3 +356,29 @@ MOST_LABELS = 5_000_000
 FIRST_LABELLING_STRIDE = 0.005
 # Each later limit adds this share of its distance from the LP's bound.
 LABELLING_GROWTH = 0.4
+
+# One row under many sums. A factor is a DFA for some of the sums.
+
+# A factor may have about this many states at each position. Otherwise its sums are split in two.
+MOST_FACTOR_STATES = 400
+# The factors' states times the row's transitions are at most this many. Each takes 8 bytes.
+MOST_FACTOR_ENTRIES = 20_000_000
+# The first temperature is this many standard deviations of one factor's share of the costs.
+FIRST_TEMPERATURE = 2.0
+# Each round divides the temperature by this.
+COOLING = 1.7
+# The first round has this many sweeps over the shares, and each round doubles that.
+FIRST_PARTITION_SWEEPS = 8
+# No round has more sweeps than this.
+MOST_PARTITION_SWEEPS = 32
+# Before a sweep, each share moves on by this part of its last change. At 0.9 the ascent can
+# diverge.
+SHARE_MOMENTUM = 0.82
+# A share is clipped to this multiple of the largest cost, which keeps its sums within 64 bits.
+LARGEST_SHARE = 16
+# Shares are rounded to multiples of 1 over this, or more coarsely if the costs are huge.
+FINEST_SHARE = 1 << 20
+# The first beam has this many states, and each is `WIDENING` times as wide as the last.
+FIRST_BEAM_WIDTH = 100
+# The beam's width times the positions is at most this. Each such move takes 8 bytes.
+MOST_BEAM_MOVES = 100_000_000

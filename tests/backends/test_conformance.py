@@ -33,6 +33,7 @@ from pbenc.decomposition.detect import languages
 from pbenc.decomposition.detect.blocks import find_decomposition
 from pbenc.decomposition.exact import provers
 from pbenc.decomposition.incumbent import SharedIncumbent
+from pbenc.decomposition.one_row import beam_search
 from pbenc.planner.multi_day.day_pricer import DayPricer
 from pbenc.planner.multi_day.searches import DecomposedDays, MultiDayState, all_searches
 from pbenc.planner.multi_day.solve import search_multi_day
@@ -93,6 +94,9 @@ def derived():
             # Resources are multiplied into the automata of two problems in three.
             if number % 3 == 0:
                 patch.setattr(languages, "LARGEST_PRODUCTS", 0)
+            if problem.name.startswith("prefix_sums"):
+                patch.setattr(languages, "LARGEST_PRODUCTS", 0)
+                patch.setattr(languages, "NEARBY", 0)
             for search in map(BY_NAME.get, ["model-by-days", "decomposition", "lp"]):
                 if given := state.find(search.takes):
                     run = Run(search.name, search.run, given)
@@ -170,6 +174,9 @@ def conformance(search):
 def short_rounds(monkeypatch):
     monkeypatch.setattr(tuning, "MOST_SWEEPS", 24)
     monkeypatch.setattr(tuning, "SWEEPS_PER_RESTART", 20)
+    monkeypatch.setattr(tuning, "FIRST_BEAM_WIDTH", 1)
+    monkeypatch.setattr(tuning, "FIRST_PARTITION_SWEEPS", 1)
+    monkeypatch.setattr(tuning, "MOST_FACTOR_STATES", 4)
 
 
 @pytest.mark.slow
@@ -245,6 +252,13 @@ def ask_for_two_steps_better(patch):
     patch.setattr(maxsat, "CostLimits", Stricter)
 
 
+def forget_the_states_that_were_cut(patch):
+    def best(places, value, count, least_cut, best=beam_search._best):
+        return best(places, value, count, least_cut)[0], least_cut
+
+    patch.setattr(beam_search, "_best", best)
+
+
 def overstate_the_shortest_path(patch):
     least = DayPricer.least_weight
     patch.setattr(DayPricer, "least_weight", lambda self, w, unit: least(self, w, unit) + unit)
@@ -257,6 +271,7 @@ def overstate_the_shortest_path(patch):
         ("sat-from-above", add_every_cap_as_unit_clauses),
         ("flow-mip", fix_by_reduced_cost_too_eagerly),
         ("labelling", fix_by_reduced_cost_too_eagerly),
+        ("beam-search", forget_the_states_that_were_cut),
         ("product-dp", refute_one_cost_too_many),
         ("sat-from-above", ask_for_two_steps_better),
         ("frank-wolfe-by-days", overstate_the_shortest_path),
@@ -305,7 +320,7 @@ def test_each_solver_is_sound_and_settles_what_it_accepts(backend):
 def test_what_is_claimed_of_a_plan_before_any_search(monkeypatch):
     monkeypatch.setattr("pbenc.planner.multi_day.solve.all_searches", list)
     claims = 0
-    for problem, _ in derived()[7::9] + derived()[8::9]:
+    for problem, _ in (own for own in derived() if own[0].name.startswith("plan ")):
         with closing(search_multi_day(problem.given.multi_day, SolveOptions())) as results:
             for result in islice(results, 50):
                 problem.check(result)

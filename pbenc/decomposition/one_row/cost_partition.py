@@ -1,0 +1,117 @@
+"""A Lagrangian decomposition of one row, with a copy of its automaton for each factor.
+
+Divide the cost of each transition t into shares, with sum_k share[k, t] = cost[t]. Let z_k be the
+shortest path, by the shares k, in the product of the automaton with factor k alone. Every word
+costs at least sum_k z_k (Guignard and Kim, "Lagrangean decomposition: a model yielding stronger
+Lagrangean bounds", Mathematical Programming, 1987). Each factor is enforced exactly, so this bound
+can be far above that of the LP in which the sums are linking constraints.
+
+The shares are improved by block-coordinate ascent, in which the factors' marginals are averaged at
+one position after another. Shortest paths are smoothed by a falling temperature, since the ascent
+would otherwise stall (Lange and Swoboda, "Efficient message passing for 0-1 ILPs with binary
+decision diagrams", ICML 2021). The bound itself is computed in integers, from rounded shares.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pbenc.arrays import Floats, Ints
+from pbenc.decomposition import tuning
+from pbenc.decomposition.one_row.factors import Step
+
+_FAR = 1e30
+
+
+class Estimates(NamedTuple):
+    """`ahead[position][factor, factor's state, state]` is a shortest path from there to the end.
+
+    It is multiplied by `scale`, and is `dead` where there is no path. The sum over the factors is a
+    lower bound on the rest of a word's cost.
+    """
+
+    ahead: list[Ints]
+    scale: int
+    dead: int
+
+
+class CostPartition:
+    """Tables by state have one further state of the factor, which rejects."""
+
+    def __init__(self, steps: list[Step]) -> None:
+        self._steps, self._factors = steps, len(steps[0].following)
+        self._shares = [np.tile(step.cost / self._factors, (self._factors, 1)) for step in steps]
+        # For each factor, state of it and transition, the flat index of the state that follows.
+        self._entered = [
+            (
+                np.arange(self._factors)[:, None, None] * (step.width + 1)
+                + step.following[..., step.symbol]
+            )
+            * step.targets
+            + step.target
+            for step in steps
+        ]
+        self._earlier = [shares.copy() for shares in self._shares]
+        self._layers = list(zip(steps, self._entered, self._shares, strict=True))
+        self._largest = max(int(step.cost.max()) for step in steps) + 1
+
+    def improve(self, temperatures: Floats) -> None:
+        """Make a backward pass, and a forward pass that moves the shares, at each temperature."""
+        for temperature in temperatures.tolist():
+            for shares, earlier in zip(self._shares, self._earlier, strict=True):
+                change, earlier[:] = shares - earlier, shares
+                shares += tuning.SHARE_MOMENTUM * change
+            after = [self._at_end(0.0, _FAR)]
+            for step, entered, shares in reversed(self._layers[1:]):
+                paths = after[-1].take(entered) + shares[:, None]
+                least = np.minimum.reduceat(paths, step.offsets[:-1], axis=2)
+                terms = _boltzmann(paths - least.take(step.source, axis=2), temperature)
+                sums = np.add.reduceat(terms, step.offsets[:-1], axis=2)
+                after.append(_with_rejecting(least - temperature * np.log(sums), _FAR))
+            before = np.zeros((self._factors, 1, 1))
+            for (step, entered, shares), rest in zip(self._layers, reversed(after), strict=True):
+                before = before.take(step.source, axis=2)
+                least = (around := before + rest.take(entered)).min(axis=1)
+                sums = _boltzmann(around - least[:, None], temperature).sum(axis=1)
+                marginal = shares + least - temperature * np.log(sums)
+                marginal = np.minimum(marginal - marginal.min(axis=1, keepdims=True), self._largest)
+                shares += marginal.mean(axis=0) - marginal
+                paths, entered = (before + shares[:, None]).ravel(), entered.ravel()
+                np.minimum.at(least := np.full(rest.size, _FAR), entered, paths)
+                sums = np.bincount(
+                    entered, _boltzmann(paths - least[entered], temperature), rest.size
+                )
+                before = (least - temperature * np.log(np.maximum(sums, 1))).reshape(rest.shape)[
+                    :, :-1
+                ]
+
+    def estimates(self, ceiling: int) -> Estimates:
+        """Round the shares, and find all shortest paths exactly. No word costs over `ceiling`."""
+        factors, largest = self._factors, self._largest
+        reach = tuning.LARGEST_SHARE * factors * largest * len(self._steps) + ceiling
+        # No sum over the factors can overflow, even if all of them are dead.
+        dead = (1 << 61) // (factors + 1)
+        scale = min(dead // (4 * factors * reach), tuning.FINEST_SHARE)
+        ahead = [self._at_end(0, dead)]
+        for step, entered, shares in reversed(self._layers):
+            limit = tuning.LARGEST_SHARE * largest
+            whole = np.rint(np.clip(np.nan_to_num(shares), -limit, limit) * scale).astype(np.int64)
+            whole[0] = step.cost * scale - whole[1:].sum(axis=0)
+            rest = ahead[-1].take(entered)
+            paths = np.where(rest == dead, dead, rest + whole[:, None])
+            ahead.append(
+                _with_rejecting(np.minimum.reduceat(paths, step.offsets[:-1], axis=2), dead)
+            )
+        return Estimates(ahead[::-1], scale, dead)
+
+    def _at_end(self, accepting: float, rejecting: float) -> Ints:
+        return _with_rejecting(np.full((self._factors, 1, 1), accepting), rejecting)
+
+
+def _with_rejecting(table: Ints, value: float) -> Ints:
+    return np.concatenate([table, np.full_like(table[:, :1], value)], axis=1)
+
+
+def _boltzmann(excess: Floats, temperature: float) -> Floats:
+    """The terms of a soft minimum, by their excess over the least. Underflow would be slow."""
+    return np.exp(np.maximum(excess * (-1 / temperature), -30).astype(np.float32))
