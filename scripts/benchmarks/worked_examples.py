@@ -8,6 +8,28 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from examples import cars, crossword, decoding, nonogram, pentominoes, rotating, wards
+from examples import (
+    cars,
+    crossword,
+    decoding,
+    lot_sizing,
+    nonogram,
+    pentominoes,
+    rotating,
+    unit_commitment,
+    variation,
+    wards,
+)
 
-__all__ = ["cars", "crossword", "decoding", "nonogram", "pentominoes", "rotating", "wards"]
+__all__ = [
+    "cars",
+    "crossword",
+    "decoding",
+    "lot_sizing",
+    "nonogram",
+    "pentominoes",
+    "rotating",
+    "unit_commitment",
+    "variation",
+    "wards",
+]
