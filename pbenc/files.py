@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
@@ -28,9 +28,14 @@ def read_bytes(path: PathLike, limit: str = "file") -> bytes:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from None
 
 
-def read_limited(stream: BinaryIO, path: PathLike, limit: str = "file") -> bytes:
+def read_limited(
+    stream: BinaryIO, path: PathLike, limit: str = "file", tick: Callable[[], None] = lambda: None
+) -> bytes:
+    """`tick` is called before each chunk but the first, and may raise an exception."""
     chunks, size = [], 0
     while chunk := stream.read(1 << 22):
+        if size:
+            tick()
         chunks.append(chunk)
         check_limit(limit, size := size + len(chunk), f"{path}: it has {{}} bytes or more")
     return b"".join(chunks)

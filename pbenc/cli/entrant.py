@@ -9,12 +9,17 @@ import typer
 
 from pbenc.arrays import Bools
 from pbenc.backends.options import SolveOptions
-from pbenc.cli.formulas import check_answer_files, reply_to, results_and_proof, save_reply
+from pbenc.cli.formulas import (
+    check_answer_files,
+    read_in_time,
+    reply_to,
+    results_and_proof,
+    save_reply,
+)
 from pbenc.cli.outputs import save_and_show
 from pbenc.cnf.functions import Choice
 from pbenc.compiler.status import Status
 from pbenc.errors import InternalError, SolverError
-from pbenc.formats.formulas import read_formula_file
 from pbenc.formats.opb_reader import UnsupportedError
 from pbenc.runtime.result import Deadline, Result
 
@@ -42,8 +47,7 @@ def compete(
     check_answer_files(outputs, path)
     deadline = _DeadlineOrSignal(solve_options.deadline.at)
     try:
-        file = read_formula_file(path)
-        file.formula.sums = sums
+        file = read_in_time(path, deadline, sums)
         for number in signal.SIGTERM, signal.SIGINT:
             signal.signal(number, lambda number, _: deadline.signals.append(number))
     except UnsupportedError:
@@ -51,8 +55,10 @@ def compete(
         raise
     except SystemExit:
         # Until the file is read, a signal unwinds the command as it does any other.
+        file = None
+    if file is None:
         print("s UNKNOWN")
-        raise typer.Exit(EXIT_STATUS[Status.UNKNOWN]) from None
+        raise typer.Exit(EXIT_STATUS[Status.UNKNOWN])
 
     best, solve_options = Result[Bools](), replace(solve_options, deadline=deadline)
     try:

@@ -14,13 +14,15 @@ from pbenc.cli.display import NO_ROSTER, search_progress
 from pbenc.cli.outputs import note_unwritten, save_and_show
 from pbenc.cnf.functions import Choice
 from pbenc.compiler.evaluate import broken_rows
-from pbenc.errors import InputError, InternalError
+from pbenc.compiler.formula import Formula
+from pbenc.errors import InputError, InternalError, note
 from pbenc.files import check_writable, refuse_overwriting, write_text
 from pbenc.formats.cell_answers import decode_cells
+from pbenc.formats.dialect import Dialect
 from pbenc.formats.endings import ending_of
 from pbenc.formats.formulas import FormulaFile, read_formula_file
 from pbenc.formats.replies import Reply
-from pbenc.runtime.result import Result
+from pbenc.runtime.result import Deadline, OutOfTimeError, Result
 
 _ROSTER_ENDINGS = ".csv", ".xlsx", ".html", ".htm", ".ics"
 
@@ -31,6 +33,22 @@ def check_answer_files(outputs: Sequence[Path], path: Path) -> None:
             raise InputError(f"{output}: a formula's answer is no roster; save it as .json or .txt")
         check_writable(output)
         refuse_overwriting(output, [path])
+
+
+def read_in_time(path: Path, deadline: Deadline, sums: Choice) -> FormulaFile | None:
+    """Return None, with a note, if time runs out while a large file is being read."""
+
+    def tick() -> None:
+        if not deadline.remaining:
+            raise OutOfTimeError
+
+    try:
+        file = read_formula_file(path, tick)
+    except OutOfTimeError:
+        note(f"{path}: time ran out while the file was being read")
+        return None
+    file.formula.sums = sums
+    return file
 
 
 def reply_to(
@@ -93,8 +111,9 @@ def solve_formula(
     proof: Path | None,
 ) -> None:
     check_answer_files(outputs, path)
-    file = read_formula_file(path)
-    file.formula.sums = sums
+    if (file := read_in_time(path, solve_options.deadline, sums)) is None:
+        unread = FormulaFile(Formula(0), ending_of(path), Dialect(), {})
+        return show_reply(reply_to(unread, Result(), has_proof=bool(proof)), as_json, outputs)
     with search_progress() as progress:
         results = results_and_proof(path, file, solve_options, proof, outputs, progress)
         (best,) = deque(results, maxlen=1) or [Result[Bools]()]

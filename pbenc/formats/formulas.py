@@ -4,7 +4,7 @@ import re
 from codecs import BOM_UTF8
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import chain
+from io import BytesIO
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from pbenc.formats.endings import ENDINGS, ending_of
 from pbenc.formats.header import foreign_comments, read_header
 from pbenc.formats.opb import write_opb
 from pbenc.formats.opb_reader import read_opb
+from pbenc.formats.tokens import PIECE_BYTES, Tick, no_tick, split_comments
 
 WRITERS = {".opb": write_opb, ".cnf": write_cnf, ".wcnf": write_wcnf}
 
@@ -44,36 +45,36 @@ def read_formula(path: PathLike) -> Formula:
     return read_formula_file(path).formula
 
 
-def read_formula_file(path: PathLike) -> FormulaFile:
-    """The format and any compression are told from the content."""
+def read_formula_file(path: PathLike, tick: Tick = no_tick) -> FormulaFile:
+    """The format and any compression are told from the content. A small file never ticks."""
     with open_compressed(path) as stream:
-        data = read_limited(stream, path).removeprefix(BOM_UTF8)
-    lines, origin = data.splitlines(), str(path)
-    header = read_header(lines, origin)
+        data = read_limited(stream, path, tick=tick).removeprefix(BOM_UTF8)
+    data, origin = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n"), str(path)
+    header, tick = read_header(BytesIO(data), origin), tick if len(data) > PIECE_BYTES else no_tick
     is_named_wcnf = ending_of(path) == ".wcnf"
     if not data.strip() and not is_named_wcnf:
         raise InputError(f"{origin}: there is no formula in it")
-    is_opb = _is_opb(lines)
-    formula, ending, dialect = (
-        read_opb(lines, origin) if is_opb else read_dimacs(lines, origin, is_named_wcnf)
-    )
+    text, comments = split_comments(data, b"c")
+    if _is_opb(text):
+        text, comments = split_comments(data, b"*")
+        formula, ending, dialect = read_opb(text, comments, origin, tick)
+    else:
+        formula, ending, dialect = read_dimacs(text, origin, is_named_wcnf, tick)
     formula.cell_literals = np.array(header.pop("cells", []), np.int32)
     if np.abs(formula.cell_literals).max(initial=0) > formula.variables:
         raise InputError(f"{origin}: 'cells=' names a variable that the formula does not have")
     if formula.objective is not None or ending == ".wcnf":
         objective = formula.objective_or_zero()
         formula.objective = replace(objective, offset=objective.offset + header.get("offset", 0))
-    comments = foreign_comments(lines, b"*" if is_opb else b"c")
-    return FormulaFile(formula, ending, replace(dialect, comments=comments), header)
+    return FormulaFile(
+        formula, ending, replace(dialect, comments=foreign_comments(comments)), header
+    )
 
 
-def _is_opb(lines: list[bytes]) -> bool:
+def _is_opb(text: bytes) -> bool:
     """By the lines that are not comments of DIMACS, in which anything may stand."""
-    content = (line.strip() for line in lines if line.strip()[:1] not in (b"", b"c"))
-    first = next(content, b"")
-    if not first or re.match(rb"[ph]\s+[-\w]", first):
-        return False
-    return any(re.search(rb"[*;=:]", line) for line in chain([first], content))
+    is_dimacs = re.match(rb"\s*[ph][ \t]+[-\w]", text)
+    return not is_dimacs and any(sign in text for sign in b"*;=:")
 
 
 @checked("write_formula(model.to_formula(), 'week.opb')")

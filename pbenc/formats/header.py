@@ -58,9 +58,9 @@ _CHECKS: dict[str, Callable[[Any], bool]] = {
 }
 
 
-def foreign_comments(lines: Iterable[bytes], marker: bytes) -> tuple[bytes, ...]:
+def foreign_comments(lines: Iterable[bytes]) -> tuple[bytes, ...]:
     """The comments that pbenc did not write, without OPB's first line."""
-    comments = (line.strip() for line in lines if line.lstrip().startswith(marker))
+    comments = (line.strip() for line in lines)
     theirs = takewhile(lambda line: not line[1:].lstrip().startswith(b"pbenc= "), comments)
     return tuple(line for line in theirs if b"#variable=" not in line)
 

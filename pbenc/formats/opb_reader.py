@@ -1,6 +1,7 @@
 """Reading anyone's linear OPB: the old syntax too, and coefficients of any size."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from pbenc.cnf.blocks import LinearRows
 from pbenc.compiler.formula import Formula, Objective
 from pbenc.errors import InputError
 from pbenc.formats.dialect import Dialect
+from pbenc.formats.plain_text import plain_opb
+from pbenc.formats.tokens import Tick
 from pbenc.size_limits import check_limit
 
 _NUMBER = r"[-+]?\s*+[0-9]{1,4000}+"
@@ -31,42 +34,63 @@ class UnsupportedError(InputError):
     """The file is sound, but has a kind of constraint that pbenc does not read."""
 
 
-def read_opb(lines: list[bytes], origin: str) -> tuple[Formula, str, Dialect]:
-    """The formula, its ending and its dialect. A maximum becomes the minimum of its negation."""
-    # Comments become empty lines, so that line numbers hold.
-    kept = (b"" if line.lstrip().startswith(b"*") else line for line in lines)
-    text = re.sub(r";[ \t]*\*.*", ";", b"\n".join(kept).decode(errors="replace"))
+def read_opb(
+    text: bytes, comments: list[bytes], origin: str, tick: Tick
+) -> tuple[Formula, str, Dialect]:
+    """The formula, its ending and its dialect, from a text with its `comments` emptied.
+
+    A maximum becomes the minimum of its negation.
+    """
+    if plain := plain_opb(text, tick):
+        body = _Body(plain[0] and Objective(*plain[0], 0), plain[1])
+    else:
+        body = _read_body(text, origin, tick)
+    header = next((line for line in comments if re.match(rb"\*\s*#variable=", line)), b"")
+    declared = re.search(rb"#variable=\s*([0-9]{1,18})", header)
+    used = [np.abs(own.literals).max(initial=0) for own in body[:2] if own is not None]
+    variables = max(*map(int, used), int(declared[1]) if declared else 0)
+    check_limit("literals", variables, origin + ": it has {} variables")
+    formula = Formula(variables, [body.rows] if len(body.rows) else [])
+    formula.objective = body.objective
+    if body.is_refuted:
+        formula.refute()
+    is_long = b"#equal=" in header or b"intsize=" in header
+    dialect = Dialect(is_long, is_maximum=body.is_maximum, mentions_all=False, names=body.names)
+    return formula, ".opb", dialect
+
+
+class _Body(NamedTuple):
+    """`is_refuted` says that a constraint with no terms is false."""
+
+    objective: Objective | None
+    rows: LinearRows
+    is_maximum: bool = False
+    is_refuted: bool = False
+    names: tuple[str, ...] = ()
+
+
+def _read_body(data: bytes, origin: str, tick: Tick) -> _Body:
+    text = re.sub(r";[ \t]*\*.*", ";", data.decode(errors="replace"))
     reader = _Reader(text.replace("≥", ">=").replace("≤", "<="), origin)
     goal = reader.objective()
     cut = len(reader.literals)
-    rows, is_refuted = [], False
+    sizes, bounds, equalities, is_refuted = [], [], [], False
     while not _NOTHING_MORE.match(reader.text, reader.at):
-        size, bound, is_equality = row = reader.constraint()
+        tick()
+        size, bound, is_equality = reader.constraint()
         if size:
-            rows.append(row)
+            sizes.append(size)
+            bounds.append(bound)
+            equalities.append(is_equality)
         else:
             is_refuted |= bound > 0 or (bound < 0 and is_equality)
 
-    literals = reader.renumbered()
-    header = next((line for line in lines if re.match(rb"\s*\*\s*#variable=", line)), b"")
-    declared = re.search(rb"#variable=\s*([0-9]{1,18})", header)
-    variables = max(int(np.abs(literals).max(initial=0)), int(declared[1]) if declared else 0)
-    check_limit("literals", variables, origin + ": it has {} variables")
-    formula = Formula(variables)
-    numbers = whole_numbers(reader.weights + [bound for _, bound, _ in rows])
-    weights, bounds = np.split(numbers, [len(literals)])
-    if goal:
-        sign = -1 if goal == "max" else 1
-        formula.objective = Objective(literals[:cut], sign * weights[:cut], sign * reader.constant)
-    if rows:
-        sizes, _, equalities = zip(*rows, strict=True)
-        offsets, terms = offsets_from_sizes(np.array(sizes)), (literals[cut:], weights[cut:])
-        formula.blocks.append(LinearRows(offsets, *terms, bounds, np.array(equalities)))
-    if is_refuted:
-        formula.refute()
-    is_long = b"#equal=" in header or b"intsize=" in header
-    dialect = Dialect(is_long, is_maximum=goal == "max", mentions_all=False, names=reader.names)
-    return formula, ".opb", dialect
+    literals, sign = reader.renumbered(), -1 if goal == "max" else 1
+    weights, right = np.split(whole_numbers(reader.weights + bounds), [len(literals)])
+    objective = Objective(literals[:cut], sign * weights[:cut], sign * reader.constant)
+    offsets, terms = offsets_from_sizes(np.array(sizes, np.int64)), (literals[cut:], weights[cut:])
+    rows = LinearRows(offsets, *terms, right, np.array(equalities, bool))
+    return _Body(objective if goal else None, rows, goal == "max", is_refuted, reader.names)
 
 
 class _Reader:

@@ -42,17 +42,13 @@ from pbenc.modelling.terms import (
     is_large,
     parts_of,
 )
-from pbenc.runtime.result import Deadline
+from pbenc.runtime.result import Deadline, OutOfTimeError
 from pbenc.size_limits import check_limit
 
 _YES, _NEVER = frozenset([1]), Deadline()
 
 # A literal that must hold unless one of these single-cell literals does.
 _Disjunction = tuple[Literal, Sequence[Holds]]
-
-
-class OutOfTimeError(Exception):
-    """The deadline passed before the model was flattened."""
 
 
 def graphs_of(statement: Statement) -> list[Interleaved]:

@@ -20,12 +20,12 @@ from pbenc.errors import note
 from pbenc.files import PathLike
 from pbenc.modelling.check import Checker
 from pbenc.modelling.evaluate import Evaluation
-from pbenc.modelling.flatten import OutOfTimeError, flatten, graphs_of
+from pbenc.modelling.flatten import flatten, graphs_of
 from pbenc.modelling.hints import completed
 from pbenc.modelling.solution import Solution
 from pbenc.modelling.statement import Statement
 from pbenc.modelling.terms import Cost
-from pbenc.runtime.result import Deadline, Result
+from pbenc.runtime.result import Deadline, OutOfTimeError, Result
 from pbenc.runtime.workers.pool import in_child, keeping_workers
 
 

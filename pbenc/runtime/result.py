@@ -127,6 +127,10 @@ def best_of(results: Iterable[Result[Found]]) -> Result[Found]:
     return best
 
 
+class OutOfTimeError(Exception):
+    """A deadline passed during a step that runs in the caller's own process."""
+
+
 @dataclass(frozen=True)
 class Deadline:
     at: float = math.inf
