@@ -21,6 +21,7 @@ from pbenc.decomposition.detect.merged_costs import merge_costs
 from pbenc.decomposition.detect.rows import NoDecomposition
 from pbenc.decomposition.detect.translation import Decomposition
 from pbenc.decomposition.exact import provers
+from pbenc.decomposition.exact.aggregate_mip import AggregateSearch
 from pbenc.decomposition.explicit_resources import with_explicit_resources
 from pbenc.decomposition.heuristics.construction import construct_solutions
 from pbenc.decomposition.heuristics.local_search import LocalSearch
@@ -132,8 +133,9 @@ def prove_by_flow(model: Relaxed) -> Iterator[Result[Ints]]:
 
 
 def prove_by_aggregate_mip(model: Relaxed) -> Iterator[Result[Ints]]:
-    """This MIP has its primal heuristics off, so it is very slow without a cost limit."""
-    return _prove(model, provers.by_aggregate_mip_first, patience=tuning.HEAD_START_SECONDS)
+    """This search has no primal heuristics, so it is very slow without a cost limit."""
+    search = AggregateSearch(model.decomposed.incumbent)
+    return _prove(model, search, patience=tuning.HEAD_START_SECONDS)
 
 
 def _prove(model: Relaxed, prover: provers.Prover, patience: float = 0) -> Iterator[Result[Ints]]:

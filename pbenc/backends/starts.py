@@ -108,7 +108,10 @@ def product_dp(model: Relaxed, state: State) -> list[Start]:
 
 
 def aggregate_mip(model: Relaxed, state: State) -> list[Start]:
-    return [_prover_run("aggregate-mip", model, state)] * _has_long_runs(model.decomposed)
+    """Dynamic programming is quick where it succeeds at all, so this soon takes over its core."""
+    is_first = _first_prover(model, state) == "aggregate-mip"
+    start = Start(0 if is_first else tuning.AGGREGATE_SECONDS, keeps_core=True)
+    return [start] * _has_long_runs(model.decomposed)
 
 
 def flow_mip(model: Relaxed, state: State) -> list[Start]:

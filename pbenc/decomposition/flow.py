@@ -11,7 +11,7 @@ position. The objective and the linking constraints are written on those counts.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from pbenc.arrays import Bools, Floats, Ints, members
 from pbenc.decomposition.hypergraph import Hypergraph
 from pbenc.decomposition.linking_rows import LinkingRows
 from pbenc.decomposition.problem import BlockProblem, Coefficients
-from pbenc.decomposition.tuning import LONG_RUNS, MOST_ITERATIONS, SIZING_TOLERANCE, TOLERANCE
+from pbenc.decomposition.tuning import LONG_RUNS, MOST_ITERATIONS
 from pbenc.runtime.mip import Program, is_within_precision
 from pbenc.runtime.result import Result
 
@@ -115,15 +115,16 @@ class FlowModel:
             terms.constraint[counts >= 0], counts[counts >= 0], terms.weight[counts >= 0]
         )
 
-    def relax(self, is_approximate: bool) -> tuple[tuple[Floats, Floats], list[Floats]] | None:
+    def relax(
+        self, tolerance: float, presolve: bool
+    ) -> tuple[tuple[Floats, Floats], list[Floats]] | None:
         """Solve the LP, and return its duals and arc flows, or None if no optimum is found.
 
         The interior-point method runs without crossover, so both lie in the interior of the optimal
-        face. Such duals let reduced-cost fixing delete the most arcs. An approximate solve is
-        faster, but its duals are good only for their bound.
+        face. Such duals let reduced-cost fixing delete the most arcs. With `presolve` the solve
+        is often faster, but the duals are less central.
         """
-        tolerance, presolve = (SIZING_TOLERANCE, "on") if is_approximate else (TOLERANCE, "off")
-        self.program.set(solver="ipx", run_crossover="off", presolve=presolve)
+        self.program.set(solver="ipx", run_crossover="off", presolve="on" if presolve else "off")
         self.program.set(ipm_optimality_tolerance=tolerance, ipm_iteration_limit=MOST_ITERATIONS)
         if (relaxed := self.program.relax()) is None:
             return None
@@ -131,14 +132,21 @@ class FlowModel:
         return self._linking.duals(row_dual), [values[arcs] for arcs in self.arcs]
 
     def solve(
-        self, most_cost: int | None = None, seconds: float = math.inf, is_heuristic: bool = False
+        self,
+        most_cost: int | None = None,
+        seconds: float = math.inf,
+        is_heuristic: bool = False,
+        cost_of: Callable[[Ints], int | None] | None = None,
     ) -> Iterator[Result[Ints]]:
-        """Run branch and bound. If no solution costs at most `most_cost`, the bound is 1 more."""
+        """Run branch and bound. If no solution costs at most `most_cost`, the bound is 1 more.
+
+        `cost_of` may replace the problem's own check of the words.
+        """
         beyond = (self.problem.ceiling if most_cost is None else most_cost) + 1
         cut = most_cost if beyond <= self.problem.ceiling else None
         for values, bound in self.program.solve(cut, seconds, is_heuristic=is_heuristic):
             words = None if values is None else self._words(values)
-            cost = None if words is None else self.problem.cost(words)
+            cost = None if words is None else (cost_of or self.problem.cost)(words)
             # HiGHS's bound is used only if the exact cost of the rounded solution equals it.
             is_proved = values is None or cost == bound
             proved = int(min(bound, beyond)) if is_proved else None

@@ -214,6 +214,14 @@ STRIDE_GROWTH = 1.5
 TARGETS_WITHOUT_SOLUTION = 2
 # A problem is small enough for that if it has at most this many arcs.
 WHOLE_ARCS = 10_000
+# An aggregate counts as integer if the LP's value is this close to a whole number.
+INTEGRALITY = 0.01
+# A branching counts as gaining at least about this share, so that no pseudocost is 0.
+LEAST_GAIN = 0.02
+# The interior point method stops at this relative gap in a node. At 1e-4 the trees are larger.
+NODE_TOLERANCE = 1e-6
+# A node's LP may violate a bound at this many times its parent's gap, plus as many cost units.
+NODE_VIOLATION_COST = 100
 # Reduced-cost fixing on an automaton is repeated until more than this share of its transitions
 # survive, because minimisation can expose more to remove.
 SETTLED_SHARE = 0.9
@@ -236,6 +244,8 @@ MOST_PRODUCT_MOVES = 250_000_000
 EARLY_SECONDS = 0.5
 # The most promising searches have the cores to themselves for this long. Then all take turns.
 HEAD_START_SECONDS = 3.0
+# The aggregate MIP joins after this long, if dynamic programming went first.
+AGGREGATE_SECONDS = 1.0
 # From this many arcs, Frank-Wolfe replaces the SAT or MIP search of the undecomposed model. It also
 # goes first if some resources are stated as linking constraints.
 FRANK_WOLFE_ARCS = 15_000

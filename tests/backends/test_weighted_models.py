@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import cache, partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -19,8 +20,9 @@ from pbenc.decomposition.bounds.relaxation import relax_by_flow, relax_or_refute
 from pbenc.decomposition.bounds.steps import next_cost
 from pbenc.decomposition.detect.blocks import find_decomposition
 from pbenc.decomposition.detect.rows import NoDecomposition
+from pbenc.decomposition.exact.aggregate_mip import AggregateSearch
 from pbenc.decomposition.exact.product_dp import is_plain_cover, on_product_automaton
-from pbenc.decomposition.exact.provers import by_aggregate_mip_first, by_flow, forms_after_fixing
+from pbenc.decomposition.exact.provers import by_flow, forms_after_fixing
 from pbenc.decomposition.heuristics.dive import Part
 from pbenc.decomposition.heuristics.local_search import LocalSearch
 from pbenc.runtime.result import best_of
@@ -139,7 +141,8 @@ def noisy(duals, seed):
 @pytest.mark.parametrize("name", ["flow", "aggregate-mip"])
 def test_any_duals_bound_the_cost_and_keep_the_best_solution(name):
     for seed, _, decomposition, best in decompositions():
-        prover = {"flow": by_flow, "aggregate-mip": by_aggregate_mip_first}[name]
+        no_solution = SimpleNamespace(cost=decomposition.problem.ceiling + 1)
+        prover = {"flow": by_flow, "aggregate-mip": AggregateSearch(no_solution)}[name]
         if (relaxation := relax_or_refute(decomposition.problem)) is None:
             assert best is None, seed
             continue

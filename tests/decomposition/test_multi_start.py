@@ -15,9 +15,10 @@ from pbenc import Model, Regular
 from pbenc.decomposition.bounds.duals import Duals
 from pbenc.decomposition.bounds.relaxation import relax_or_refute
 from pbenc.decomposition.detect.blocks import find_decomposition
-from pbenc.decomposition.exact.aggregate_mip import by_aggregate_mip
-from pbenc.decomposition.exact.provers import by_aggregate_mip_first
+from pbenc.decomposition.exact.aggregate_mip import AggregateSearch
+from pbenc.decomposition.exact.endpoints import linking_values, with_endpoints
 from pbenc.decomposition.heuristics.multi_start import loops, restarts
+from pbenc.decomposition.incumbent import SharedIncumbent
 from pbenc.runtime.result import best_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
@@ -117,11 +118,31 @@ print(sum(loops.search.stats.cache_hits.values()))
     assert hits == ["0\n", "1\n"]
 
 
-def test_the_aggregate_mip_bounds_the_optimum_and_the_flow_model_closes_the_gap():
+def test_branching_on_aggregates_finds_the_optimum_and_refutes_less():
     for seed, duals, best in covers():
         for some in duals, Duals.at_cost(duals.problem):
-            aggregate = best_of(by_aggregate_mip(some.after_fixing(best + 3), best + 3))
-            assert aggregate.bound <= best <= (aggregate.cost or best), seed
-            assert best_of(by_aggregate_mip_first(some, best - 1)).bound == best, seed
-            settled = best_of(by_aggregate_mip_first(some, best + 1))
+            with SharedIncumbent.of(some.problem) as incumbent:
+                search = AggregateSearch(incumbent)
+                assert best_of(search(some, best - 1)).bound == best, seed
+                settled = best_of(search(some, best + 3))
             assert (settled.cost, settled.bound) == (best, best), seed
+
+
+def test_endpoints_count_the_idle_runs_and_leave_the_words_alone():
+    counted = 0
+    for _, duals, _ in covers():
+        wider = with_endpoints(problem := duals.problem)
+        flows, ends = [], 0
+        for block, marked in zip(problem.blocks, wider.blocks, strict=True):
+            graph = block.hypergraph
+            arcs = graph.shortest_hyperpath(graph.shortest(duals.weights[block.coefficients])[1])
+            assert (marked.hypergraph.word(arcs) == graph.word(arcs)).all()
+            flows.append(np.bincount(arcs, minlength=graph.arcs).astype(float))
+            symbols = graph.runs[0][np.isin(graph.arc_of_run, arcs)]
+            ends += 2 * sum(
+                not any(own.is_counted[s] for own in problem.coefficient_sets) for s in symbols
+            )
+        values, own = np.split(linking_values(wider, flows), [len(problem.linking)])[::-1]
+        assert (values.sum(), own.tolist()) == (ends, linking_values(problem, flows).tolist())
+        counted += ends
+    assert counted

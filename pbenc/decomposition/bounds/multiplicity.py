@@ -7,6 +7,7 @@ import numpy as np
 
 from pbenc.decomposition.bounds.relaxation import relax_by_flow
 from pbenc.decomposition.problem import BlockProblem, Coefficients
+from pbenc.decomposition.tuning import SIZING_TOLERANCE
 
 
 def fewest_rows(problem: BlockProblem, guess: int) -> int:
@@ -24,7 +25,10 @@ def fewest_rows(problem: BlockProblem, guess: int) -> int:
     optional = block._replace(narrowed=hypergraph, coefficients=coefficients)
     for size in dict.fromkeys([min(guess, block.size), block.size]):
         relaxation = relax_by_flow(
-            BlockProblem.of([optional._replace(size=size)], problem.linking), is_approximate=True
+            BlockProblem.of([optional._replace(size=size)], problem.linking),
+            None,
+            SIZING_TOLERANCE,
+            presolve=True,
         )
         if relaxation and relaxation.duals.bound <= size:
             return max(relaxation.duals.bound, 0)

@@ -12,7 +12,7 @@ from pbenc.decomposition.bounds.column_generation import Master, Report, ignore
 from pbenc.decomposition.bounds.duals import Duals
 from pbenc.decomposition.flow import FlowModel
 from pbenc.decomposition.problem import BlockProblem
-from pbenc.decomposition.tuning import COLUMN_ARCS, COLUMN_BLOCKS
+from pbenc.decomposition.tuning import COLUMN_ARCS, COLUMN_BLOCKS, TOLERANCE
 from pbenc.runtime.result import NO_DEADLINE, Deadline
 
 
@@ -55,9 +55,12 @@ def relax(
 
 
 def relax_by_flow(
-    problem: BlockProblem, violation_cost: float | None = None, is_approximate: bool = False
+    problem: BlockProblem,
+    violation_cost: float | None = None,
+    tolerance: float = TOLERANCE,
+    presolve: bool = False,
 ) -> Relaxation | None:
-    relaxed = FlowModel(problem, violation_cost).relax(is_approximate)
+    relaxed = FlowModel(problem, violation_cost).relax(tolerance, presolve)
     return relaxed and Relaxation(Duals.rounded(problem, *relaxed[0]), relaxed[1])
 
 

@@ -1,84 +1,149 @@
-"""A relaxation of the arc-flow MIP in which only aggregate variables are integer.
+"""Branch and bound on the aggregate variables of the arc-flow MIP.
 
-The arc flows are continuous. The integer variables are the cell counts, the excesses, and the
-numbers of idle runs that begin and that end at each position. A run is idle if its symbol has no
-cost and no linking term, as a rest or a break has none.
+The aggregates are the counts of `endpoints.py`, and the values of the linking constraints. Making
+them integer is usually as strong as the full MIP, whose branching is wasted on the many flows that
+have the same aggregates.
 
-These aggregates say when shifts and breaks happen, but not who does what. The relaxation is usually
-as strong as the full MIP, whose branching is wasted on the many flows that have the same
-aggregates. Each solution of the relaxation is given to a restricted full MIP, which tries to
-complete it.
+These LPs are so degenerate that the simplex method takes thousands of iterations for each node.
+Here each node is solved anew by the interior-point method, whose duals also let reduced-cost fixing
+delete many arcs, so that the LPs shrink with the depth. Every node is pruned in exact arithmetic. A
+node whose aggregates are all integer goes to the full MIP.
 """
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from pbenc.arrays import Floats, Ints
+from pbenc.decomposition import tuning
+from pbenc.decomposition.bounds.duals import Duals
+from pbenc.decomposition.bounds.relaxation import relax_by_flow
+from pbenc.decomposition.exact.endpoints import linking_values, with_endpoints
 from pbenc.decomposition.flow import METHOD, FlowModel
+from pbenc.decomposition.incumbent import SharedIncumbent
 from pbenc.decomposition.problem import BlockProblem
-from pbenc.decomposition.tuning import PART_SECONDS
 from pbenc.runtime.result import Result
 
-# HiGHS's primal heuristics are off, because the multi-start search finds the solutions. Strong
-# branching is off, because it costs more than it saves on LPs as degenerate as these.
-_ONLY_PROVING = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_pscost_minreliable": 0,
-}
+
+class _Node(NamedTuple):
+    """A problem after fixing, its LP's `values` of the aggregates, and its `gap` in cost units."""
+
+    problem: BlockProblem
+    values: Floats
+    gap: float
 
 
-def by_aggregate_mip(problem: BlockProblem, cost: int) -> Iterator[Result[Ints]]:
-    """Yield bounds, and the solutions that can be completed.
+class AggregateSearch:
+    """A `Prover`. It keeps its pseudocosts from one cost limit to the next.
 
-    As this is a relaxation, it may end without deciding whether a solution of at most `cost`
-    exists.
+    The limit falls during a call if another search improves the `incumbent`.
     """
-    model = FlowModel(problem)
-    program = model.program
-    _count_endpoints(model)
-    program.set(**_ONLY_PROVING)
-    integers = np.delete(np.arange(program.columns), np.concatenate(model.arcs))
-    for values, bound in program.solve(cost, integers=integers):
-        yield Result(bound=int(min(bound, cost + 1)), method=METHOD)
-        if values is not None and (restricted := _restricted_to(model, values)):
-            for result in FlowModel(restricted).solve(cost, PART_SECONDS, is_heuristic=True):
-                yield Result(result.solution, result.cost, method=METHOD)
 
+    def __init__(self, incumbent: SharedIncumbent) -> None:
+        self._incumbent = incumbent
+        self._gains: dict[int, list[float]] = {}
 
-def _idle_runs(problem: BlockProblem) -> Iterator[tuple[Ints, Ints]]:
-    """For each block, yield the arc of each idle run, and keys for its beginning and its end."""
-    for block in problem.blocks:
-        is_idle = ~block.coefficients.is_counted[block.hypergraph.runs[0]]
-        symbol, *endpoints = block.hypergraph.runs[:, is_idle]
-        keys = 2 * (symbol * (problem.length + 1) + np.array(endpoints)) + [[0], [1]]
-        yield block.hypergraph.arc_of_run[is_idle], keys
+    def __call__(self, duals: Duals, cost: int) -> Iterator[Result[Ints]]:
+        if (problem := duals.after_fixing_bounds(cost)) is None:
+            yield Result(bound=cost + 1, method=METHOD)
+            return
+        root = _solved(
+            with_endpoints(problem), cost, duals.gap(cost) / duals.problem.scale / problem.unit
+        )
+        nodes, leaves = [root] if root else [], []
+        while nodes:
+            node, cost = nodes.pop(), min(cost, self._incumbent.cost - 1)
+            if (aggregate := self._choose(node.values)) is not None:
+                nodes += self._children(node, aggregate, cost)
+                continue
+            leaves.append(node.problem)
+            for found in _by_flow(problem, _rounded(node), cost, tuning.PART_SECONDS):
+                if found.cost is not None and found.cost <= cost:
+                    yield replace(found, bound=None)
+                    cost = found.cost - 1
+        bound = cost + 1
+        for leaf in leaves:
+            best = Result[Ints]()
+            for found in _by_flow(problem, leaf, cost, math.inf):
+                yield replace(best := best.merged(found), bound=None)
+            bound = min(bound, best.bound or 0)
+        yield Result(bound=bound, method=METHOD)
 
-
-def _count_endpoints(model: FlowModel) -> None:
-    """Add a variable for each distinct endpoint of an idle run, equal to the flow through it."""
-    program, (arcs, keys) = model.program, zip(*_idle_runs(model.problem), strict=True)
-    column = np.concatenate([of_block[arc] for of_block, arc in zip(model.arcs, arcs, strict=True)])
-    endpoints, endpoint = np.unique(np.concatenate(keys, axis=1).ravel(), return_inverse=True)
-    equations = program.add_rows(len(endpoints))
-    program.enter(equations, program.add_columns(len(endpoints)), -1)
-    program.enter(equations[endpoint], np.tile(column, 2), 1)
-
-
-def _restricted_to(model: FlowModel, values: Floats) -> BlockProblem | None:
-    """Keep only the idle runs both of whose endpoints the solution `values` uses."""
-    problem, runs = model.problem, list(_idle_runs(model.problem))
-    pairs = zip(model.arcs, runs, strict=True)
-    used = np.concatenate([keys[:, values[own[arc]] > 1e-6].ravel() for own, (arc, keys) in pairs])
-    hypergraphs = []
-    for block, (arc, keys) in zip(problem.blocks, runs, strict=True):
-        wanted = np.ones(block.hypergraph.arcs, bool)
-        wanted[arc[~np.isin(keys, used).all(axis=0)]] = False
-        if (kept := block.hypergraph.keep(wanted)) is None:
+    def _choose(self, values: Floats) -> int | None:
+        """Choose a fractional aggregate by its pseudocost, or None if there is none."""
+        distance = np.abs(values - np.rint(values))
+        if not len(fractional := np.flatnonzero(distance > tuning.INTEGRALITY)):
             return None
-        hypergraphs.append(kept)
-    return problem.with_hypergraphs(hypergraphs)
+        every = [gain for gains in self._gains.values() for gain in gains]
+        usual = sum(every) / max(len(every), 1) + tuning.LEAST_GAIN
+
+        def score(aggregate: int) -> float:
+            gains = self._gains.get(aggregate, [])
+            return math.sqrt(distance[aggregate]) * (sum(gains) + usual) / (len(gains) + 1)
+
+        return max(fractional.tolist(), key=score)
+
+    def _children(self, node: _Node, aggregate: int, cost: int) -> list[_Node]:
+        """A child's gain is the share of the arcs or of the gap that it removes."""
+        linking, below = node.problem.linking, math.floor(node.values[aggregate])
+        ranges = (linking.low[aggregate], below), (below + 1, linking.high[aggregate])
+        children = [
+            _solved(_bounded(node.problem, aggregate, low, high), cost, node.gap)
+            if low <= high
+            else None
+            for low, high in ranges
+        ]
+
+        def gain(child: _Node | None) -> float:
+            if child is None:
+                return 1
+            of_gap = 1 - child.gap / node.gap if node.gap > tuning.LEAST_GAIN else 0
+            return max(1 - child.problem.arcs / node.problem.arcs, of_gap, tuning.LEAST_GAIN**2)
+
+        self._gains.setdefault(aggregate, []).append(math.sqrt(math.prod(map(gain, children))))
+        return sorted(filter(None, children), key=lambda child: (child.gap, child.problem.arcs))
+
+
+def _bounded(
+    problem: BlockProblem, which: int | Ints, low: int | Ints, high: int | Ints
+) -> BlockProblem:
+    old, lows, highs = problem.linking, problem.linking.low.copy(), problem.linking.high.copy()
+    lows[which], highs[which] = low, high
+    has_low, has_high = problem.has_low | (lows > old.low), problem.has_high | (highs < old.high)
+    return BlockProblem(problem.blocks, replace(old, low=lows, high=highs), has_low, has_high)
+
+
+def _rounded(node: _Node) -> BlockProblem:
+    """Fix every aggregate at its value."""
+    values = np.rint(node.values).astype(np.int64)
+    return _bounded(node.problem, np.arange(len(values)), values, values)
+
+
+def _solved(problem: BlockProblem, cost: int, gap: float) -> _Node | None:
+    """Return None only if duals prove that no solution costs at most `cost`.
+
+    The LP may violate its bounds at a price far above the parent's `gap`. It is then always
+    feasible, and an infeasible node shows as a high bound. If it still fails, the node is a leaf.
+    """
+    price = min(tuning.NODE_VIOLATION_COST * (1 + gap) * problem.unit, problem.largest_dual / 2)
+    if not (
+        relaxed := problem.scale
+        and relax_by_flow(problem, price, tuning.NODE_TOLERANCE, presolve=True)
+    ):
+        return _Node(problem, problem.linking.low.astype(float), 0)
+    if (reduced := relaxed.duals.after_fixing_bounds(cost)) is None:
+        return None
+    values = np.clip(
+        linking_values(problem, relaxed.flows), reduced.linking.low, reduced.linking.high
+    )
+    return _Node(reduced, values, relaxed.duals.gap(cost) / problem.scale / problem.unit)
+
+
+def _by_flow(
+    original: BlockProblem, node: BlockProblem, cost: int, seconds: float
+) -> Iterator[Result[Ints]]:
+    """Solve a node as a MIP. Its words are priced by the `original`, which has no endpoints."""
+    return FlowModel(node).solve(cost, seconds, seconds < math.inf, original.cost)

@@ -13,7 +13,6 @@ from pbenc.compiler.language import Graph
 from pbenc.decomposition import tuning
 from pbenc.decomposition.bounds.duals import METHOD, Duals
 from pbenc.decomposition.bounds.steps import next_cost
-from pbenc.decomposition.exact.aggregate_mip import by_aggregate_mip
 from pbenc.decomposition.exact.labelling import by_labelling
 from pbenc.decomposition.exact.product_dp import on_product_automaton
 from pbenc.decomposition.flow import FlowModel
@@ -105,17 +104,6 @@ def by_flow(duals: Duals, cost: int) -> Iterator[Result[Ints]]:
         yield Result(bound=cost + 1, method=METHOD)
     else:
         yield from FlowModel(problem).solve(cost)
-
-
-def by_aggregate_mip_first(duals: Duals, cost: int) -> Iterator[Result[Ints]]:
-    """Try the aggregate relaxation, and then the full arc-flow MIP if that does not decide."""
-    best = Result[Ints]()
-    for result in (
-        by_aggregate_mip(problem, cost) if (problem := duals.after_fixing_bounds(cost)) else ()
-    ):
-        yield (best := best.merged(result))
-    if not best.is_final and best.bound != cost + 1:
-        yield from by_flow(duals, cost)
 
 
 def forms_after_fixing(duals: Duals, cost: int) -> list[Graph]:
