@@ -28,7 +28,7 @@ from pbenc.text import csv_text
 LARGE_DAYS, DAY_SECONDS = ("five_minutes", "forty_named", "hospital", "warehouse"), 20
 ODD_DAYS = "odd_shifts", "odd_shifts_named", "odd_shifts_refuted"
 LIMITS = 1, 2, 3, 5, 10, 20
-FRESH, SEED, LONGEST_DAY = 12, 2026, 56
+GENERATED, RECOMBINED, SEED, LONGEST_DAY = 12, 50, 2026, 56
 
 
 def retail_set(bench: Bench) -> Table:
@@ -53,17 +53,17 @@ def fresh_demands(bench: Bench) -> Table:
     random = np.random.default_rng(SEED)
     columns = [c for path in _retail_files(bench) for c in load_problem(path).demand.table.T]
     texts: dict[str, list[str]] = {"generated": [], "recombined": []}
-    for seed in range(SEED, SEED + FRESH):
+    for seed in range(SEED, SEED + GENERATED):
         activities, peak = random.integers([3, 2], [11, 7]).tolist()
         texts["generated"].append(generate_demand(activities, peak, "08:00-21:00", seed))
-    while len(texts["recombined"]) < FRESH:
+    while len(texts["recombined"]) < RECOMBINED:
         table = random.choice(columns, random.integers(3, 11)).T
         if table.any(axis=0).all() and np.ptp(np.flatnonzero(table.any(axis=1))) < LONGEST_DAY:
             names = [f"a{number}" for number in range(table.shape[1])]
             texts["recombined"].append(csv_text([names, *table.tolist()]))
     rows = []
     for kind, of_kind in texts.items():
-        paths = [bench.options.output / f"{kind}_{number}.csv" for number in range(FRESH)]
+        paths = [bench.options.output / f"{kind}_{number}.csv" for number in range(len(of_kind))]
         for path, text in zip(paths, of_kind, strict=True):
             write_text(path, text)
         rows.append([kind, *_summary(bench, [_runs(bench, path) for path in paths])])
