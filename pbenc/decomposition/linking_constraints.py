@@ -1,6 +1,6 @@
 """The linking constraints: sums over several rows, with bounds and piecewise-linear costs."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -94,6 +94,11 @@ class Terms:
     @cached_property
     def are_units(self) -> bool:
         return bool((np.abs(self.weight) == 1).all())
+
+    def followed_by(self, later: "Terms") -> "Terms":
+        """Append the terms of later constraints."""
+        pairs = ((getattr(self, own.name), getattr(later, own.name)) for own in fields(self))
+        return Terms(*map(np.concatenate, pairs))
 
     def value(self, word: Ints, constraints: int) -> Ints:
         holds = word[self.position] == self.symbol

@@ -341,6 +341,10 @@ VIOLATION_WEIGHT_GROWTH = 3.0
 MOST_VIOLATION_WEIGHT = 100.0
 # While there is no solution, the search for a Farkas certificate gets one sweep for this many.
 SWEEPS_PER_FARKAS_SWEEP = 4
+# Cuts are added only after a round of at least this many sweeps, when the iterate is near the LP's.
+CUT_SWEEPS = 96
+# A cut must be this far from the iterate, and a variable counts as in use above this value.
+LEAST_CUT_VIOLATION = 1e-3
 # The repair phase stops early after this many consecutive sweeps with solutions of equal cost.
 REPAIR_PATIENCE = 4
 
@@ -350,15 +354,17 @@ class PenaltySettings(NamedTuple):
 
     The small cost, which sets the lowest penalties, is multiplied by `small_cost_scale`. The repair
     phase has `repair_ratio` times as many sweeps as rounding. A ratio of 0 replaces that phase by
-    a short descent.
+    a short descent. Cuts are added up to `cut_rounds` times.
     """
 
     small_cost_scale: float
     repair_ratio: float
+    cut_rounds: int = 0
 
 
-# Automata with resources use the small cost as it is, and have no repair phase.
-FOR_RESOURCES = PenaltySettings(1, 0)
+# Automata with resources use the small cost as it is, and have no repair phase. Further rounds of
+# cuts raise the bound little, and make every sweep slower.
+FOR_RESOURCES = PenaltySettings(1, 0, cut_rounds=4)
 
 # The labelling algorithm gives up when it has this many labels, or would extend this many at once.
 MOST_LABELS = 5_000_000

@@ -174,6 +174,7 @@ def conformance(search):
 def short_rounds(monkeypatch):
     monkeypatch.setattr(tuning, "MOST_SWEEPS", 24)
     monkeypatch.setattr(tuning, "SWEEPS_PER_RESTART", 20)
+    monkeypatch.setattr(tuning, "CUT_SWEEPS", 1)
     monkeypatch.setattr(tuning, "FIRST_BEAM_WIDTH", 1)
     monkeypatch.setattr(tuning, "FIRST_PARTITION_SWEEPS", 1)
     monkeypatch.setattr(tuning, "MOST_FACTOR_STATES", 4)

@@ -27,9 +27,10 @@ def with_endpoints(problem: BlockProblem) -> BlockProblem:
 
     def extended(own: Coefficients) -> Coefficients:
         position, mark = np.divmod(np.arange(len(own.cost) * marks), max(marks, 1))
-        counts = len(linking) + position * marks + mark, position, symbols + mark, 1 + 0 * mark
-        old = own.terms.constraint, own.terms.position, own.terms.symbol, own.terms.weight
-        terms = Terms(*map(np.append, old, counts))
+        counts = Terms(
+            len(linking) + position * marks + mark, position, symbols + mark, 1 + 0 * mark
+        )
+        terms = own.terms.followed_by(counts)
         return Coefficients(np.pad(own.cost, [(0, 0), (0, marks)]), terms)
 
     wider = {own: extended(own) for own in problem.coefficient_sets}

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbenc.arrays import Bools, Ints, Small
+from pbenc.arrays import Bools, Floats, Ints, Small
 from pbenc.decomposition import tuning
 from pbenc.decomposition.bounds.duals import Duals
 from pbenc.decomposition.bounds.lagrangian import Lagrangian
@@ -111,6 +111,15 @@ class Combination:
         """The leading word of each row, as symbols."""
         pairs = zip(self._rows, self._leader, strict=True)
         return self._problem.stacked([row.words[slot] for row, slot in pairs]) % self._symbols
+
+    @property
+    def counts(self) -> dict[Coefficients, Floats]:
+        """For each set of coefficients, the fractional number of rows by position and symbol."""
+        counts = {own: np.zeros(own.cost.shape) for own in self._problem.coefficient_sets}
+        for row, block in zip(self._rows, self._problem.block_of_row, strict=True):
+            table = counts[self._problem.blocks[block].coefficients]
+            np.add.at(table.ravel(), row.words.ravel(), row.share.repeat(len(table)))
+        return counts
 
     @property
     def fractionality(self) -> float:

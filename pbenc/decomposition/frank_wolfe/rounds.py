@@ -10,6 +10,8 @@ A round has three phases:
 
 All rows are rounded together. A dive, in contrast, leaves its last rows with whatever the earlier
 ones did not cover. Long rounds also repeat the last two phases from the incumbent.
+
+Between some rounds, cuts are added for the weighted linking constraints that have hard bounds.
 """
 
 import math
@@ -19,6 +21,7 @@ import numpy as np
 
 from pbenc.arrays import Ints
 from pbenc.decomposition import tuning
+from pbenc.decomposition.bounds.cuts import has_weighted_bounds, with_cuts
 from pbenc.decomposition.bounds.duals import METHOD as BOUND_METHOD
 from pbenc.decomposition.bounds.duals import Duals
 from pbenc.decomposition.frank_wolfe.combination import Combination, NoInitialWord
@@ -52,9 +55,14 @@ def run_rounds(
         sweeps = tuning.FIRST_SWEEPS_OF_OTHER_SEEDS if seed > 0 else tuning.FIRST_SWEEPS
         yield Result(bound=incumbent.bound, method=BOUND_METHOD)
         yield from search.offer(search.relaxed)
+        cut_rounds = settings.cut_rounds * has_weighted_bounds(problem)
         while incumbent.is_open:
             before = incumbent.cost, incumbent.bound
             yield from search.run_round(sweeps)
+            if cut_rounds and sweeps >= tuning.CUT_SWEEPS:
+                cut_rounds -= 1
+                if search.add_cuts():
+                    continue
             is_stalled = sweeps == tuning.MOST_SWEEPS and before == (
                 incumbent.cost,
                 incumbent.bound,
@@ -119,6 +127,17 @@ class _Search:
                 yield from self._round_to_words(
                     combination, tuning.SWEEPS_PER_RESTART // 2, concavity
                 )
+
+    def add_cuts(self) -> bool:
+        """Cut off the relaxation's iterate if possible, and start it again from its duals."""
+        if (problem := with_cuts(self._problem, self.relaxed.counts)) is None:
+            return False
+        old, added = self.relaxed.lagrangian, len(problem.linking) - len(self._problem.linking)
+        duals = Duals.rounded(problem, np.pad(old.dual, (0, added)), old.budget_dual)
+        self._problem, self._relaxation_sweeps, self._costless = problem, 0, None
+        self._weights = np.ones(len(problem.linking))
+        self.relaxed = Combination(duals, self._pricers, self._random)
+        return True
 
     def offer(self, combination: Combination) -> Iterator[Result[Ints]]:
         """Record the leading words if they are feasible, and yield them if they cost less.
