@@ -197,3 +197,26 @@ def test_the_benchmark_of_proofs_has_them_checked(tmp_path):
     lines = script("benchmarks/proofs", shared("retail"), "-o", tmp_path, "--only", "shoe_1_8")
     *_, row = filter(None, lines)
     assert [cell.strip() for cell in row.split("|")[2:6]] == ["3", "80", "82", "82"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("variation/generated-seed-1-length-10-open-8-workers-8-block-15.dzn", 108),
+        ("lot_sizing/pigment15a.psp", 1195),
+    ],
+)
+def test_variation_and_lot_sizing_have_their_published_optima(name, optimum):
+    first, *_ = script(f"examples/{name.partition('/')[0]}", shared(name), 120)
+    assert first == f"optimal {optimum} {optimum}"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["variation:3-1", "unit_commitment:4-1", "lot_sizing:20-1"])
+def test_the_other_families_pass_an_independent_check(name):
+    *_, row = filter(
+        None, script("benchmarks/families", "--only", name, "--solvers", "auto", "--time-limit", 4)
+    )
+    cost, bound = (int(cell.replace(",", "")) for cell in row.split(" | ")[1:3])
+    assert 0.5 * cost <= bound <= cost

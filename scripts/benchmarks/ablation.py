@@ -16,6 +16,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any, NamedTuple
 
+from family_instances import public_names
 from measure import ROOT, machine, measure, show
 
 from pbenc.experiments.tables import Cell, Table
@@ -48,6 +49,9 @@ def families(data: Path, days: Path) -> dict[str, Family]:
         "wards": Family("ward", [data / f"wards/Instance{n}.txt" for n in (1, 3, 5, 7, 11, 17)]),
         "weeks": Family("roster", [*weeks[::3], ROOT / "instances/ward.toml"]),
         "priced": Family("priced", ["4x7-0", "10x28-2", "20x28-1", "40x56-0", "100x56-0"]),
+        "variation": Family("example", public_names(data, "variation")[1::2]),
+        "power": Family("example", public_names(data, "unit_commitment")[2::3]),
+        "lot sizing": Family("example", public_names(data, "lot_sizing")[::2]),
         "rotating": Family("rotating", [data / f"rotating/Example{n}.txt" for n in (3, 11, 19)]),
         "tilings": Family("tiling", [data / f"pentominoes/0{n}.dzn" for n in (2, 5)]),
         "priced tilings": Family("priced-tiling", [data / f"pentominoes/0{n}.dzn" for n in (2, 5)]),

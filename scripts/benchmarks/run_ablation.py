@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+from family_instances import EXAMPLES, instance_of
 from run_model import priced, priced_roster
 from worked_examples import pentominoes, rotating, wards
 
@@ -37,6 +38,8 @@ def tiling(path: Path, is_priced: bool) -> Model:
 def model_of(kind: str, instance: str) -> Model:
     if kind == "ward":
         return wards.build(wards.read_sections(Path(instance).read_text()))[0]
+    if kind == "example":
+        return EXAMPLES[instance.partition(":")[0]].build(instance_of(instance))[0]
     if kind == "rotating":
         return rotating.build(rotating.read_instance(Path(instance).read_text()))[0]
     if kind in ("tiling", "priced-tiling"):
