@@ -1,5 +1,6 @@
 import math
 import os
+from itertools import groupby
 
 import pytest
 from effort import EFFORT, IN_CI, JOBS, sample
@@ -20,11 +21,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--cases", type=int, help="run at most so many cases of each test")
+
+
 def pytest_collection_modifyitems(config, items):
-    if EFFORT < IN_CI:
-        longest = [item for item in items if item.get_closest_marker("longest")]
-        config.hook.pytest_deselected(items=longest)
-        items[:] = [item for item in items if item not in longest]
+    kept = [item for item in items if EFFORT >= IN_CI or not item.get_closest_marker("longest")]
+    if most := config.getoption("cases"):
+        tests = [list(cases) for _, cases in groupby(kept, lambda own: own.nodeid.split("[")[0])]
+        kept = [item for cases in tests for item in cases[:: -(-len(cases) // most)]]
+    config.hook.pytest_deselected(items=list(set(items) - set(kept)))
+    items[:] = kept
 
 
 @pytest.fixture(autouse=True)
