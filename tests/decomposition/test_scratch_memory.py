@@ -86,11 +86,9 @@ def test_an_automaton_with_resources(monkeypatch, table_work):
         for step in random.integers(1, 4, (3, 7, 3)) * (random.random((3, 7, 3)) < 0.5):
             low = int(random.integers(4, 9))
             resources.append(Resource(*step.nonzero(), step[step != 0], low, low + 2))
-        pricer, weight = (
-            Pricer(automaton, resources, 1, Poisoned(poison)),
-            random.integers(-9, 9, 21),
-        )
+        weight = random.integers(-9, 9, 21)
         try:
+            pricer = Pricer(automaton, resources, 1, Poisoned(poison))
             words = [pricer.find_word(weight.astype(float)) for _ in range(20)]
         except NoWord:
             return [], None
