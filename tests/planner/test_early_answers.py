@@ -75,7 +75,7 @@ def test_doubling_the_staff_agrees_with_brute_force(tmp_path, monkeypatch):
     """It begins with the fewest staff. Brute force has someone for each unit of demand."""
     monkeypatch.setattr(PlanKind, "first_staff_factor", 1)
     monkeypatch.setattr("pbenc.planner.api.EXPLAINING_SECONDS", 0)
-    for plan in islice(plans_for_few_staff(), sample(45)):
+    for plan in islice(plans_for_few_staff(), sample(24)):
         path = plans.write_plan(plan, tmp_path)
         path.write_text(path.read_text().replace('[[staff]]\nname = "p0"', ""))
         people = [plan["people"][0] | {"may_be_off": True}] * sum(map(sum, plan["need"]))

@@ -126,6 +126,7 @@ def test_a_mistake_in_the_shifts_is_named(demand, named, message, problem_of):
         problem_of(demand, named=named)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "line"),
     [

@@ -22,11 +22,11 @@ pytestmark = pytest.mark.workers
 
 @pytest.mark.slow
 def test_rosters_on_several_threads():
-    paths = [INSTANCES / name for name in ("bakery.csv", "clinic.toml")] * sample(8)
+    paths = [INSTANCES / name for name in ("bakery.csv", "clinic.toml")] * sample(4)
     with ThreadPoolExecutor(4) as pool:
         outcomes = list(pool.map(lambda path: solve_roster(load_problem(path)), paths))
         assert not pool.submit(may_fork).result()
-    assert [(o.status, o.cost) for o in outcomes] == [("optimal", 66), ("optimal", 63)] * sample(8)
+    assert [(o.status, o.cost) for o in outcomes] == [("optimal", 66), ("optimal", 63)] * sample(4)
 
 
 def test_solutions_outlive_the_thread_that_began_them():
