@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+import tarfile
 import tomllib
 
 import pytest
@@ -98,3 +99,16 @@ def test_numba_is_required_only_where_it_has_wheels(system, machine, python, has
         r.name for r in map(Requirement, listed) if not r.marker or r.marker.evaluate(platform)
     }
     assert ("numba" in required, "llvmlite" in required) == (has_wheels, has_wheels)
+
+
+@pytest.mark.slow
+def test_the_source_distribution_has_all_that_its_tests_read(tmp_path):
+    names = "pbenc", "encoders", "docs", "instances", "scripts", "tests"
+    for name in names:
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in "pyproject.toml", "setup.py", "README.md", "MANIFEST.in":
+        shutil.copy(ROOT / name, tmp_path)
+    wanted = {path.relative_to(tmp_path).as_posix() for path in files_in(tmp_path)}
+    run(sys.executable, "-m", "build", "--sdist", cwd=tmp_path, check=True)
+    with tarfile.open(next(tmp_path.glob("dist/*.tar.gz"))) as archive:
+        assert wanted <= {name.partition("/")[2] for name in archive.getnames()}
