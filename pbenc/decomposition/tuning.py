@@ -398,3 +398,5 @@ FINEST_SHARE = 1 << 20
 FIRST_BEAM_WIDTH = 100
 # The beam's width times the positions is at most this. Each such move takes 8 bytes.
 MOST_BEAM_MOVES = 100_000_000
+# The beam has at most this many successors at one position. Each takes about 80 bytes.
+MOST_BEAM_SUCCESSORS = 6_250_000

@@ -56,3 +56,10 @@ def test_a_sum_that_fixed_cells_fill_narrows_the_others():
     x = model.sequence(3, SYMBOLS, ["a", SYMBOLS, SYMBOLS])
     model.add([x.count("a") == 1, x[1:].count("b", weights=[1, 5]) >= 2])
     assert propagated_domains(model._spec()).tolist() == [[1, 0, 0], [0, 1, 1], [0, 1, 0]]
+
+
+def test_a_product_that_is_too_large_leaves_the_model_as_it_is(monkeypatch):
+    spec = next(model for model, costs in map(several_automata, range(1, 5)) if costs)._spec()
+    assert merge_costs(spec)[1].products
+    monkeypatch.setattr("pbenc.decomposition.detect.merged_costs.LARGEST_ROW", 1)
+    assert merge_costs(spec) == (spec, None)

@@ -7,6 +7,7 @@ in what they have paid. So the cost cells are projected out, the automata are mu
 minimised with their weights, and the product gets one cost cell for each position.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from pbenc.decomposition.detect.languages import automaton_of, extended
 from pbenc.decomposition.detect.rows import Row, find_rows
 from pbenc.decomposition.problem import RowLanguage
 from pbenc.decomposition.tuning import LARGEST_ROW, LARGEST_ROWS
+from pbenc.errors import LimitError
 from pbenc.languages.automata.layered import LayeredAutomaton
 from pbenc.languages.automata.weighted import OPEN, cheapest_completion, projected, pushed
 from pbenc.size_limits import current_limits, limits
@@ -64,7 +66,10 @@ class MergedCosts:
 
 
 def merge_costs(spec: Spec) -> tuple[Spec, MergedCosts | None]:
-    """Return a model with the same optimum, in which no row has two constraints with cost cells."""
+    """Return a model with the same optimum, in which no row has two constraints with cost cells.
+
+    If the products would be too large, the model is returned as it is.
+    """
     if spec.objective is None or not spec.reads:
         return spec, None
     is_cost_cell = _cost_cells(spec)
@@ -78,8 +83,10 @@ def merge_costs(spec: Spec) -> tuple[Spec, MergedCosts | None]:
     cost = np.zeros(allowed.shape, np.int64)
     cost[spec.objective.cell, spec.objective.symbol] = spec.objective.weight
     merger = _Merger(replace(spec, allowed=allowed), is_cost_cell, cost * is_cost_cell[:, None])
-    products = [(row, product) for row in rows if (product := merger.product(row))]
-    return _with_products(spec, spec.objective, is_cost_cell, products)
+    with suppress(LimitError):
+        products = [(row, product) for row in rows if (product := merger.product(row))]
+        return _with_products(spec, spec.objective, is_cost_cell, products)
+    return spec, None
 
 
 def _cost_cells(spec: Spec) -> Bools:

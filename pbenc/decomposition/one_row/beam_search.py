@@ -17,13 +17,10 @@ def beam_search(
     steps: list[Step], estimates: Estimates, most_cost: int, width: int
 ) -> tuple[Ints | None, int]:
     """Return the best word found that costs at most `most_cost`, or None, and a lower bound."""
-    ahead, scale, _ = estimates
+    ahead, scale = estimates
     factors, beyond = len(steps[0].following), most_cost * scale + 1
-    state, spent, of_factors = (
-        np.zeros(1, np.int64),
-        np.zeros(1, np.int64),
-        np.zeros((factors, 1), np.int64),
-    )
+    state = spent = np.zeros(1, np.int64)
+    of_factors = np.zeros((factors, 1), np.int64)
     hashing = np.random.default_rng(0).integers(1 << 62, size=factors)
     least_cut, history = beyond, []
     for step, rest in zip(steps, ahead[1:], strict=True):

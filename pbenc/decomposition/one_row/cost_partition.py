@@ -12,9 +12,10 @@ would otherwise stall (Lange and Swoboda, "Efficient message passing for 0-1 ILP
 decision diagrams", ICML 2021). The bound itself is computed in integers, from rounded shares.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pbenc.arrays import Floats, Ints
 from pbenc.decomposition import tuning
@@ -26,13 +27,12 @@ _FAR = 1e30
 class Estimates(NamedTuple):
     """`ahead[position][factor, factor's state, state]` is a shortest path from there to the end.
 
-    It is multiplied by `scale`, and is `dead` where there is no path. The sum over the factors is a
-    lower bound on the rest of a word's cost.
+    It is multiplied by `scale`, and is above any word's cost where there is no path. The sum over
+    the factors is a lower bound on the rest of a word's cost.
     """
 
     ahead: list[Ints]
     scale: int
-    dead: int
 
 
 class CostPartition:
@@ -56,34 +56,40 @@ class CostPartition:
         self._largest = max(int(step.cost.max()) for step in steps) + 1
 
     def improve(self, temperatures: Floats) -> None:
-        """Make a backward pass, and a forward pass that moves the shares, at each temperature."""
+        """Make one sweep at each temperature."""
         for temperature in temperatures.tolist():
             for shares, earlier in zip(self._shares, self._earlier, strict=True):
                 change, earlier[:] = shares - earlier, shares
                 shares += tuning.SHARE_MOMENTUM * change
-            after = [self._at_end(0.0, _FAR)]
-            for step, entered, shares in reversed(self._layers[1:]):
-                paths = after[-1].take(entered) + shares[:, None]
-                least = np.minimum.reduceat(paths, step.offsets[:-1], axis=2)
-                terms = _boltzmann(paths - least.take(step.source, axis=2), temperature)
-                sums = np.add.reduceat(terms, step.offsets[:-1], axis=2)
-                after.append(_with_rejecting(least - temperature * np.log(sums), _FAR))
-            before = np.zeros((self._factors, 1, 1))
-            for (step, entered, shares), rest in zip(self._layers, reversed(after), strict=True):
-                before = before.take(step.source, axis=2)
-                least = (around := before + rest.take(entered)).min(axis=1)
-                sums = _boltzmann(around - least[:, None], temperature).sum(axis=1)
-                marginal = shares + least - temperature * np.log(sums)
-                marginal = np.minimum(marginal - marginal.min(axis=1, keepdims=True), self._largest)
-                shares += marginal.mean(axis=0) - marginal
-                paths, entered = (before + shares[:, None]).ravel(), entered.ravel()
-                np.minimum.at(least := np.full(rest.size, _FAR), entered, paths)
-                sums = np.bincount(
-                    entered, _boltzmann(paths - least[entered], temperature), rest.size
-                )
-                before = (least - temperature * np.log(np.maximum(sums, 1))).reshape(rest.shape)[
-                    :, :-1
-                ]
+            self._average_marginals(self._smoothed_paths(temperature), temperature)
+
+    def _smoothed_paths(self, temperature: float) -> list[Floats]:
+        """For each position, the soft minimum of the paths to the end from each state after it."""
+        after = [self._at_end(0.0, _FAR)]
+        for step, entered, shares in reversed(self._layers[1:]):
+            paths = after[-1].take(entered) + shares[:, None]
+            least = np.minimum.reduceat(paths, step.offsets[:-1], axis=2)
+            terms = _boltzmann(paths - least.take(step.source, axis=2), temperature)
+            sums = np.add.reduceat(terms, step.offsets[:-1], axis=2)
+            after.append(_with_rejecting(least - temperature * np.log(sums), _FAR))
+        return after[::-1]
+
+    def _average_marginals(self, after: list[Floats], temperature: float) -> None:
+        """Move the shares of each position in turn, so that all factors agree on its marginals."""
+        before: Floats = np.zeros((self._factors, 1, 1))
+        for (step, entered, shares), rest in zip(self._layers, after, strict=True):
+            before = before.take(step.source, axis=2)
+            least = (around := before + rest.take(entered)).min(axis=1)
+            sums = _boltzmann(around - least[:, None], temperature).sum(axis=1)
+            marginal = shares + least - temperature * np.log(sums)
+            marginal = np.minimum(marginal - marginal.min(axis=1, keepdims=True), self._largest)
+            shares += marginal.mean(axis=0) - marginal
+
+            paths, state = (before + shares[:, None]).ravel(), entered.ravel()
+            np.minimum.at(least := np.full(rest.size, _FAR), state, paths)
+            sums = np.bincount(state, _boltzmann(paths - least[state], temperature), rest.size)
+            soft_least = least - temperature * np.log(np.maximum(sums, 1))
+            before = soft_least.reshape(rest.shape)[:, :-1]
 
     def estimates(self, ceiling: int) -> Estimates:
         """Round the shares, and find all shortest paths exactly. No word costs over `ceiling`."""
@@ -102,13 +108,13 @@ class CostPartition:
             ahead.append(
                 _with_rejecting(np.minimum.reduceat(paths, step.offsets[:-1], axis=2), dead)
             )
-        return Estimates(ahead[::-1], scale, dead)
+        return Estimates(ahead[::-1], scale)
 
-    def _at_end(self, accepting: float, rejecting: float) -> Ints:
+    def _at_end(self, accepting: float, rejecting: float) -> NDArray[Any]:
         return _with_rejecting(np.full((self._factors, 1, 1), accepting), rejecting)
 
 
-def _with_rejecting(table: Ints, value: float) -> Ints:
+def _with_rejecting(table: NDArray[Any], value: float) -> NDArray[Any]:
     return np.concatenate([table, np.full_like(table[:, :1], value)], axis=1)
 
 

@@ -29,13 +29,11 @@ def search_one_row(problem: BlockProblem, incumbent: SharedIncumbent) -> Iterato
     spread = np.mean([step.cost.std() for step in steps]) or 1.0
     temperature = tuning.FIRST_TEMPERATURE * spread / len(steps[0].following)
     sweeps, width = tuning.FIRST_PARTITION_SWEEPS, tuning.FIRST_BEAM_WIDTH
-    widest = tuning.MOST_BEAM_MOVES // max(
-        len(steps), *(np.diff(own.offsets).max() * 16 for own in steps)
-    )
+    degree = max(int(np.diff(step.offsets).max()) for step in steps)
+    widest = min(tuning.MOST_BEAM_MOVES // len(steps), tuning.MOST_BEAM_SUCCESSORS // degree)
     while incumbent.is_open and width <= widest:
-        partition.improve(
-            np.geomspace(temperature, temperature := temperature / tuning.COOLING, sweeps)
-        )
+        partition.improve(np.geomspace(temperature, temperature / tuning.COOLING, sweeps))
+        temperature /= tuning.COOLING
         if not (estimates := partition.estimates(problem.ceiling)).scale:
             return
         word, bound = beam_search(steps, estimates, incumbent.cost - 1, width)
