@@ -15,6 +15,7 @@ from pbenc.arrays import Bools, Ints, distinct_pairs, offsets_from_groups, owner
 from pbenc.compiler.combined import Combined
 from pbenc.compiler.constraints import Cyclic, Regular, SequenceConstraint
 from pbenc.compiler.language import Graph, Language, as_automaton
+from pbenc.compiler.linear import Linear
 from pbenc.errors import InputError
 from pbenc.languages.automata.layered import FAR, LayeredAutomaton
 from pbenc.languages.domains import Domains, Symbol
@@ -40,6 +41,16 @@ class Interleaved(NamedTuple):
     graph: Graph
     cost: Ints
     choices: dict[int, Ints]
+
+    def on_cells(self, own: Ints, added: Sequence[int]) -> tuple[Ints, Linear]:
+        """The graph's scope and its cost, given an auxiliary cell for each of the `choices`."""
+        position, symbol = np.nonzero(self.cost)
+        terms = [(own[position], symbol, self.cost[position, symbol])]
+        for cell, costs in zip(added, self.choices.values(), strict=True):
+            terms.append((np.full(len(costs), cell), np.arange(len(costs)), costs))
+        cells, symbols, weights = map(np.concatenate, zip(*terms, strict=True))
+        scope = np.insert(own, [at + 1 for at in self.choices], added)
+        return scope, Linear.of_terms(cells, symbols, weights)
 
 
 def has_costs(constraint: SequenceConstraint) -> bool:

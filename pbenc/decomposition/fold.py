@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pbenc.arrays import offsets_from_groups, offsets_from_sizes, owners
+from pbenc.arrays import offsets_from_sizes, owners
 from pbenc.decomposition.hypergraph import Hypergraph
 from pbenc.decomposition.tuning import FOLDED_SHARE, LARGEST_FOLD
 from pbenc.languages.automata.layered import LayeredAutomaton
@@ -108,7 +108,7 @@ def _graph_arcs(graph: AndOrGraph) -> dict[int, list[Arc]]:
 def _automaton_arcs(automaton: LayeredAutomaton) -> dict[int, list[Arc]]:
     position, symbol = automaton.position.tolist(), automaton.symbol.tolist()
     target = automaton.target.tolist()
-    offsets = offsets_from_groups(automaton.source, 0).tolist()
+    offsets = automaton.arc_offsets.tolist()
     arcs_of: dict[int, list[Arc]] = {}
     reference: dict[int, Arc] = {automaton.states - 1: ((), ())}
     for state in reversed(range(automaton.states - 1)):

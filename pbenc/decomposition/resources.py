@@ -16,6 +16,10 @@ from pbenc.languages.automata.layers import Layer, check_transitions
 from pbenc.languages.domains import Alphabet
 
 
+class NoWord(Exception):
+    """It is proved that no word of a row satisfies all its resources."""
+
+
 @dataclass(frozen=True, eq=False)
 class Resource:
     """The constraint low <= sum <= high on one word.

@@ -291,16 +291,11 @@ class _Lowering:
         return number + least
 
     def _cost(self, term: Cost) -> Linear:
-        _, cost, choices = self._graphs[term]
-        own = term.scoped.cells
-        position, symbol = np.nonzero(cost)
-        terms = [(own[position], symbol, cost[position, symbol])]
-        added = [self._cell(len(costs), [own[at]]) for at, costs in choices.items()]
-        for cell, costs in zip(added, choices.values(), strict=True):
-            terms.append((np.full(len(costs), cell), np.arange(len(costs)), costs))
-        self._scopes.append((term, np.insert(own, [at + 1 for at in choices], added)))
-        cells, symbols, weights = map(np.concatenate, zip(*terms, strict=True))
-        return Linear.of_terms(cells, symbols, weights)
+        graph, own = self._graphs[term], term.scoped.cells
+        added = [self._cell(len(costs), [own[at]]) for at, costs in graph.choices.items()]
+        scope, cost = graph.on_cells(own, added)
+        self._scopes.append((term, scope))
+        return cost
 
     def _cell(self, values: int, reads: Iterable[int]) -> int:
         self._values.append(values)

@@ -21,8 +21,8 @@ from pbenc.decomposition.detect.blocks import find_decomposition
 from pbenc.decomposition.detect.rows import NoDecomposition
 from pbenc.decomposition.incumbent import SharedIncumbent
 from pbenc.decomposition.pricing import tables
-from pbenc.decomposition.pricing.pricer import NoWord, Pricer, Scratch
-from pbenc.decomposition.resources import Resource
+from pbenc.decomposition.pricing.pricer import Pricer, Scratch
+from pbenc.decomposition.resources import NoWord, Resource
 from pbenc.runtime.result import best_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")

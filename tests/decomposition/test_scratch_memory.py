@@ -7,8 +7,8 @@ from effort import sample
 
 from pbenc import Automaton, load_problem
 from pbenc.decomposition.pricing import tables
-from pbenc.decomposition.pricing.pricer import NoWord, Pricer, Scratch
-from pbenc.decomposition.resources import Resource
+from pbenc.decomposition.pricing.pricer import Pricer, Scratch
+from pbenc.decomposition.resources import NoWord, Resource
 from pbenc.planner.multi_day.day_pricer import DayPricer
 from pbenc.planner.plans.statement import Statement
 

@@ -10,7 +10,8 @@ from effort import sample, share
 from support import needs_solver
 
 from pbenc import load_problem, solve_roster
-from pbenc.decomposition.pricing.pricer import NoWord, Scratch
+from pbenc.decomposition.pricing.pricer import Scratch
+from pbenc.decomposition.resources import NoWord
 from pbenc.planner.check import faults
 from pbenc.planner.multi_day.day_pricer import DayPricer
 from pbenc.planner.plans.statement import Statement

@@ -167,27 +167,27 @@ def _with_products(
     spec: Spec, objective: Linear, is_cost_cell: Bools, products: list[tuple[Row, _Product]]
 ) -> tuple[Spec, MergedCosts]:
     """Replace each row's constraints by its product. The old cost cells then belong to no row."""
-    values, reads, terms, scopes = list[int](), list[Ints](), [], []
+    values, reads, totals, scopes = list[int](), list[Ints](), [], []
     is_dropped = np.zeros(len(spec.allowed), bool)
-    for row, ((_, cost, choices), _, _) in products:
+    for row, (interleaved, least, _) in products:
         own, first = row.cells[~is_cost_cell[row.cells]], len(spec.allowed) + len(values)
         is_dropped[row.cells] = is_cost_cell[row.cells]
-        position, symbol = np.nonzero(cost)
-        terms.append(np.stack([own[position], symbol, cost[position, symbol]]))
-        for cell, (at, costs) in enumerate(choices.items(), first):
-            values.append(len(costs))
-            reads.append(own[at : at + 1])
-            terms.append(np.stack([np.full(len(costs), cell), np.arange(len(costs)), costs]))
-        after = [at + 1 for at in choices]
-        scopes.append(np.insert(own, after, first + np.arange(len(choices))))
+        values += map(len, interleaved.choices.values())
+        reads += [own[at : at + 1] for at in interleaved.choices]
+        scope, paid = interleaved.on_cells(own, range(first, len(spec.allowed) + len(values)))
+        scopes.append(scope)
+        totals.append((1, paid + least))
     old_reads = zip(spec.reads, is_dropped[spec.own_cells :], strict=True)
     wider = replace(spec, reads=tuple(own[:0] if drop else own for own, drop in old_reads))
     wider = wider.with_cells(values, reads)
-    kept = np.stack([objective.cell, objective.symbol, objective.weight])
-    terms.append(kept[:, ~is_dropped[objective.cell]])
-    cell, symbol, weight = np.concatenate(terms, axis=1)
-    constant = objective.constant + sum(product.least for _, product in products)
-    total = replace(Linear.of_terms(cell, symbol, weight, constant), excesses=objective.excesses)
+    kept = ~is_dropped[objective.cell]
+    rest = replace(
+        objective,
+        cell=objective.cell[kept],
+        symbol=objective.symbol[kept],
+        weight=objective.weight[kept],
+    )
+    total = Linear.of_parts([(1, rest), *totals])
     cost = np.zeros(wider.allowed.shape, np.int64)
     cost[total.cell, total.symbol] = total.weight
 

@@ -26,8 +26,9 @@ from pbenc.decomposition.bounds.duals import METHOD as BOUND_METHOD
 from pbenc.decomposition.bounds.duals import Duals
 from pbenc.decomposition.frank_wolfe.combination import Combination, NoInitialWord
 from pbenc.decomposition.incumbent import SharedIncumbent
-from pbenc.decomposition.pricing.pricer import NoWord, PricingOracle
+from pbenc.decomposition.pricing.pricer import PricingOracle
 from pbenc.decomposition.problem import BlockProblem
+from pbenc.decomposition.resources import NoWord
 from pbenc.decomposition.tuning import PenaltySettings
 from pbenc.runtime.result import Result
 

@@ -9,7 +9,7 @@ from pbenc.arrays import Bools, Ints, distinct
 from pbenc.decomposition import tuning
 from pbenc.decomposition.explicit_resources import own_resources
 from pbenc.decomposition.problem import BlockProblem
-from pbenc.decomposition.resources import Resource, resource_automaton
+from pbenc.decomposition.resources import NoWord, Resource, resource_automaton
 from pbenc.errors import LimitError
 from pbenc.languages.automata.layered import LayeredAutomaton
 from pbenc.languages.automata.weighted import OPEN, cheapest_completion, projected
@@ -45,10 +45,6 @@ class Factors(NamedTuple):
         partial = np.full(len(self.is_kept), OPEN)
         partial[self.is_kept] = word
         return cheapest_completion(self.automaton, partial, self.cost)
-
-
-class NoWord(Exception):
-    """Some of the sums cannot hold together."""
 
 
 def has_factors(problem: BlockProblem) -> bool:

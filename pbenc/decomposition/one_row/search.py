@@ -9,8 +9,9 @@ from pbenc.decomposition import tuning
 from pbenc.decomposition.incumbent import SharedIncumbent
 from pbenc.decomposition.one_row.beam_search import beam_search
 from pbenc.decomposition.one_row.cost_partition import CostPartition
-from pbenc.decomposition.one_row.factors import NoWord, factors_of
+from pbenc.decomposition.one_row.factors import factors_of
 from pbenc.decomposition.problem import BlockProblem
+from pbenc.decomposition.resources import NoWord
 from pbenc.runtime.result import Result
 
 METHOD = "beam search"

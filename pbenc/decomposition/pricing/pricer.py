@@ -21,15 +21,11 @@ from pbenc.decomposition.explicit_resources import ExplicitResources
 from pbenc.decomposition.pricing import paths
 from pbenc.decomposition.pricing.paths import UNREACHABLE
 from pbenc.decomposition.pricing.tables import Table
-from pbenc.decomposition.resources import Resource
+from pbenc.decomposition.resources import NoWord, Resource
 from pbenc.languages.automata.layered import LayeredAutomaton
 
 # A word's weight and its multipliers' terms each fit in this many bits, so floats add them exactly.
 _EXACT_BITS = 48
-
-
-class NoWord(Exception):
-    """Pricing has proved that the block has no feasible word."""
 
 
 class PricingOracle(Protocol):

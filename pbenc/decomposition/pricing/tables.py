@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pbenc.arrays import Ints, offsets_from_groups, offsets_from_sizes
+from pbenc.arrays import Ints, offsets_from_sizes
 from pbenc.decomposition.pricing.paths import UNREACHABLE, Layout, Resources, propagate_extremes
 from pbenc.decomposition.resources import Resource
 from pbenc.decomposition.tuning import TABLE_WORK
@@ -72,7 +72,7 @@ class Table:
         begin, starts = lowest * len(is_over), offsets_from_sizes(band * len(is_over))
         order = np.lexsort((increment[cell], automaton.target, automaton.source))
         self.layout = Layout(
-            offsets_from_groups(automaton.source, automaton.states),
+            automaton.arc_offsets,
             automaton.target[order].astype(np.int32),
             cell[order].astype(np.int32),
             increment,

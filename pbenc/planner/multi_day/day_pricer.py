@@ -17,7 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pbenc.arrays import Floats, Ints, Small, distinct, offsets_from_groups
-from pbenc.decomposition.pricing.pricer import NoWord, Scratch, coarsened
+from pbenc.decomposition.pricing.pricer import Scratch, coarsened
+from pbenc.decomposition.resources import NoWord
 from pbenc.planner.day_symbols import DAY_OFF
 from pbenc.planner.multi_day import day_paths
 from pbenc.planner.multi_day.auxiliary import AuxiliaryCells
