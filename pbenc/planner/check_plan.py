@@ -85,7 +85,8 @@ def _shift_faults(problem: Problem, person: Employee, shifts: list[Shift]) -> It
             yield shift.begin, "starts a shift on a day off"
         if contract.shifts is not None and (shift.begin, shift.end) not in contract.shifts:
             until = problem.calendar.time(shift.end, True)
-            is_long = all(shift.end - shift.begin > end - begin for begin, end in contract.shifts)
+            lengths = [end - begin for begin, end in contract.shifts]
+            is_long = bool(lengths) and shift.end - shift.begin > max(lengths)
             hint = "; with no rest between them, two shifts count as one" * is_long
             yield shift.begin, f"a shift until {until} is none of those that they may work{hint}"
 

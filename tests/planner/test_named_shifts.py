@@ -3,7 +3,7 @@
 import pytest
 from support import INSTANCES, pbenc, refusal
 
-from pbenc import InputError, load_problem, solve_roster
+from pbenc import InputError, check_roster, load_problem, solve_roster
 from pbenc.errors import InputWarning
 from pbenc.planner.readers.durations import in_slots
 
@@ -221,3 +221,11 @@ def test_leave_on_a_weekday_of_a_longer_plan_gets_a_note(problem_of):
     with pytest.warns(InputWarning, match="leave on Sat holds in every week"):
         problem = problem_of(demand, '[[staff]]\nname = "Ana"\nleave = "Sat"')
     assert problem.staff[0].contract.leave == (5, 12)
+
+
+@pytest.mark.parametrize(("shifts", "has_hint"), [('["Early"]', True), ("[]", False)])
+def test_only_a_shift_longer_than_those_listed_may_be_two(shifts, has_hint, problem_of, write):
+    problem = problem_of(ACROSS, f'[[staff]]\nname = "Ana"\nshifts = {shifts}')
+    roster = write("r.csv", "who,day,from,to,what\nAna,Mon,07:00,22:30,work\n")
+    (fault,) = (own for own in check_roster(problem, roster).faults if "none of those" in own)
+    assert fault.endswith("two shifts count as one") == has_hint
