@@ -12,6 +12,7 @@ from pbenc.planner.clock import Periods
 from pbenc.planner.contract_terms import days_off_in_a_row
 from pbenc.planner.covers import stretches
 from pbenc.planner.problem import Problem
+from pbenc.text import counted
 
 # If the demands, or the limits, would take more lines than this, their lines are merged.
 MOST_LINES = 6
@@ -207,8 +208,8 @@ class Explanation:
             case "rest_hours":
                 return f"rests {value:g} hours between shifts"
             case "days_off":
-                return f"has {value} days off a week"
-        return f"works at most {value} days in a row"
+                return f"has {counted(value, 'day')} off a week"
+        return f"works at most {counted(value, 'day')} in a row"
 
     def _near(self, periods: Periods) -> Periods:
         """In a plan, keep the periods that touch a day of the conflict's demand, if it has any."""

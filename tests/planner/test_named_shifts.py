@@ -229,3 +229,16 @@ def test_only_a_shift_longer_than_those_listed_may_be_two(shifts, has_hint, prob
     roster = write("r.csv", "who,day,from,to,what\nAna,Mon,07:00,22:30,work\n")
     (fault,) = (own for own in check_roster(problem, roster).faults if "none of those" in own)
     assert fault.endswith("two shifts count as one") == has_hint
+
+
+@pytest.mark.parametrize(
+    ("keys", "line"),
+    [
+        ("days_off = 1", "Ana has 1 day off a week"),
+        ("days_in_a_row = 1", "Ana works at most 1 day in a row"),
+    ],
+)
+def test_a_conflict_has_one_day_in_the_singular(keys, line, problem_of):
+    days = "".join(f"{day},1,0,0\n" for day in ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"))
+    problem = problem_of("Day,Early,Late,Night\n" + days, f'[[staff]]\nname = "Ana"\n{keys}')
+    assert f"  {line}" in solve_roster(problem).explanation.lines()
