@@ -32,6 +32,7 @@ from pbenc.experiments.instances import FormulaInstance, Instance
 from pbenc.experiments.memory import limit_memory, within_memory
 from pbenc.experiments.records import Record
 from pbenc.runtime.result import Deadline, Result, best_of
+from pbenc.runtime.workers.serve import private_stdout
 from pbenc.size_limits import limits
 
 
@@ -114,14 +115,19 @@ def main() -> None:
     job = json.loads(sys.stdin.buffer.readline())
     sys.path += job["modules"]
     limit_memory(job["settings"]["memory_mb"])
-    figures: dict[str, Any]
+    stream = private_stdout()
+
+    def report(figures: Record) -> None:
+        stream.write(json.dumps(figures).encode() + b"\n")
+        stream.flush()
+
     try:
         instance, functions = pickle.load(sys.stdin.buffer)
         with limits(**job["limits"]), suspecting(functions.get(key) for key in job["digests"]):
             for figures in measure(job, instance, functions):
-                print(json.dumps(figures), flush=True)
+                report(figures)
     except (MemoryError, PbencError) as error:
-        print(json.dumps({"stopped": "crash", "error": str(error) or "out of memory"}))
+        report({"stopped": "crash", "error": str(error) or "out of memory"})
 
 
 if __name__ == "__main__":

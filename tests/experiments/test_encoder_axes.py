@@ -97,6 +97,17 @@ def test_only_the_runs_of_an_edited_function_are_made_again(tmp_path):
     assert {pair["A"], pair["B"]} == labels
 
 
+def test_what_an_encoder_prints_is_not_taken_for_the_figures_of_its_run():
+    def talkative(groups, bound, pool):
+        print([[1, -2], [2, -3]])
+        print("working", end="...")
+        return partial_sums(groups, bound, pool)
+
+    quiet, loud = run_experiment({"week": week()}, sums=[partial_sums, talkative], **ONE)
+    assert [loud[size] for size in SIZES] == [quiet[size] for size in SIZES]
+    assert loud.keys() == quiet.keys()
+
+
 def test_a_digest_follows_code_and_data_but_not_layout():
     source = "LIMIT = 3\ndef helper(x): return x[:LIMIT]\ndef mine(x, pool): return [helper(x)]"
     same = ["\n\n# A comment.\nOTHER = 1\n" + source]

@@ -91,6 +91,14 @@ def _pickled_error(error: Exception) -> bytes:
     return pickle.dumps(error)
 
 
+def private_stdout() -> IO[bytes]:
+    """Keep standard output for messages, and discard what a solver or a user's function prints."""
+    kept = os.dup(1)
+    with open(os.devnull, "wb") as nothing:
+        os.dup2(nothing.fileno(), 1)
+    return open(kept, "wb")
+
+
 def send(stream: IO[bytes], message: bytes) -> None:
     stream.write(len(message).to_bytes(8) + message)
     stream.flush()

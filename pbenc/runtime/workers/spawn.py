@@ -25,7 +25,7 @@ from threading import Event, Semaphore, Thread
 from pbenc.errors import SolverError
 from pbenc.runtime.result import Deadline
 from pbenc.runtime.workers.pack import packed
-from pbenc.runtime.workers.serve import Job, receive, send, serve
+from pbenc.runtime.workers.serve import Job, private_stdout, receive, send, serve
 from pbenc.runtime.workers.watchdog import python, watched
 from pbenc.size_limits import current_limits, limits
 
@@ -167,11 +167,8 @@ def main(parent: int) -> None:
 
     The pipes are first moved off the standard streams, because a solver may use those.
     """
-    from_parent, stream = os.dup(0), open(os.dup(1), "wb")  # noqa: SIM115
-    nothing = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nothing, 0)
-    os.dup2(nothing, 1)
-
+    from_parent, stream = os.dup(0), private_stdout()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     payloads: SimpleQueue[bytes] = SimpleQueue()
 
     def listen() -> None:
