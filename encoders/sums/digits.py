@@ -8,8 +8,9 @@ needs it.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Protocol
 
 from pbenc.cnf.blocks import Clauses
@@ -17,6 +18,7 @@ from pbenc.cnf.pool import Pool
 from pbenc.cnf.registry import Groups, Plan
 from pbenc.cnf.sink import Sink
 
+from .fold import balanced_fold
 from .groups import order_literals, order_size
 from .merge import merge, merge_literals, needed
 
@@ -121,12 +123,6 @@ def _digits(groups: Groups, unit: int, radix: int) -> list[_Number]:
 
 def _count(digits: list[_Number], carry: list[_Number], growth: float) -> _Number | None:
     """The count of one position, or None if it has no input."""
-    numbers = [_balanced(digits, growth), *carry] if digits else carry
-    return _balanced(numbers, growth) if numbers else None
-
-
-def _balanced(numbers: list[_Number], growth: float) -> _Number:
-    if len(numbers) == 1:
-        return numbers[0]
-    half = len(numbers) // 2
-    return _Total(_balanced(numbers[:half], growth), _balanced(numbers[half:], growth), growth)
+    join: Callable[[_Number, _Number], _Number] = partial(_Total, growth=growth)
+    numbers = [balanced_fold(join, digits), *carry] if digits else carry
+    return balanced_fold(join, numbers) if numbers else None

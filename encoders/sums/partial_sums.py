@@ -6,8 +6,8 @@ matter whatever the other groups weigh, nor for one that passes the bound, which
 """
 
 from collections.abc import Callable
-from functools import partial, reduce
-from typing import NamedTuple, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from pbenc.cnf.sink import Sink
 
 from .groups import FEW, distinct_weights, heaviest_first, multisets, order_literals, order_size
 
-Node = TypeVar("Node")
+# A fold joins a list of nodes into one, two at a time, and so sets the shape of the tree.
+Fold: TypeAlias = Callable[[Callable[[Any, Any], Any], list[Any]], Any]
 
 
 class _Size(NamedTuple):
@@ -40,11 +41,11 @@ class _Totals(NamedTuple):
     literals: Ints
 
 
-def plan_tree(groups: Groups, bound: int, is_chain: bool) -> Plan:
+def plan_tree(groups: Groups, bound: int, fold: Fold) -> Plan:
     groups = heaviest_first(groups)
     excess = sum(max(group)[0] for group in groups) - bound
     sizes = [_size_of_leaf(group) for group in groups]
-    size = _fold(partial(_size_of_join, bound, excess), sizes, is_chain)
+    size = fold(partial(_size_of_join, bound, excess), sizes)
 
     def build(pool: Pool) -> Clauses:
         sink, dtype = Sink(pool), np.int64 if bound < 2**62 else object
@@ -54,17 +55,10 @@ def plan_tree(groups: Groups, bound: int, is_chain: bool) -> Plan:
             values = [weight for weight in distinct_weights(group) if weight > most - excess]
             literals = np.array([0, *order_literals(sink, group, values)])
             leaves.append(_Totals(most, np.array([0, *values], dtype), literals))
-        _fold(partial(_join, sink, bound, excess), leaves, is_chain)
+        fold(partial(_join, sink, bound, excess), leaves)
         return sink.clauses()
 
     return Plan(size.literals, build)
-
-
-def _fold(join: Callable[[Node, Node], Node], nodes: list[Node], is_chain: bool) -> Node:
-    if is_chain or len(nodes) == 1:
-        return reduce(join, nodes)
-    half = len(nodes) // 2
-    return join(_fold(join, nodes[:half], is_chain), _fold(join, nodes[half:], is_chain))
 
 
 def _size_of_leaf(group: list[tuple[int, int]]) -> _Size:

@@ -5,13 +5,15 @@ a literal for each total that it can reach. For m terms and the bound k, that ta
 Unit propagation is domain consistent. On equal weights, this is the counter of Sinz (CP 2005).
 """
 
+from functools import reduce
+
 from pbenc.cnf.registry import Groups, Guarantee, Plan, SumEncoder, register
 
 from .partial_sums import plan_tree
 
 
 def plan(groups: Groups, bound: int) -> Plan:
-    return plan_tree(groups, bound, is_chain=True)
+    return plan_tree(groups, bound, reduce)
 
 
 register(

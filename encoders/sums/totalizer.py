@@ -8,11 +8,12 @@ domain consistent. On equal weights, this is the totalizer of Bailleux and Boufk
 
 from pbenc.cnf.registry import Groups, Guarantee, Plan, SumEncoder, register
 
+from .fold import balanced_fold
 from .partial_sums import plan_tree
 
 
 def plan(groups: Groups, bound: int) -> Plan:
-    return plan_tree(groups, bound, is_chain=False)
+    return plan_tree(groups, bound, balanced_fold)
 
 
 register(
