@@ -20,7 +20,7 @@ from typing import Protocol
 import numpy as np
 
 from pbenc.arrays import Bools, Ints, distinct, number_groups, owners, run_starts
-from pbenc.cnf.blocks import Clauses, clause_table, implies_some, join
+from pbenc.cnf.blocks import clause_table, implies_some, join
 from pbenc.cnf.template import Template, input_index, ranges_of
 
 SMALLEST_SET = 3
@@ -45,7 +45,7 @@ def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Tem
     """The inputs are the true entries of `allowed[position, symbol]`, in row order."""
     inputs = int(allowed.sum())
     if automaton.states == 0:
-        return Template(Clauses.from_lists([[]]), inputs, 0)
+        return Template.constant(False, inputs)
     carried = input_index(allowed)[owners(automaton.transition_offsets), automaton.symbol]
     ends = automaton.source * automaton.states + automaton.target
     is_kept, label, member_set, member = bundle(ends, carried, inputs)

@@ -16,7 +16,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pbenc.arrays import Bools, Ints, distinct, owners
-from pbenc.cnf.blocks import Clauses
 from pbenc.cnf.registry import Guarantee, SequenceEncoder, register
 from pbenc.cnf.template import Template, input_index
 
@@ -39,7 +38,7 @@ def compact_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Te
     """The inputs are the true entries of `allowed[position, symbol]`, in row order."""
     inputs = int(allowed.sum())
     if automaton.states == 0 or len(allowed) == 0:
-        return Template(Clauses.from_lists([] if automaton.states else [[]]), inputs, 0)
+        return Template.constant(automaton.states > 0, inputs)
     carried = input_index(allowed)[owners(automaton.transition_offsets), automaton.symbol]
     source, target = automaton.source + inputs, automaton.target + inputs
     is_first = automaton.source == 0
@@ -53,7 +52,7 @@ def compact_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template
     """The inputs are the true entries of `allowed[position, symbol]`, in row order."""
     inputs = int(allowed.sum())
     if len(graph.start) == 0 or len(allowed) == 0:
-        return Template(Clauses.from_lists([] if len(graph.start) else [[]]), inputs, 0)
+        return Template.constant(len(graph.start) > 0, inputs)
     carried = input_index(allowed)[graph.start[graph.leaf_head], graph.leaf_symbol]
     or_nodes = (node + inputs for node in (graph.head, graph.left, graph.right, graph.leaf_head))
     head, left, right, leaf_head = or_nodes

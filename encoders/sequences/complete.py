@@ -21,7 +21,7 @@ from .diagram import Diagram, top_down
 def encode(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template:
     inputs = int(allowed.sum())
     if automaton.states == 0:
-        return Template(Clauses.from_lists([[]]), inputs, 0)
+        return Template.constant(False, inputs)
     diagram = Diagram.of(automaton, allowed)
     state, transition = diagram.state, diagram.transition
     layer = np.zeros(len(state), np.int64)

@@ -17,7 +17,7 @@ from typing import Protocol
 import numpy as np
 
 from pbenc.arrays import Bools, Ints
-from pbenc.cnf.blocks import Clauses, clause_table, implies_some, join
+from pbenc.cnf.blocks import clause_table, implies_some, join
 from pbenc.cnf.template import Template, input_index, ranges_of
 
 
@@ -42,7 +42,7 @@ def encode_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template:
     """The inputs are the true entries of `allowed[position, symbol]`, in row order."""
     inputs = int(allowed.sum())
     if len(graph.start) == 0 or len(allowed) == 0:
-        return Template(Clauses.from_lists([] if len(graph.start) else [[]]), inputs, 0)
+        return Template.constant(len(graph.start) > 0, inputs)
     value = np.arange(1, inputs + 1)
     or_node = np.arange(len(graph.start)) + inputs + 1
     child = np.arange(len(graph.head) + len(graph.leaf_head)) + or_node[-1] + 1

@@ -7,7 +7,7 @@ no word supports.
 """
 
 from pbenc.arrays import Bools
-from pbenc.cnf.blocks import Clauses, clause_table, join
+from pbenc.cnf.blocks import clause_table, join
 from pbenc.cnf.registry import Guarantee, SequenceEncoder, register
 from pbenc.cnf.template import Template
 
@@ -18,7 +18,7 @@ from .diagram import Diagram, top_down
 def encode(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template:
     inputs = int(allowed.sum())
     if automaton.states == 0:
-        return Template(Clauses.from_lists([[]]), inputs, 0)
+        return Template.constant(False, inputs)
     diagram = Diagram.of(automaton, allowed)
     # target and symbol -> transition
     taken = clause_table(-diagram.target, -diagram.symbol, diagram.transition)

@@ -172,7 +172,7 @@ def _build(length: int, layout: _Layout) -> Template:
     top, columns = length, {}
     for key, counter in layout.counters.items():
         if any(least > most for least, most in zip(counter.least, counter.most, strict=True)):
-            return Template(Clauses.from_lists([[]]), length, 0)
+            return Template.constant(False, length)
         own = columns[key] = list[_Column]()
         for least, most in zip(counter.least, counter.most, strict=True):
             own.append(_Column(least, most, top + 1))

@@ -113,7 +113,7 @@ def literals_by_position(symbols: tuple[Any, ...], allowed: Bools) -> list[dict[
 def _sequence(function: Function, automaton: Any, allowed: Bools, is_strong: bool) -> Template:
     inputs = int(allowed.sum())
     if automaton.is_empty or not automaton.length:
-        return Template(Clauses.from_lists([[]] if automaton.is_empty else []), inputs, 0)
+        return Template.constant(not automaton.is_empty, inputs)
     literals = literals_by_position(automaton.symbols, allowed)
     call = _Call(function, range(1, inputs + 1), inputs, automaton.without_costs(), literals)
     return Template(call.clauses(call.returned), inputs, call.top - inputs)

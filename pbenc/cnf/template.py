@@ -36,6 +36,11 @@ class Template:
     auxiliaries: int
     top_down: tuple[range, ...] = ()
 
+    @staticmethod
+    def constant(holds: bool, inputs: int) -> "Template":
+        """A constraint that always holds has no clause, and one that never does the empty one."""
+        return Template(Clauses.from_lists([] if holds else [[]]), inputs, 0)
+
     def stamp(self, literals: Ints) -> Clauses:
         """A copy for each row of `literals`, which lists what replaces each variable."""
         local = self.clauses.literals
