@@ -15,30 +15,15 @@ are encoded as one that carries a set. The set has a variable at its position, w
 of its symbols and one of its transitions, and supports each of its symbols. That prunes the same.
 """
 
-from typing import Protocol
-
 import numpy as np
 
-from pbenc.arrays import Bools, Ints, distinct, number_groups, owners, run_starts
+from pbenc.arrays import Bools, Ints, distinct, number_groups, run_starts
 from pbenc.cnf.blocks import clause_table, implies_some, join
-from pbenc.cnf.template import Template, input_index, ranges_of
+from pbenc.cnf.template import Template, ranges_of
+
+from .graphs import LayeredGraph, transition_inputs
 
 SMALLEST_SET = 3
-
-
-class LayeredGraph(Protocol):
-    """A trimmed layered automaton whose first state starts and whose last state accepts."""
-
-    @property
-    def states(self) -> int: ...
-    @property
-    def transition_offsets(self) -> Ints: ...
-    @property
-    def source(self) -> Ints: ...
-    @property
-    def symbol(self) -> Ints: ...
-    @property
-    def target(self) -> Ints: ...
 
 
 def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Template:
@@ -46,7 +31,7 @@ def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Tem
     inputs = int(allowed.sum())
     if automaton.states == 0:
         return Template.constant(False, inputs)
-    carried = input_index(allowed)[owners(automaton.transition_offsets), automaton.symbol]
+    carried = transition_inputs(automaton, allowed)
     ends = automaton.source * automaton.states + automaton.target
     is_kept, label, member_set, member = bundle(ends, carried, inputs)
     source, target, label = automaton.source[is_kept], automaton.target[is_kept], label[is_kept]

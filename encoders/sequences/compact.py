@@ -15,13 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbenc.arrays import Bools, Ints, distinct, owners
+from pbenc.arrays import Bools, Ints, distinct
 from pbenc.cnf.registry import Guarantee, SequenceEncoder, register
-from pbenc.cnf.template import Template, input_index
+from pbenc.cnf.template import Template
 
-from .bacchus import LayeredGraph, bundle
+from .bacchus import bundle
 from .circuits import Circuit
-from .quimper_walsh import ParseGraph
+from .graphs import LayeredGraph, ParseGraph, leaf_inputs, transition_inputs
 
 
 class Productions(NamedTuple):
@@ -39,7 +39,7 @@ def compact_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Te
     inputs = int(allowed.sum())
     if automaton.states == 0 or len(allowed) == 0:
         return Template.constant(automaton.states > 0, inputs)
-    carried = input_index(allowed)[owners(automaton.transition_offsets), automaton.symbol]
+    carried = transition_inputs(automaton, allowed)
     source, target = automaton.source + inputs, automaton.target + inputs
     is_first = automaton.source == 0
     later = target[~is_first], source[~is_first], carried[~is_first]
@@ -53,7 +53,7 @@ def compact_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template
     inputs = int(allowed.sum())
     if len(graph.start) == 0 or len(allowed) == 0:
         return Template.constant(len(graph.start) > 0, inputs)
-    carried = input_index(allowed)[graph.start[graph.leaf_head], graph.leaf_symbol]
+    carried = leaf_inputs(graph, allowed)
     or_nodes = (node + inputs for node in (graph.head, graph.left, graph.right, graph.leaf_head))
     head, left, right, leaf_head = or_nodes
     productions = Productions(head, left, right, leaf_head, carried)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbenc.arrays import Bools, Ints, owners
+from pbenc.arrays import Bools, Ints
 from pbenc.cnf.blocks import Clauses, clause_table, implies_some
-from pbenc.cnf.template import input_index, ranges_of
+from pbenc.cnf.template import ranges_of
 
-from .bacchus import LayeredGraph
+from .graphs import LayeredGraph, transition_inputs
 
 
 class Diagram(NamedTuple):
@@ -29,7 +29,7 @@ class Diagram(NamedTuple):
         first = int(allowed.sum()) + 1
         state = np.arange(automaton.states) + first
         transition = np.arange(len(automaton.source)) + first + len(state)
-        symbol = input_index(allowed)[owners(automaton.transition_offsets), automaton.symbol] + 1
+        symbol = transition_inputs(automaton, allowed) + 1
         return Diagram(state, transition, state[automaton.source], symbol, state[automaton.target])
 
     def clauses(self) -> list[Clauses]:

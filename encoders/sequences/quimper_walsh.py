@@ -12,30 +12,13 @@ Unit propagation then detects every dead end. Strong adds the downward pass:
 and unit propagation prunes exactly the unsupported symbols.
 """
 
-from typing import Protocol
-
 import numpy as np
 
-from pbenc.arrays import Bools, Ints
+from pbenc.arrays import Bools
 from pbenc.cnf.blocks import clause_table, implies_some, join
-from pbenc.cnf.template import Template, input_index, ranges_of
+from pbenc.cnf.template import Template, ranges_of
 
-
-class ParseGraph(Protocol):
-    """A trimmed AND/OR graph whose root is OR-node 0."""
-
-    @property
-    def start(self) -> Ints: ...
-    @property
-    def head(self) -> Ints: ...
-    @property
-    def left(self) -> Ints: ...
-    @property
-    def right(self) -> Ints: ...
-    @property
-    def leaf_head(self) -> Ints: ...
-    @property
-    def leaf_symbol(self) -> Ints: ...
+from .graphs import ParseGraph, leaf_inputs
 
 
 def encode_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template:
@@ -49,7 +32,7 @@ def encode_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template:
     and_node, leaf = np.split(child, [len(graph.head)])
     parent = np.concatenate([graph.head, graph.leaf_head])
     operand = np.concatenate([graph.left, graph.right])
-    carried = input_index(allowed)[graph.start[graph.leaf_head], graph.leaf_symbol]
+    carried = leaf_inputs(graph, allowed)
 
     families = [
         clause_table(or_node[0]),

@@ -11,8 +11,8 @@ from pbenc.cnf.blocks import clause_table, join
 from pbenc.cnf.registry import Guarantee, SequenceEncoder, register
 from pbenc.cnf.template import Template
 
-from .bacchus import LayeredGraph
 from .diagram import Diagram, top_down
+from .graphs import LayeredGraph
 
 
 def encode(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template:
