@@ -23,10 +23,11 @@ from pbenc.cnf.template import Template, ranges_of
 
 from .graphs import LayeredGraph, transition_inputs
 
+# This many transitions between two states, or more, are encoded as one that carries a set.
 SMALLEST_SET = 3
 
 
-def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Template:
+def encode_regular(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template:
     """The inputs are the true entries of `allowed[position, symbol]`, in row order."""
     inputs = int(allowed.sum())
     if automaton.states == 0:
@@ -55,7 +56,7 @@ def encode_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Tem
         # set -> some symbol of it
         implies_some(symbol_set, member_set, value[member]),
     ]
-    if strong:
+    if is_strong:
         families += [
             # transition -> target
             clause_table(-transition, state[target]),

@@ -19,7 +19,8 @@ from pbenc.arrays import Bools, Ints, distinct, number_groups, run_starts
 from pbenc.cnf.blocks import implies_some, join
 from pbenc.cnf.template import Template, ranges_of
 
-# A run gets a gate of its own where that saves about this many clauses.
+# A run is a set of inputs that a gate requires. Gates with the same run share a new gate for it,
+# where that saves about this many clauses.
 SMALLEST_SAVING = 4
 
 
@@ -36,8 +37,8 @@ class Circuit:
     group: Ints
     member: Ints
 
-    def encode(self, strong: bool) -> Template:
-        return self._without_aliases()._with_chains_merged()._with_shared_runs()._clauses(strong)
+    def encode(self, is_strong: bool) -> Template:
+        return self._without_aliases()._with_chains_merged()._with_shared_runs()._clauses(is_strong)
 
     @property
     def _is_required(self) -> Bools:
@@ -62,7 +63,7 @@ class Circuit:
         return replace(self, owner=merged[self.owner], group=group, member=member)
 
     def _with_shared_runs(self) -> "Circuit":
-        """Gates that require the same inputs, such as one lunch, require one gate for them all."""
+        """Gates that require the same inputs, as of a fixed subword, share one gate for them."""
         edge = np.flatnonzero(self._is_required & (self.member < self.inputs))
         gate = self.owner[self.group[edge]]
         longer = np.flatnonzero(np.bincount(gate)[gate] > 1)
@@ -86,7 +87,7 @@ class Circuit:
             member=np.append(member[is_kept], new_member),
         )
 
-    def _clauses(self, strong: bool) -> Template:
+    def _clauses(self, is_strong: bool) -> Template:
         gate = self.owner[self.group]
         has_variable = np.arange(self.nodes) < self.inputs
         has_variable[gate], has_variable[self.root] = True, False
@@ -98,7 +99,7 @@ class Circuit:
         families = [
             implies_some(variable[self.owner[is_filled]], place[self.group], variable[self.member])
         ]
-        if strong:
+        if is_strong:
             # gate or input -> some gate that it is a member of
             needs_support = has_variable.copy()
             needs_support[self.member[gate == self.root]] = False

@@ -34,7 +34,7 @@ class Productions(NamedTuple):
     leaf: Ints
 
 
-def compact_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Template:
+def compact_regular(automaton: LayeredGraph, allowed: Bools, is_strong: bool) -> Template:
     """The inputs are the true entries of `allowed[position, symbol]`, in row order."""
     inputs = int(allowed.sum())
     if automaton.states == 0 or len(allowed) == 0:
@@ -45,10 +45,10 @@ def compact_regular(automaton: LayeredGraph, allowed: Bools, strong: bool) -> Te
     later = target[~is_first], source[~is_first], carried[~is_first]
     productions = Productions(*later, target[is_first], carried[is_first])
     nodes = inputs + automaton.states
-    return _factored(productions, inputs, nodes, root=nodes - 1).encode(strong)
+    return _factored(productions, inputs, nodes, root=nodes - 1).encode(is_strong)
 
 
-def compact_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template:
+def compact_grammar(graph: ParseGraph, allowed: Bools, is_strong: bool) -> Template:
     """The inputs are the true entries of `allowed[position, symbol]`, in row order."""
     inputs = int(allowed.sum())
     if len(graph.start) == 0 or len(allowed) == 0:
@@ -57,7 +57,7 @@ def compact_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template
     or_nodes = (node + inputs for node in (graph.head, graph.left, graph.right, graph.leaf_head))
     head, left, right, leaf_head = or_nodes
     productions = Productions(head, left, right, leaf_head, carried)
-    return _factored(productions, inputs, inputs + len(graph.start), root=inputs).encode(strong)
+    return _factored(productions, inputs, inputs + len(graph.start), root=inputs).encode(is_strong)
 
 
 def _factored(productions: Productions, inputs: int, nodes: int, root: int) -> Circuit:
@@ -99,12 +99,12 @@ def _varies(value: Ints, node: Ints, nodes: int) -> Bools:
 def _gates(head: Ints, left: Ints, right: Ints, nodes: int) -> tuple[Ints, int]:
     """The gate of each production, from 0, and how many there are."""
 
-    def company(key: Ints) -> Ints:
+    def occurrences(key: Ints) -> Ints:
         _, place, count = np.unique(key, return_inverse=True, return_counts=True)
         return count[place]
 
     by_head, by_left = head * nodes + right, left * nodes + right
-    key = np.where(company(by_head) >= company(by_left), 2 * by_head, 2 * by_left + 1)
+    key = np.where(occurrences(by_head) >= occurrences(by_left), 2 * by_head, 2 * by_left + 1)
     keys, gate = np.unique(key, return_inverse=True)
     return gate, len(keys)
 

@@ -21,7 +21,7 @@ from pbenc.cnf.template import Template, ranges_of
 from .graphs import ParseGraph, leaf_inputs
 
 
-def encode_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template:
+def encode_grammar(graph: ParseGraph, allowed: Bools, is_strong: bool) -> Template:
     """The inputs are the true entries of `allowed[position, symbol]`, in row order."""
     inputs = int(allowed.sum())
     if len(graph.start) == 0 or len(allowed) == 0:
@@ -43,7 +43,7 @@ def encode_grammar(graph: ParseGraph, allowed: Bools, strong: bool) -> Template:
         # leaf -> its symbol
         clause_table(-leaf, value[carried]),
     ]
-    if strong:
+    if is_strong:
         families += [
             # AND-node or leaf -> its parent
             clause_table(-child, or_node[parent]),

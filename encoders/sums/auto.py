@@ -24,7 +24,7 @@ SMALL_DIAGRAM = 1_500
 # A watchdog with more literals than this takes many seconds to build and to load.
 LARGEST_WATCHDOG = 10_000_000
 # Grouped sums of up to this many terms are built once for each shape, because models repeat them.
-LARGEST_KEPT = 24
+LARGEST_CACHED = 24
 
 
 def plan(groups: Groups, bound: int) -> Plan:
@@ -33,10 +33,10 @@ def plan(groups: Groups, bound: int) -> Plan:
         is_count = all(weight == 1 for ((weight, _),) in groups)
         suits_pysat = is_count or mdd.plan(groups, bound).literals <= SMALL_DIAGRAM
         return pysat.plan(groups, bound) if suits_pysat else _choose(groups, bound)
-    if len(literals) > LARGEST_KEPT:
+    if len(literals) > LARGEST_CACHED:
         return _choose(groups, bound)
     shape = tuple(tuple(weight for weight, _ in group) for group in groups)
-    return _renamed(_kept(shape, bound), literals)
+    return _renamed(_cached(shape, bound), literals)
 
 
 def _choose(groups: Groups, bound: int) -> Plan:
@@ -49,9 +49,9 @@ def _choose(groups: Groups, bound: int) -> Plan:
 
 
 @lru_cache(maxsize=256)
-def _kept(shape: tuple[tuple[int, ...], ...], bound: int) -> Plan:
+def _cached(shape: tuple[tuple[int, ...], ...], bound: int) -> Plan:
     """The plan for this shape, on the variables from 1 on."""
-    variables = iter(range(1, LARGEST_KEPT + 1))
+    variables = iter(range(1, LARGEST_CACHED + 1))
     return _choose([[(weight, next(variables)) for weight in group] for group in shape], bound)
 
 

@@ -40,7 +40,7 @@ def plan(groups: Groups, bound: int) -> Plan:
 
 
 def _capacities(weights: list[Ints], bound: int, middle: int) -> list[Ints]:
-    """The rising capacities of each level that are neither too low nor high enough for anything.
+    """Each level's capacities in rising order, without those whose node is true or false.
 
     From the level `middle` on, the remaining groups have fewer totals than those before. There,
     each capacity is rounded down to such a total, which keeps the diagram narrow for large weights.

@@ -14,7 +14,7 @@ from pbenc.cnf.sink import Sink
 from pbenc.cnf.template import Template
 
 # A merge of at most this many inputs is built once for its shape, and then copied.
-LARGEST_KEPT = 128
+LARGEST_CACHED = 128
 
 
 @lru_cache(maxsize=1 << 16)
@@ -32,9 +32,9 @@ def needed(left: int, right: int, wanted: range) -> tuple[range, range, range]:
 
 def merge(sink: Sink, left: list[int], right: list[int], wanted: range, growth: float) -> list[int]:
     """Return the `wanted` outputs of the sum of two numbers, which are `needed` in full."""
-    if len(left) + len(right) > LARGEST_KEPT:
+    if len(left) + len(right) > LARGEST_CACHED:
         return _build(sink, left, right, wanted, growth)
-    template, outputs = _kept(len(left), len(right), wanted, growth)
+    template, outputs = _cached(len(left), len(right), wanted, growth)
     literals = sink.stamp(template, left + right)
     return [literals[output - 1] for output in outputs]
 
@@ -59,7 +59,7 @@ def _method(left: int, right: int, wanted: range, growth: float) -> tuple[int, b
 
 
 @lru_cache(maxsize=1 << 10)
-def _kept(left: int, right: int, wanted: range, growth: float) -> tuple[Template, list[int]]:
+def _cached(left: int, right: int, wanted: range, growth: float) -> tuple[Template, list[int]]:
     inputs, sink = list(range(1, left + right + 1)), Sink(Pool(left + right))
     outputs = _build(sink, inputs[:left], inputs[left:], wanted, growth)
     return Template(sink.clauses(), len(inputs), sink.pool.top - len(inputs)), outputs

@@ -23,6 +23,7 @@ from pbenc.cnf.sums import AtLeast
 
 from .adder import plan as plan_adder
 
+# The sequential counter is taken while k (n - k) is at most this.
 LARGEST_SEQUENTIAL = 5_000
 # A stronger encoder is worth this many times the adder's literals, or this many outright.
 WORTHWHILE_GROWTH, ALWAYS_WORTHWHILE = 12, 20_000

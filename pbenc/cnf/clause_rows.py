@@ -62,9 +62,9 @@ def _is_clause(rows: LinearRows) -> Bools:
     if len(rows) < FEWEST_ROWS or rows.weights.dtype == object:
         return np.zeros(len(rows), bool)
     row_and_variable = np.sort(owners(rows.offsets) << 32 | np.abs(rows.literals))
-    is_odd = (np.abs(rows.weights) != 1) | ~run_starts(row_and_variable)
+    is_unfit = (np.abs(rows.weights) != 1) | ~run_starts(row_and_variable)
     has_bound = rows.bound == 1 - group_sums(rows.weights < 0, rows.offsets)
-    return has_bound & (group_sums(is_odd, rows.offsets) == 0) & ~rows.is_equality
+    return has_bound & (group_sums(is_unfit, rows.offsets) == 0) & ~rows.is_equality
 
 
 def _inequalities(rows: LinearRows, is_chosen: Bools) -> dict[int, list[AtLeast]]:

@@ -77,7 +77,7 @@ class SumPlanner:
         return groups, bound
 
     def _other_members(self, group: int, own: list[tuple[int, int]]) -> list[tuple[int, int]]:
-        """A term of weight 0 for the case that none of the `own` literals is true, if it can be."""
+        """A term of weight 0 that holds when none of the `own` literals does, if that can occur."""
         named = frozenset(literal for _, literal in own)
         others = [literal for literal in self._groups.members(group) if literal not in named]
         if self._groups.is_exact[group] and len(others) <= 1:

@@ -13,6 +13,7 @@ from pbenc.experiments.records import Record, is_solved
 from pbenc.experiments.summary import Sample
 from pbenc.experiments.tables import Cell, Table
 
+# The 2 of PAR-2: an unsolved run counts as this many times its time limit.
 PENALTY = 2
 RESAMPLES = 2000
 # With fewer pairs, chance alone puts them all on one side more often than 1 time in 20.

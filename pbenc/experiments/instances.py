@@ -42,7 +42,7 @@ class Posed(NamedTuple):
 
 
 class Instance(ABC):
-    """One kind of thing to run on. Any but a formula states a model for each run."""
+    """What a run solves. Every kind but `FormulaInstance` gives the run a model, by `posed`."""
 
     # Whether its model is known to decompose into rows, so that `auto` need not try SAT first.
     has_rows = False

@@ -32,7 +32,7 @@ class Log:
         """Every finished run, once. A last line that was cut short is no run."""
         *lines, tail = read_bytes(self.path).split(b"\n")
         records = [self._parse(line, n) for n, line in enumerate(lines, 1) if line.strip()]
-        if _is_whole(tail):
+        if _is_json_object(tail):
             records.append(self._parse(tail, len(lines) + 1))
         return list({run_key(record): record for record in records}.values())
 
@@ -70,7 +70,7 @@ class Log:
             latest_setups, latest_digests = self._latest(self.records())
             data = read_bytes(self.path)
             end = data.rfind(b"\n") + 1
-            if _is_whole(data[end:]):
+            if _is_json_object(data[end:]):
                 stream.write(b"\n")
             else:
                 stream.truncate(end)
@@ -113,7 +113,7 @@ class Log:
 
     def _parse(self, line: bytes, number: int) -> Record:
         place = f"{self.path}, line {number}"
-        record = json.loads(line) if _is_whole(line) else {}
+        record = json.loads(line) if _is_json_object(line) else {}
         if record.get("format", 1) not in range(1, FORMAT_VERSION + 1):
             raise InputError(f"{place}: format version {record['format']} needs a newer pbenc")
         is_run = record.keys() >= {*AXES, "setup", "status", "cost", "bound"}
@@ -125,7 +125,7 @@ class Log:
         return record
 
 
-def _is_whole(line: bytes) -> bool:
+def _is_json_object(line: bytes) -> bool:
     try:
         return isinstance(json.loads(line), dict)
     except ValueError:

@@ -185,8 +185,8 @@ class CounterCase(Case):
         template, outputs = encoder.count(self.inputs)
 
         def moved(literal: int) -> int:
-            room = self.inputs * (abs(literal) > self.inputs)
-            return literal + room if literal > 0 else literal - room
+            shift = self.inputs * (abs(literal) > self.inputs)
+            return literal + shift if literal > 0 else literal - shift
 
         clauses = [list(map(moved, clause)) for clause in template.clauses]
         for copy, output in enumerate(map(moved, outputs.tolist()), self.inputs + 1):

@@ -247,6 +247,7 @@ class Automaton(OnWholeSequences):
         return subset_table(self.is_start, self.is_final, len(self.symbols), *moves)
 
     def from_dense(self, table: Ints, is_final: Bools) -> "Automaton":
+        """The DFA over the same symbols whose `table` is as `subset_table` returns it."""
         source, symbol = np.nonzero(table >= 0)
         is_start = np.arange(len(table)) == 0
         return Automaton(self.symbols, is_start, is_final, source, symbol, table[source, symbol])

@@ -7,10 +7,11 @@ from pbenc.languages.domains import Alphabet
 
 
 def avoiding(pattern: Automaton, symbols: Alphabet, is_cyclic: bool) -> Automaton:
-    """Over `symbols`, which include the pattern's own. On a ring the word repeats for ever.
+    """The automaton of those words over `symbols`, which include the pattern's own.
 
-    The DFA follows every match that is under way, and has no move that completes one. Its states
-    only gain matches as a word repeats, so a safe ring leads from some state back to it.
+    The DFA follows every match that is under way, and has no move that completes one. A cyclic word
+    repeats for ever. The set of matches under way only grows from one repetition to the next, so a
+    cyclic word with no match leads from some state back to it.
     """
     search = Automaton.from_numbers(algebra.ending_in(pattern, symbols))
     moves = search.source, search.symbol, search.target

@@ -25,6 +25,7 @@ from pbenc.languages.names import (
 )
 from pbenc.languages.operators import OnWholeSequences
 
+# An infinite distance. The sum of two still fits 64 bits.
 FAR = 1 << 61
 
 

@@ -20,7 +20,9 @@ from pbenc.arrays import (
 )
 from pbenc.size_limits import check_limit
 
-LARGEST_REMEMBERED = 500
+# The result of merging a layer of up to this many transitions is cached, since layers repeat.
+LARGEST_CACHED = 500
+# The sink that the last layer of a completed DFA enters.
 REJECTING = 1
 
 
@@ -52,7 +54,7 @@ def merge_backward(layers: list[Layer], symbols: int) -> tuple[list[Layer], bool
     # Far from the ends of a long word the layers repeat, and so do their results.
     seen: dict[bytes, tuple[Layer, Ints, int]] = {}
     for layer in reversed(layers):
-        is_small = len(layer.source) <= LARGEST_REMEMBERED
+        is_small = len(layer.source) <= LARGEST_CACHED
         key = (
             np.concatenate([[count], layer.source, layer.symbol, number[layer.target]]).tobytes()
             if is_small

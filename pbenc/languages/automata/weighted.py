@@ -11,6 +11,7 @@ from pbenc.arrays import Bools, Ints, member_count, members, owners, run_starts
 from pbenc.languages.automata.layered import LayeredAutomaton
 from pbenc.languages.automata.layers import check_transitions
 
+# A position of a word whose symbol is still to be chosen.
 OPEN = -1
 
 

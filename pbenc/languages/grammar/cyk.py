@@ -19,6 +19,7 @@ from pbenc.languages.grammar.spans import Spans, bits
 from pbenc.languages.syntax.expressions import matched
 from pbenc.size_limits import check_limit, current_limits
 
+# `leaves[position][nonterminal][symbol]` is the cost of deriving that symbol there.
 Leaves: TypeAlias = list[dict[int, dict[int, int]]]
 
 _WAY_OUT = "Use a shorter word or a Regular constraint"

@@ -69,7 +69,7 @@ def normal_form(
                 rule.units.append(_Unit(left, Spans.ending_in(positions, length), cost))
             for cost, positions in nullable[left].items():
                 rule.units.append(_Unit(right, Spans.starting_in(positions, length), cost))
-        rule.units = [unit for unit in rule.units if unit[0] != head]
+        rule.units = [unit for unit in rule.units if unit.part != head]
 
     pairs: dict[int, dict[Pair, Spans]] = {}
     terminals: dict[int, dict[Leaf, Spans]] = {}
@@ -193,9 +193,8 @@ def _nullable_positions(short: _ShortRules) -> list[dict[int, int]]:
     """For each nonterminal and cost, the mask of positions at which matching nothing costs that."""
     users: dict[int, list[int]] = defaultdict(list)
     for head, rule in enumerate(short.rules):
-        for part in [part for pair in rule.pairs for part in pair[:2]] + [
-            u.part for u in rule.units
-        ]:
+        paired = [part for pair in rule.pairs for part in (pair.left, pair.right)]
+        for part in paired + [unit.part for unit in rule.units]:
             users[part].append(head)
     nullable: list[dict[int, int]] = [{} for _ in short.rules]
     pending = [head for head, rule in enumerate(short.rules) if rule.is_empty]

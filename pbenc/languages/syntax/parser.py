@@ -280,8 +280,8 @@ class _Builder(Transformer_NonRecursive[Token, Expression]):
 
     def repeat(self, children: list[Any]) -> Expression:
         part, token = children
-        spelling = {"*": "0,", "+": "1,", "?": "0,1"}.get(token, token[1:-1])
-        times = self._range(token, spelling.split(","))
+        counts = {"*": "0,", "+": "1,", "?": "0,1"}.get(token, token[1:-1])
+        times = self._range(token, counts.split(","))
         what = self._place(token) + ": a part is repeated {} times"
         check_limit("repetition", times.most or times.least, what)
         return self._share(Repeat, part, times)
