@@ -24,11 +24,10 @@ def pattern_faults(problem: Problem, person: Employee, shifts: list[Shift]) -> I
     symbols = day_symbols_of(problem, shifts)
     yield from _forbidden(problem, person, symbols)
     yield from _split_days_off(problem, person, symbols)
-    past = [shift for shift in shifts if shift.day < (problem.plan or Plan()).past_days]
+    past = [shift for shift in shifts if shift.day < problem.past_days]
     for (count, most), week in count_limits(problem, person.contract):
-        if (own := counted_in(problem, count, shifts)) > max(
-            most, counted_in(problem, count, past)
-        ):
+        own = counted_in(problem, count, shifts)
+        if own > max(most, counted_in(problem, count, past)):
             yield f"has {own} of {count.name!r} {in_week(problem, week)}; the most is {most}"
 
 

@@ -77,7 +77,7 @@ def plan_faults(
 def _shift_faults(problem: Problem, person: Employee, shifts: list[Shift]) -> Iterator[Fault]:
     contract = person.contract
     for shift in shifts:
-        if shift.day < (problem.plan or Plan()).past_days:
+        if shift.day < problem.past_days:
             continue
         if shift.day in contract.leave:
             yield shift.begin, "starts a shift while on leave"
@@ -95,7 +95,7 @@ def _pin_faults(problem: Problem, person: Employee, shifts: list[Shift]) -> Iter
     calendar, periods = problem.calendar, {own.day: (own.begin, own.end) for own in shifts}
     for day, period in person.contract.pins:
         is_met = day in periods and period in (None, periods[day])
-        if not is_met and day >= (problem.plan or Plan()).past_days:
+        if not is_met and day >= problem.past_days:
             what = calendar.period(*period) if period else f"work on {calendar.name(day)}"
             yield f"is pinned to {what}, but has {'another' if day in periods else 'no'} shift"
 
@@ -104,7 +104,7 @@ def _rest_faults(problem: Problem, person: Employee, shifts: list[Shift]) -> Ite
     calendar, hours = problem.calendar, person.contract.rest_hours or 0
     times = [*(person.earlier or ()), *((own.day, own.begin, own.end) for own in shifts)]
     for (_, first, end), (day, begin, _) in pairwise(times + times[:1] * calendar.is_cyclic):
-        if day < (problem.plan or Plan()).past_days:
+        if day < problem.past_days:
             continue
         apart = (begin - first - 1) % calendar.slots + 1 if calendar.is_cyclic else begin - first
         minutes = (apart - (end - first)) * calendar.slot_minutes
@@ -118,7 +118,7 @@ def _rest_faults(problem: Problem, person: Employee, shifts: list[Shift]) -> Ite
 
 
 def _run_faults(problem: Problem, person: Employee, shifts: list[Shift]) -> Iterator[Fault]:
-    calendar, past = problem.calendar, (problem.plan or Plan()).past_days
+    calendar, past = problem.calendar, problem.past_days
     if (most := person.contract.days_in_a_row) is None:
         return
     begins = {own.day: own.begin for own in person.earlier or ()}
@@ -141,7 +141,7 @@ def _total_faults(problem: Problem, person: Employee, shifts: list[Shift]) -> It
     calendar, contract = problem.calendar, person.contract
 
     def has_more(own: list[Shift]) -> bool:
-        return any(shift.day >= (problem.plan or Plan()).past_days for shift in own)
+        return any(shift.day >= problem.past_days for shift in own)
 
     def outside(
         own: list[Shift], bounds: tuple[float, float] | None, week: int | None

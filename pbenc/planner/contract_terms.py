@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from pbenc.planner.problem import Employee, Problem
-from pbenc.planner.terms import Contract, CountLimit, Plan, exact
+from pbenc.planner.terms import Contract, CountLimit, exact
 
 # With `days_off_together` and no number of `days_off`, this many are next to each other.
 USUAL_DAYS_OFF = 2
@@ -28,7 +28,7 @@ def least_hours(problem: Problem, person: Employee, week: int | None) -> Fractio
 
     Leave lowers them in proportion. Nothing is owed for days that are all past or off.
     """
-    contract, past = person.contract, (problem.plan or Plan()).past_days
+    contract, past = person.contract, problem.past_days
     hours = contract.total_hours if week is None else contract.hours
     if not hours or not (week is None or problem.calendar.owes_least_hours(week)):
         return Fraction(0)

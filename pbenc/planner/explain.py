@@ -179,7 +179,7 @@ def _lifted(problem: Problem, limits: Sequence[Limit]) -> Problem:
 def _without(problem: Problem, person: Employee, field: str) -> Employee:
     """Lift a limit, and with it whatever would otherwise become stricter."""
     contract = person.contract
-    has_lowered_hours = contract.leave or (problem.plan or Plan()).past_days
+    has_lowered_hours = contract.leave or problem.past_days
     if has_lowered_hours and field in ("leave", "available", "off_on", "days_off"):
         contract = contract.without_least_hours()
     if field == "days_off" and contract.days_off == 1:
@@ -192,7 +192,7 @@ def _without(problem: Problem, person: Employee, field: str) -> Employee:
 def _limits_something(problem: Problem, person: Employee, field: str) -> bool:
     if field == "earlier":
         return person.earlier is not None
-    past, contract = (problem.plan or Plan()).past_days, person.contract
+    past, contract = problem.past_days, person.contract
     days = {"pins": [pin.day for pin in contract.pins], "leave": contract.leave}
     if field in days:
         return any(day >= past for day in days[field])

@@ -134,9 +134,14 @@ class Problem:
         return calendar.length - 1 - bool(is_end_of_night and is_morning and not calendar.is_cyclic)
 
     @property
+    def past_days(self) -> int:
+        """These first days have been worked already, so that no rule applies to them."""
+        return self.plan.past_days if self.plan else 0
+
+    @property
     def past_slots(self) -> int:
         """The demand of these first slots no longer has to be met."""
-        return (self.plan or Plan()).past_days * self.calendar.day_slots
+        return self.past_days * self.calendar.day_slots
 
     @property
     def is_shortfall_priced(self) -> bool:

@@ -24,8 +24,8 @@ def published_shifts(problem: Problem, person: Employee) -> dict[int, Shift]:
 
 
 def past_shifts(problem: Problem, person: Employee) -> list[Shift]:
-    past = (problem.plan or Plan()).past_days
-    return [shift for day, shift in published_shifts(problem, person).items() if day < past]
+    shifts = published_shifts(problem, person).values()
+    return [shift for shift in shifts if shift.day < problem.past_days]
 
 
 def with_past(problem: Problem, person: Employee, row: Sequence[str]) -> list[str]:

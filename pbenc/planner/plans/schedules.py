@@ -212,7 +212,7 @@ def _published(
     calendar, shifts = problem.calendar, schedule.shifts
     found: list[PublishedShift | None] = [None] * calendar.days
     for day, shift in published_shifts(problem, person).items():
-        if day < (problem.plan or Plan()).past_days:
+        if day < problem.past_days:
             continue
         begin, end = _position(calendar, shift.begin, shift.end)
         word: Ints = np.array(list(map(problem.symbols.index, shift.word)))
