@@ -27,7 +27,7 @@ from pbenc.planner.driver import USUAL_SECONDS, Driver
 from pbenc.planner.kind import Incumbent, Kind, Model, out_of_time
 from pbenc.planner.outcome import Outcome
 from pbenc.planner.problem import Problem
-from pbenc.planner.staff_count import Count, count_staff, without_idle_rows
+from pbenc.planner.staff_count import StaffCount, count_staff, without_idle_rows
 from pbenc.planner.staff_groups import roster_of
 from pbenc.runtime.result import Result
 from pbenc.size_limits import check_limit, current_limits
@@ -109,7 +109,7 @@ def with_hard_demand(model: Model, is_soft: bool) -> Model:
     return replace(model, need=model.need * model.reach()).with_shortfall(0) if is_soft else model
 
 
-def _fewest_staff(kind: Kind[Model], model: Model, driver: Driver) -> tuple[Count, str]:
+def _fewest_staff(kind: Kind[Model], model: Model, driver: Driver) -> tuple[StaffCount, str]:
     """Minimise the staff count. Also return the reason, if the stage's time ran out.
 
     With a tight bound the first count nearly always has a roster, so each trial minimises the cost
@@ -123,7 +123,7 @@ def _fewest_staff(kind: Kind[Model], model: Model, driver: Driver) -> tuple[Coun
         count = count_staff(kind, model.for_any_cover(), driver, improving=first)
     if count.bound is not None and count.staff is None:
         built = kind.construct(model, count.bound, first)
-        count = count if built.solution is None else Count(count.bound, built)
+        count = count if built.solution is None else StaffCount(count.bound, built)
     is_proved = count.staff == count.bound and count.result.is_final
     has_time = first.give_up_at.remaining and first.deadline.remaining
     return count, "" if is_proved or has_time else out_of_time("the fewest staff")

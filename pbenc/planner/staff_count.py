@@ -24,7 +24,7 @@ FIRST_SECONDS = 2.0
 GROWTH = 1.5
 
 
-class Count(NamedTuple):
+class StaffCount(NamedTuple):
     """A lower `bound` on the last group's size, and the `result` with the smallest roster found.
 
     The bound is None if no size suffices.
@@ -40,13 +40,13 @@ class Count(NamedTuple):
 
 def count_staff(
     kind: Kind[Model], model: Model, driver: Driver, improving: Driver | None = None
-) -> Count:
+) -> StaffCount:
     """Minimise the size of the last staff group, with the other groups fixed.
 
     Once there is a roster, the search stops at the deadline of `improving`.
     """
     if model.need[~model.reach()].any():
-        return Count(None, Result(is_infeasible=True, method=BY_INSPECTION))
+        return StaffCount(None, Result(is_infeasible=True, method=BY_INSPECTION))
     fixed, is_tight = kind.with_rows(model, 0).rows, kind.has_tight_bound
     bound, best = kind.staff_bound(model, driver), Result[Ints](method=BY_INSPECTION)
     # No roster needs more rows than there are units of demand.
@@ -56,14 +56,14 @@ def count_staff(
         low, stride = bound, 1
         while low < high:
             if not (is_tight or driver.deadline.remaining):
-                return Count(bound, best)
+                return StaffCount(bound, best)
             rows = min(low + stride, high) - 1 if best.solution is None else (low + high) // 2
             # If rows may stay idle, an infeasible count proves the skipped counts infeasible too.
             trial = kind.with_rows(model, rows, may_be_idle=not is_tight)
             stage = kind.stage("counting staff", trial.rows) if fixed else f"{rows} staff"
             result = kind.run(trial, driver.within(trial_seconds), stage)
             if is_tight and not result.is_infeasible:
-                return Count(bound, result)
+                return StaffCount(bound, result)
             if result.solution is not None:
                 words = without_idle_rows(kind, result.solution, fixed)
                 best = replace(best, solution=words, found_by=result.found_by)
@@ -75,9 +75,9 @@ def count_staff(
                 trial_seconds *= GROWTH
             low, stride = rows + 1, 1 if is_tight else 2 * stride
         if bound > enough:
-            return Count(None, replace(best, is_infeasible=True))
+            return StaffCount(None, replace(best, is_infeasible=True))
         check_limit("staff", fixed + bound, "the demand needs {} staff or more")
-    return Count(bound, best)
+    return StaffCount(bound, best)
 
 
 def without_idle_rows(kind: Kind[Model], words: Ints, fixed: int = 0) -> Ints:

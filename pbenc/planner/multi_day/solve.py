@@ -24,7 +24,7 @@ from pbenc.planner.multi_day.separate_days import separate_days
 from pbenc.runtime.result import Deadline, Result
 from pbenc.runtime.workers.pool import in_child
 
-Search = Generator[Result[Ints], None, None]
+Results = Generator[Result[Ints], None, None]
 
 
 def search_multi_day(
@@ -35,13 +35,13 @@ def search_multi_day(
     formulation: Formulation = Formulation.TIGHT,
     symmetry: bool = True,
     known: Ints | None = None,
-) -> Search:
+) -> Results:
     """Yield results, at least one per clock tick, until one is final or the deadline passes."""
     multi_day = replace(multi_day, groups=tuple(group for group in multi_day.groups if group.size))
     backend = solve_options.solver.backend
     is_ordered = symmetry and not backend.looks_for_rows
 
-    def as_a_model() -> Search:
+    def as_a_model() -> Results:
         build = partial(lower, multi_day, encoding, strength, is_ordered)
         lowered = None
         for news in in_child(lambda: [build()], solve_options.deadline):
@@ -74,8 +74,8 @@ def search_multi_day(
 def _in_turn(
     parts: list[MultiDayProblem],
     solve_options: SolveOptions,
-    search: Callable[[MultiDayProblem, SolveOptions], Search],
-) -> Search:
+    search: Callable[[MultiDayProblem, SolveOptions], Results],
+) -> Results:
     """Solve independent parts in turn, giving each open one an equal share of the time left."""
     bests, off = [Result[Ints](bound=part.least_cost) for part in parts], parts[0].off
     while pending := [n for n, best in enumerate(bests) if not best.is_final]:
