@@ -52,9 +52,8 @@ def _forbidden(problem: Problem, person: Employee, symbols: list[int]) -> Iterat
                 calendar.name(day % calendar.days) if day >= 0 else "the period before"
                 for day in days
             )
-            yield f"has {pattern!r}, which is forbidden, {'from' if len(names) > 1 else 'on'} " + (
-                " to ".join(names)
-            )
+            when = ("from " if len(names) > 1 else "on ") + " to ".join(names)
+            yield f"has {pattern!r}, which is forbidden, {when}"
 
 
 def _first_match(regex: str, symbols: int, word: list[int], first: int) -> tuple[int, int] | None:

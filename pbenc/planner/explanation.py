@@ -67,12 +67,12 @@ class Explanation:
 
     def lines(self) -> list[str]:
         conflict = [f"  {line}" for line in (*self._demand_lines(), *self._limit_lines())]
-        doubt = ["Time ran out, so a smaller conflict may lie within this one."]
-        if self.problem.plan and self.need.any():
-            doubt.append("A longer --time-limit narrows it; --allow-shortfall shows the gaps.")
-        return [*staff_lines(self.problem, self.staff_needed), self.headline, *conflict] + doubt * (
-            not self.is_minimal
-        )
+        lines = [*staff_lines(self.problem, self.staff_needed), self.headline, *conflict]
+        if not self.is_minimal:
+            lines.append("Time ran out, so a smaller conflict may lie within this one.")
+            if self.problem.plan and self.need.any():
+                lines.append("A longer --time-limit narrows it; --allow-shortfall shows the gaps.")
+        return lines
 
     def to_json(self) -> dict[str, Any]:
         when = self.problem.calendar.to_json

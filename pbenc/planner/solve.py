@@ -181,11 +181,8 @@ def _with_any_staff(
     best = with_rows(rows, known)
     if kind.problem.plan and kind.problem.plan.fair:
         reason = "no number of staff covers the demand, and any more would make shares smaller"
-        result = (
-            replace(best.result, bound=best.model.floor)
-            if best.result.solution is not None
-            else best.result
-        )
+        if (result := best.result).solution is not None:
+            result = replace(result, bound=best.model.floor)
         return replace(best, result=result, is_settled=False, reason=reason)
     while True:
         rows, result = best.model.rows, best.result

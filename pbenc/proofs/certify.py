@@ -19,10 +19,7 @@ from typing import Any, BinaryIO, TypeAlias, TypeVar
 
 from pbenc.backends.options import SolveOptions
 from pbenc.errors import InputError, InternalError, PbencError, note
-from pbenc.files import (
-    replacing,
-    reporting_write_errors,
-)
+from pbenc.files import replacing, reporting_write_errors
 from pbenc.proofs.conclusions import OUT_OF_TIME, Checkpoint, News
 from pbenc.proofs.files import Files
 from pbenc.runtime.result import Deadline, Result

@@ -89,16 +89,13 @@ def _constant_remainder(graph: Graph, weight: dict[int, int], step: int) -> Deri
     After the graph's own given constraints comes "at most one symbol" for each position.
     """
     derivation = Derivation(graph.variables, graph.constraints + len(graph.cells))
-    congruent, weighted = (
-        _Congruent(graph, derivation, weight, step),
-        graph.weighted_positions(weight),
-    )
+    congruent = _Congruent(graph, derivation, weight, step)
+    weighted = graph.weighted_positions(weight)
     claims: list[Claim | None] = []
     of_leaves = {}
     for node, distance in zip(graph.nodes, graph.distances(weight), strict=True):
-        claims.append(
-            claim := (node.span & weighted, distance % step) if node.span & weighted else None
-        )
+        claim = (node.span & weighted, distance % step) if node.span & weighted else None
+        claims.append(claim)
         if node.literal and claim:
             own = congruent.define(claim)
             at_most_one = graph.constraints + node.span.bit_length()

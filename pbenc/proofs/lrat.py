@@ -127,9 +127,8 @@ class Refutation:
             literals = np.where(numbers & 1, -halves, halves)
             ids = halves[heads]
             is_needed = (ids <= self._empty) & (self.last_use[np.minimum(ids, self._empty)] > 0)
-            for lemma, head, middle, end in np.column_stack([ids, heads, middles, ends])[
-                is_needed
-            ].tolist():
+            needed = np.column_stack([ids, heads, middles, ends])[is_needed]
+            for lemma, head, middle, end in needed.tolist():
                 yield Step(lemma, literals[head + 1 : middle].tolist(), halves[middle + 1 : end])
 
 

@@ -104,10 +104,8 @@ def lower(
         (own.day_symbols for own, *_ in multi_day.groups if _needs_symbols(multi_day, own)),
         default=0,
     )
-    symbols, known = (
-        (*symbols, *(f"day symbol {n}" for n in range(len(symbols), most))),
-        dict[object, _Day](),
-    )
+    symbols = (*symbols, *(f"day symbol {n}" for n in range(len(symbols), most)))
+    known = dict[object, _Day]()
     allowed, places = [np.zeros((0, len(symbols)), bool)], [np.zeros(0, np.int64)]
     scoped_constraints = list[ScopedConstraint]()
     linear = list[LinearConstraint]()
@@ -139,12 +137,9 @@ def lower(
     domains, place = np.concatenate(allowed), np.concatenate(places)
     cell, symbol = np.nonzero(domains[:, : len(multi_day.symbols)] & (place >= 0)[:, None])
     row_of, slot = np.divmod(place[cell], multi_day.slots)
-    group = np.arange(len(multi_day.groups)).repeat([size for *_, size in multi_day.groups] or 0)[
-        row_of
-    ]
-    cost = np.array([own.cost for own in multi_day.groups], np.int64).reshape(
-        -1, *multi_day.need.shape
-    )
+    groups = multi_day.groups
+    group = np.arange(len(groups)).repeat([own.size for own in groups] or 0)[row_of]
+    cost = np.array([own.cost for own in groups], np.int64).reshape(-1, *multi_day.need.shape)
     covers, penalties = _covers(multi_day, cell, symbol, slot)
     shared, day_costs = sums_over_rows(multi_day, [row.sums for row in of_rows])
     objective = (
@@ -194,9 +189,8 @@ def _covers(
     shortfall = replace(Linear.of_parts([]), excesses=tuple(shortfalls))
     if shortfalls and multi_day.max_shortfall < multi_day.need.sum():
         linear.append(shortfall <= multi_day.max_shortfall)
-    return linear, (multi_day.short_cost or 0) * shortfall + replace(
-        shortfall, excesses=tuple(excesses)
-    )
+    surplus_cost = replace(shortfall, excesses=tuple(excesses))
+    return linear, (multi_day.short_cost or 0) * shortfall + surplus_cost
 
 
 class _Row:
@@ -225,10 +219,8 @@ class _Row:
         self.sums = RowTerms(multi_day, self, int(ends[-1]) + has_idle)
         flags = has_idle + len(self.sums.definitions)
         supports.append(np.tile(np.arange(supports[0].shape[1]) < 2, (flags, 1)))
-        self.allowed, self.slot = (
-            np.concatenate(supports),
-            np.concatenate([*slots, np.full(flags, -1)]),
-        )
+        self.allowed = np.concatenate(supports)
+        self.slot = np.concatenate([*slots, np.full(flags, -1)])
         self.every = first + np.arange(len(self.slot))
 
     def constraints(self) -> Iterator[LinearConstraint]:

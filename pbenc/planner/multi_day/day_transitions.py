@@ -45,10 +45,8 @@ def transitions_of(schedule: Schedule, table: DayTable, worked: Ints) -> tuple[T
     ahead, time = np.divmod(
         np.maximum(schedule.shifts.end + schedule.rest, days.length), days.length
     )
-    ahead, symbol = (
-        np.append(np.minimum(ahead, len(days)), 0),
-        np.append(schedule.day_symbol, DAY_OFF),
-    )
+    ahead = np.append(np.minimum(ahead, len(days)), 0)
+    symbol = np.append(schedule.day_symbol, DAY_OFF)
     moves, move = np.unique(ahead * schedule.day_symbols + symbol, return_inverse=True)
     move_ahead, move_symbol = np.divmod(moves, schedule.day_symbols)
     after = table.target[:, :, move_symbol]

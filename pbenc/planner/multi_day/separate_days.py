@@ -76,9 +76,8 @@ def _reach_if_independent(schedule: Schedule) -> Bools | None:
     if schedule.pattern or schedule.must_work or not schedule.sums.is_empty:
         return None
     bounds = np.vstack([schedule.weekly_work, schedule.weekly_shifts, schedule.total_work])
-    if bounds[:, 0].any() or schedule.most_consecutive_days < (
-        UNLIMITED if days.is_cyclic else len(days)
-    ):
+    longest_run = UNLIMITED if days.is_cyclic else len(days)
+    if bounds[:, 0].any() or schedule.most_consecutive_days < longest_run:
         return None
     every = list(map(schedule.shifts_on, range(len(days))))
     longest = np.array([own.worked.max(initial=0) for own in every])

@@ -73,10 +73,8 @@ class PlanKind(Kind[MultiDayProblem]):
             if least.cost is None:
                 return replace(best, result=replace(least, bound=None))
             reason = best.reason or ("" if least.is_final else out_of_time(aim.value))
-            model, is_settled = (
-                best.model.with_at_most(aim, least.cost),
-                best.is_settled and least.is_final,
-            )
+            model = best.model.with_at_most(aim, least.cost)
+            is_settled = best.is_settled and least.is_final
             bounds = {**best.aim_bounds, aim.name.lower(): max(least.bound or 0, 0)}
             best = Incumbent(model, least, is_settled, reason, best.shortfall, bounds)
 

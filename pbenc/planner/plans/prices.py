@@ -92,6 +92,5 @@ class PriceList:
 
 
 def _overtime_rate(contract: Contract) -> Fraction:
-    return exact(contract.wage or 0) * (
-        exact(contract.overtime.factor if contract.overtime else 1) - 1
-    )
+    factor = contract.overtime.factor if contract.overtime else 1
+    return exact(contract.wage or 0) * (exact(factor) - 1)

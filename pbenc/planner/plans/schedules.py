@@ -57,9 +57,8 @@ def schedule_of(
         (is_owed, min(most_shifts, 1)) if calendar.is_one_day else (0, most_shifts),
         (calendar.weeks, 1),
     )
-    weekly_shifts[:, 1] -= np.minimum(
-        np.bincount(week, minlength=calendar.weeks), weekly_shifts[:, 1]
-    ) * (weekly_shifts[:, 1] < UNLIMITED)
+    most, used = weekly_shifts[:, 1], np.bincount(week, minlength=calendar.weeks)
+    weekly_shifts[:, 1] = np.where(most < UNLIMITED, np.maximum(most - used, 0), most)
     # With no slot between them, two shifts would be one.
     rest = max(math.ceil(_slots(calendar, exact(contract.rest_hours or 0))), 1)
     if contract.shifts is not None:
@@ -89,9 +88,8 @@ def schedule_of(
         _counts(problem, person, past, prices, weight),
         published=_published(problem, person, schedule),
     )
-    if (above := overtime_above(problem, contract)) is not None and (
-        rate := prices.overtime(contract)
-    ):
+    above, rate = overtime_above(problem, contract), prices.overtime(contract)
+    if above is not None and rate:
         left = np.maximum(int(_slots(calendar, above)) - past_work, 0)
         sums = replace(sums, overtime_above=tuple(left.tolist()), overtime_cost=rate)
         # Pricing counts a week's work only if that has a bound.
@@ -186,14 +184,14 @@ def _counts(
             for span, done in zip(count.spans, is_done, strict=True)
             if not done
         )
-        return tuple(Indicator(days, meanings(plan)[count.shift]) for days in spans if days), sum(
-            is_done
-        )
+        symbols = meanings(plan)[count.shift]
+        return tuple(Indicator(days, symbols) for days in spans if days), sum(is_done)
 
     limits = []
     for (count, most), _ in count_limits(problem, person.contract):
         indicators, done = split(count)
-        limits += [Limit(indicators, max(most - done, 0))] * (len(indicators) > max(most - done, 0))
+        if len(indicators) > (left := max(most - done, 0)):
+            limits.append(Limit(indicators, left))
     priced = tuple(
         (Indicator((day,), meanings(plan)[shift.name]), prices.each(shift.price))
         for shift in plan.named_shifts

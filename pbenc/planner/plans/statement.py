@@ -57,9 +57,8 @@ class Statement:
         days, prices = _days(problem.calendar), PriceList(problem)
         alike: dict[tuple[Employee, int], list[int]] = {}
         people = problem.employees(1)
-        for place, weight in enumerate(
-            fairness_weights(problem, people) if plan.fair else [1] * len(people)
-        ):
+        weights = fairness_weights(problem, people) if plan.fair else [1] * len(people)
+        for place, weight in enumerate(weights):
             alike.setdefault((replace(people[place], name=""), weight), []).append(place)
         is_named, groups = isinstance(problem.staff, tuple), []
         for (person, weight), places in alike.items():
