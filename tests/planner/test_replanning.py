@@ -220,3 +220,8 @@ def test_each_persons_calendar_has_their_name_a_zone_an_event_and_an_end(plan, p
         6,
     )
     assert len(ana.walk("VTIMEZONE")) == 1
+
+
+def test_a_period_before_with_no_rows_is_refused(plan, write):
+    with pytest.raises(InputError, match="nobody in it is among the staff"):
+        load_problem(plan(), after=write("empty.csv", HEADER))

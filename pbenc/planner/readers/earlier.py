@@ -70,6 +70,8 @@ def _of_sheet(sheet: Sheet, problem: Problem) -> Iterator[Stretch]:
 
 def with_earlier(problem: Problem, stretches: list[Stretch], origin: str) -> Problem:
     """Give each of the named staff their shifts in the period before."""
+    if not stretches:
+        raise InputError(f"{origin}: nobody in it is among the staff")
     calendar, by_name = problem.calendar, dict[str, list[tuple[int, int]]]()
     days = _days(stretches, calendar)
     for stretch, day in zip(stretches, days, strict=True):
@@ -80,7 +82,7 @@ def with_earlier(problem: Problem, stretches: list[Stretch], origin: str) -> Pro
             (midnight + begin, midnight + end + MINUTES_PER_DAY * (end <= begin))
         ] * stretch.is_on_duty
     shifts = {name: _joined(times) for name, times in by_name.items()}
-    last = max((day for own in shifts.values() for day in own), default=min(days, default=0))
+    last = max((day for own in shifts.values() for day in own), default=min(days))
     if not _has_dates(stretches):
         # With no dates, the roster ends just before the plan, on the weekday that fits.
         period = 7 if calendar.first_day and not stretches[0].day.lower().startswith("day") else 1
@@ -92,7 +94,7 @@ def with_earlier(problem: Problem, stretches: list[Stretch], origin: str) -> Pro
         raise InputError(f"{origin}: this is not the period before, as {cause}")
     elif last < -7:
         note(f"{origin}: its last shift is on {calendar.key(last)}; the days since count as off")
-    known = back - min(days, default=0)
+    known = back - min(days)
 
     def in_slots(own: dict[int, tuple[int, int]]) -> tuple[EarlierShift, ...]:
         return tuple(
@@ -142,8 +144,6 @@ def _has_dates(stretches: list[Stretch]) -> bool:
 
 def _days(stretches: list[Stretch], calendar: Calendar) -> list[int]:
     """Number dates from the plan's first day, and any other days from the roster's own first."""
-    if not stretches:
-        return []
     if _has_dates(stretches):
         if (first := calendar.first_date) is None:
             raise InputError(
