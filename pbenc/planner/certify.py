@@ -93,7 +93,7 @@ def certify_outcome(
 
 
 def _note_older(files: Files, written: list[Files]) -> None:
-    """A referee could take such a file for part of this answer."""
+    """Warn of proof files that an earlier run left, which could be taken for this answer's."""
     for each in files, files.named("fewer"), files.named("shortfall"):
         if each not in written and each.proof.exists():
             note(f"{each.proof} is from an earlier run, and is no proof of this answer")

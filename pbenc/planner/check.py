@@ -35,7 +35,7 @@ def cover_faults(problem: Problem, rows: Rows, max_shortfall: int = 0) -> list[s
 
 def _headcount_faults(problem: Problem, rows: Rows) -> Iterator[str]:
     plan = problem.plan or Plan()
-    # The rows that stand for a clash have no symbol in most slots.
+    # A roster file's overlapping entries come as extra rows, which are blank in most slots.
     whole = [row for row in rows if plan.headcounts and all(row)]
     every = [day_symbols_of(problem, shifts_of(problem, row)) for row in whole]
     for day, shift, people in plan.headcounts:

@@ -20,7 +20,7 @@ def check_roster(problem: Problem, path: PathLike, *, charset: str | None = None
 
 
 def outcome_of(read: Roster) -> Outcome:
-    """If the file has `doubts`, the roster has the first of two things that clash."""
+    """Check a roster that has been read. Where two of its entries overlap, it keeps the first."""
     problem, rows = read.problem, read.rows
     # A day with an overlap is no one word, so the rules can say nothing true of it.
     clear = [place for place in range(len(rows)) if place not in read.clashes]

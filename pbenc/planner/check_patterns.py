@@ -16,7 +16,7 @@ from pbenc.planner.replanning import earlier_symbols
 from pbenc.planner.row_shifts import Shift, counted_in, day_symbols_of
 from pbenc.planner.terms import Plan
 
-# Reading a plan that repeats this many days on finds any match that a planner would write.
+# A cyclic plan is repeated for at least this many more days, to find matches across its end.
 _LEAST_CYCLIC_DAYS = 100
 
 

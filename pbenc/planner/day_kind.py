@@ -69,7 +69,7 @@ class DayKind(Kind[Staffing]):
 
         peak = int(model.need.sum(axis=1).max())
         if self.members:
-            # The LP is for one group. Staff are added to named ones only if those are too few.
+            # The LP takes only one group. The named staff are too few, so one more is the least.
             return max(peak - len(self.members), 1)
         if not peak:
             return 0

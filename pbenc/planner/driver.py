@@ -56,7 +56,7 @@ class Driver:
         return self.within(share * self.deadline.remaining)
 
     def settling(self, share: float) -> "Driver":
-        """Return a driver that takes more than this share of the time only to find a solution."""
+        """Return a driver that stops after this share of the time, once it has a solution."""
         return replace(self, settle_at=self.sharing(share).deadline)
 
     def reserving_construction_time(self) -> "Driver":

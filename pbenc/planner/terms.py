@@ -155,7 +155,7 @@ class Plan:
 
     @property
     def past_days(self) -> int:
-        """The kept days, which no rule can change. In a plan that repeats, they are yet to come."""
+        """The kept days that have been worked. In a plan that repeats, all are yet to come."""
         return 0 if self.is_cyclic else self.kept_days
 
 

@@ -86,7 +86,7 @@ class Layers:
 
 
 class Automaton(ABC):
-    """It reads the `positions` of a row, which are in the order in which the product reads them.
+    """An automaton over some `positions` of a row, in the order in which the product reads them.
 
     After `write`, `variable[layer][state]` is a state's variable, or 0 if it always holds. The ID
     of a transition is `clause[layer][state][symbol]`, or 0 if its target always holds. A transition

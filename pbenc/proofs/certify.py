@@ -27,9 +27,9 @@ from pbenc.runtime.workers.pool import TICK_SECONDS, Ended, Workers
 from pbenc.runtime.workers.serve import Job, Note
 
 Found = TypeVar("Found")
-# It is given the streams of the OPB file and of the proof, and its deadline.
+# A task is given the streams of the OPB file and of the proof, and its deadline.
 Task: TypeAlias = Callable[[BinaryIO, BinaryIO, Deadline], News]
-# It gets a line about the proofs under way, and the bound that the first has reached.
+# A callback for a line about the proofs under way, and the bound that the first has reached.
 Progress: TypeAlias = Callable[[str, int | None], object]
 
 # With a proof, the search has this share of the time limit.
@@ -142,7 +142,7 @@ class _Draft:
             self._reason = _reason(news.error)
 
     def publish(self) -> Certificate:
-        """A file that cannot be written must not cost the answer."""
+        """Put the files in place. A failure is only reported, so that the answer is kept."""
         if (latest := self.latest) is None:
             return Certificate(self._files, reason=self._reason)
         try:

@@ -127,7 +127,7 @@ class _Congruent:
         self._defined: dict[Claim, _Defined] = {}
 
     def define(self, claim: Claim) -> _Defined:
-        """Divide the weight plus what the number lacks of a multiple. The claim is no remainder."""
+        """Define the claim (span, r) as: the span's weight plus (-r mod step) has remainder 0."""
         if claim not in self._defined:
             derivation, first = self._derivation, self._derivation.last + 1
             own, shift = self._graph.expression(self._weight, claim[0]), -claim[1] % self._step

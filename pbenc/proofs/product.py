@@ -22,9 +22,9 @@ _CLAUSES: Table = attrgetter("clause")
 
 
 class Product:
-    """It reads the row's positions in `order`. A state has one of each automaton that is open.
+    """The product automaton, which reads the row's positions in `order`.
 
-    An automaton is open from its first position to its last.
+    Its state is a state of each automaton that is open: past its first position, but not its last.
     """
 
     def __init__(

@@ -115,7 +115,7 @@ def with_products(proof: Proof, rows: Sequence[RowConstraints], deadline: Deadli
 
 
 class _Shape(NamedTuple):
-    """A row's constraints in local numbers, where its symbols come first. Rows alike have one."""
+    """A row's constraints in local numbers, where its symbols come first. Equal rows share it."""
 
     sizes: tuple[int, ...]
     circuits: tuple[tuple[Circuit, tuple[int, ...]], ...]

@@ -10,8 +10,8 @@ FOR_SHIFTS = PenaltySettings(0.3, 3)
 SMALL_PROBLEM = 20_000
 # Up to this many productions, the search of the general model joins Frank-Wolfe after a head start.
 MODEST_PROBLEM = 600_000
-# The head start is this long if there is a pattern. That crosses the days' sequences, so the
-# general model has no decomposition, and only its slower searches can run.
+# The head start is this long if there is a pattern. Its constraint shares cells with those of the
+# days, so the general model has no decomposition, and only its slower searches can run.
 PATTERN_SECONDS = 15.0
 # A squared surplus is initially modelled by at least this many linear pieces. Each piece takes
 # time, and larger surpluses are rare.

@@ -63,8 +63,8 @@ class PlanKind(Kind[MultiDayProblem]):
     ) -> Incumbent[MultiDayProblem]:
         """Minimise each aim in turn, and then the cost.
 
-        Few rosters are as good as the best in an aim, so the searches seldom find one unaided. Each
-        later stage therefore begins near the incumbent, where every roster is.
+        Few rosters keep to the bound on an earlier aim, so the searches seldom find one unaided.
+        Each later stage therefore begins in a neighbourhood of the incumbent where all rosters do.
         """
         for aim in best.model.aims:
             least = self._improve(

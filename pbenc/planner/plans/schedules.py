@@ -36,7 +36,7 @@ from pbenc.planner.terms import Count, Plan, exact
 def schedule_of(
     problem: Problem, person: Employee, days: Days, shifts: Shifts, prices: PriceList, weight: int
 ) -> Schedule:
-    """`weight` is the person's in the unfairness."""
+    """Build the person's schedule. `weight` is their weight in the unfairness."""
     calendar, contract, plan = problem.calendar, person.contract, problem.plan or Plan()
     past = past_shifts(problem, person)
     week = np.array([calendar.week_of(shift.day) for shift in past], np.int64)
