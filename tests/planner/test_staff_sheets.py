@@ -167,3 +167,21 @@ def test_a_pound_sign_does_not_suggest_another_code_page(staff_of):
 def test_what_would_be_misread_is_refused(content, message, staff_of):
     with pytest.raises(InputError, match=message):
         staff_of(content)
+
+
+def test_a_weekday_with_no_column_is_free_beside_a_number_of_days_off(staff_of):
+    (ana,) = staff_of("Name,Days off,Mon,Tue,Wed,Thu,Fri\nAna,2,any,any,-,any,any\n")
+    assert (ana.contract.days_off, ana.contract.off_on, ana.available) == (2, (2,), None)
+
+
+@pytest.mark.parametrize(
+    ("content", "added", "days"),
+    [
+        ("Name,Days off\nAna,2\n", '"Wed"', (2,)),
+        (f"{WEEK}Ana,any,any,-,any,any,any,any\n", "2", (2,)),
+        ("Name,Days off,Mon,Tue\nAna,2,-,any\n", '"Wed"', (0, 2)),
+    ],
+)
+def test_a_number_and_a_list_of_days_off_both_hold(content, added, days, staff_of):
+    (ana,) = staff_of(content, more=f"[person.Ana]\ndays_off = {added}")
+    assert (ana.contract.days_off, ana.contract.off_on) == (2, days)

@@ -19,6 +19,7 @@ from pbenc.planner.readers.named_shifts import listed_shifts
 from pbenc.planner.readers.periods import days_of, periods_of, periods_when
 from pbenc.planner.readers.problem_file import (
     LARGEST,
+    NAMED_DAYS_OFF,
     OVERTIME_KEYS,
     PREMIUM_KEYS,
     WISH_KEYS,
@@ -133,7 +134,7 @@ def _contract(table: Table, calendar: Calendar, plan: Plan) -> Contract:
             key == "days_off" and type(value) is int
         ):
             given[key] = table.number(key, highest=7 if key == "days_off" else LARGEST)
-        elif key == "days_off":
+        elif key in ("days_off", NAMED_DAYS_OFF):
             given["off_on"] = tuple(
                 sorted({*(usual.off_on or ()), *days_of(table, key, value, calendar)})
             )

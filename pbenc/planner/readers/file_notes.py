@@ -7,6 +7,7 @@ from typing import Any
 from pbenc.planner.days import Calendar
 from pbenc.planner.explanation import listed
 from pbenc.planner.readers.problem_file import (
+    NAMED_DAYS_OFF,
     PERSON_KEYS,
     PREMIUM_KEYS,
     PROBLEM_KEYS,
@@ -17,8 +18,6 @@ from pbenc.planner.readers.problem_file import (
 
 # A rule with more different values than this is shown without them.
 MOST_VALUES = 3
-# A number of days off and a list of them are two rules, and both hold.
-_NAMED_DAYS_OFF = "a list of days_off"
 
 
 def note_days_outside(file: Table, people: list[Table], calendar: Calendar) -> None:
@@ -50,7 +49,9 @@ def _named_days(file: Table, people: list[Table]) -> Iterator[tuple[Table, str, 
         for key, value in table.data.items():
             if key in ("opening_hours", "available", "shifts", "pin") and isinstance(value, dict):
                 names = [item for name in value for item in items_of(name)]
-            elif key in ("days", "days_off", "leave") and not isinstance(value, int):
+            elif key in ("days", "days_off", NAMED_DAYS_OFF, "leave") and not isinstance(
+                value, int
+            ):
                 names = items_of(value)
             else:
                 continue
@@ -108,7 +109,7 @@ def _phrase(rule: str, usual: str | None, values: dict[str, str], staff: int) ->
         return f"{rule} = {', '.join(parts)}"
     if usual is None:
         return f"{rule} is set for {who(list(values))}"
-    change = "added to" if rule in (_NAMED_DAYS_OFF, "forbid", "leave") else "replaced"
+    change = "added to" if rule in (NAMED_DAYS_OFF, "forbid", "leave") else "replaced"
     own = f", and {change} for {who(list(values))}" if values else ""
     return f"{rule} {f'= {usual}' if usual else 'is set'} for everyone{own}"
 
@@ -116,9 +117,9 @@ def _phrase(rule: str, usual: str | None, values: dict[str, str], staff: int) ->
 def _rules(table: Table) -> dict[str, str]:
     """Each rule with its value, or with "" where that is too long to show."""
     return {
-        _NAMED_DAYS_OFF if key == "days_off" and type(value) is not int else key: _shown(value)
+        NAMED_DAYS_OFF if key == "days_off" and type(value) is not int else key: _shown(value)
         for key, value in table.data.items()
-        if key in PERSON_KEYS and key != "name"
+        if key in (*PERSON_KEYS, NAMED_DAYS_OFF) and key != "name"
     }
 
 

@@ -110,7 +110,10 @@ _TABLE_OF = {
     "pin": "days",
     "person": "people",
 }
-# Of hours and prices. Finer or larger ones would not stay exact in the solvers' whole numbers.
+# A number of days off and a list of them are two rules, and both hold. So that a person can have
+# both, from a staff sheet or `[person.NAME]`, the list moves to this key, which no file can use.
+NAMED_DAYS_OFF = "a list of days_off"
+# Hours and prices that are finer or larger than this would not stay exact as the solvers' integers.
 MOST_DECIMALS, LARGEST = 4, 10**6
 
 

@@ -12,7 +12,7 @@ from pbenc.planner import weekdays
 from pbenc.planner.readers.amounts import is_dash
 from pbenc.planner.readers.charsets import decode_text
 from pbenc.planner.readers.header_rows import TOP_ROWS, TOTAL
-from pbenc.planner.readers.problem_file import PERSON_KEYS, Table
+from pbenc.planner.readers.problem_file import NAMED_DAYS_OFF, PERSON_KEYS, Table
 from pbenc.planner.readers.sheets import Listing, Sheet, SheetRow, read_csv
 from pbenc.planner.readers.staff_cells import YES, Cells, parts_of, says_no
 from pbenc.planner.readers.staff_headings import (
@@ -154,16 +154,11 @@ class _StaffSheet:
             if leave := self._leave(row, first, last):
                 put("leave", [leave], first)
         for key, value in self._availability(row).items():
-            if key == "available" or not isinstance(data.get(key), int):
-                put(key, value, self._of(DAY)[0])
-            else:
-                put(
-                    "available",
-                    {day: _WHOLE_DAY for day in self._days.values() if day not in value},
-                    self._of(DAY)[0],
-                )
+            has_number = isinstance(data.get(key), int)
+            put(NAMED_DAYS_OFF if has_number else key, value, self._of(DAY)[0])
         places |= {day: sheet.place(row, column) for column, day in self._days.items()}
-        return replace(file, data=data, places=places).checked(PERSON_KEYS, "name")
+        keys = {**PERSON_KEYS, NAMED_DAYS_OFF: PERSON_KEYS["days_off"]}
+        return replace(file, data=data, places=places).checked(keys, "name")
 
     def _of(self, role: str) -> list[int]:
         return self._columns.get(role, [])

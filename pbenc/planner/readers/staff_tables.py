@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pbenc.errors import nearest
-from pbenc.planner.readers.problem_file import PERSON_KEYS, Table, items_of
+from pbenc.planner.readers.problem_file import NAMED_DAYS_OFF, PERSON_KEYS, Table, items_of
 from pbenc.size_limits import check_limit
 from pbenc.text import name_key
 
@@ -54,7 +54,7 @@ def _numbered(table: Table) -> list[Table]:
 
 
 def _with_additions(file: Table, people: list[Table]) -> list[Table]:
-    """Apply each `[person.NAME]`. Its leave and days off add, and its other keys replace."""
+    """Apply each `[person.NAME]`. Its leave and its list of days off add; other keys replace."""
     place_of = {name_key(person.data["name"]): place for place, person in enumerate(people)}
     for name, value in file.data.get("person", {}).items():
         tables = file.inner("person")
@@ -64,12 +64,23 @@ def _with_additions(file: Table, people: list[Table]) -> list[Table]:
         if not isinstance(value, dict):
             raise tables.error(name, f'write a table for {name}, such as {{ leave = "Wed" }}')
         keys = {key: own for key, own in PERSON_KEYS.items() if key not in ("name", "count")}
-        more, person = tables.inner(name).checked(keys, ""), people[place_of[name_key(name)]]
+        more = _with_days_off_apart(tables.inner(name).checked(keys, ""))
+        person = _with_days_off_apart(people[place_of[name_key(name)]])
         data = {**person.data, **more.data}
-        for key in ("leave", "days_off"):
-            both = [table.data.get(key) for table in (person, more)]
-            if all(own is not None and type(own) is not int for own in both):
-                data[key] = [day for own in both for day in items_of(own)]
+        for key in ("leave", NAMED_DAYS_OFF):
+            if key in person.data and key in more.data:
+                data[key] = [*items_of(person.data[key]), *items_of(more.data[key])]
         places = {key: person.place(key) for key in ("", *person.data) if key not in more.data}
-        people[place_of[name_key(name)]] = replace(more, data=data, places=places)
+        people[place_of[name_key(name)]] = replace(
+            more, data=data, places={**more.places, **places}
+        )
     return people
+
+
+def _with_days_off_apart(table: Table) -> Table:
+    """Move a list of days off to its own key, so that it and a number do not replace each other."""
+    if isinstance(table.data.get("days_off", 0), int):
+        return table
+    data = {NAMED_DAYS_OFF if key == "days_off" else key: own for key, own in table.data.items()}
+    places = {"": table.place(""), **table.places, NAMED_DAYS_OFF: table.place("days_off")}
+    return replace(table, data=data, places=places)
