@@ -103,6 +103,26 @@ def test_a_most_from_a_file_serves_for_each_day(plan, write):
     assert solve_roster(load_problem(plan(keys + "over_cost = 3"))).objective == 8 * 3
 
 
+def test_a_most_from_a_file_has_the_days_of_the_demand(write):
+    def most(days, keys="", day=None):
+        write("demand.csv", "day,time,desk\nMon,9:00-17:00,1\nTue,9:00-17:00,1")
+        write("most.csv", "day,time,desk\n{},9:00-17:00,2\n{},9:00-17:00,3".format(*days))
+        path = write("most.toml", f'demand = "demand.csv"\nmost = "most.csv"\n{keys}')
+        return load_problem(path, day=day).most[48::96, 0].tolist()
+
+    assert most(["Mon", "Tue"], day="Tue") == [3]
+    for day in None, "Tue":
+        with pytest.raises(InputError, match="must have one day, or the days and hours"):
+            most(["Tue", "Wed"], day=day)
+
+
+def test_a_most_from_a_file_takes_the_first_day_of_the_problem(write):
+    for name, people in ("demand.csv", 1), ("most.csv", 2):
+        write(name, f"day,time,desk\nMon,9:00-17:00,{people}\nTue,9:00-17:00,{people + 1}")
+    keys = 'demand = "demand.csv"\nmost = "most.csv"\nfirst_day = 2026-03-02'
+    assert load_problem(write("most.toml", keys)).most[48::96, 0].tolist() == [2, 3]
+
+
 @pytest.mark.slow
 def test_the_cheapest_number_of_staff(plan, write):
     rules, demand = (

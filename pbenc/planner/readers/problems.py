@@ -126,7 +126,7 @@ def _read(
         problem = replace(problem, sources=(*problem.sources, staff_sheet))
     problem = replace(problem, demand=reading.demand, dated=reading.first_day, reading=summary)
     if reading.calendar.is_plan or must_be_plan or _has_plan_keys(file, people or []):
-        problem = _with_plan(problem, reading, file, source, is_picked)
+        problem = _with_plan(problem, reading, file, source, whole, is_picked)
     calendar = replace(problem.calendar, skipped=reading.skipped)
     if rules is None and not named:
         problem = _with_fitting_rules(problem, people or [])
@@ -184,8 +184,14 @@ def _has_plan_keys(file: Table, people: list[Table]) -> bool:
 
 
 def _with_plan(
-    problem: Problem, reading: Reading, file: Table, source: Source, is_picked: bool
+    problem: Problem,
+    reading: Reading,
+    file: Table,
+    source: Source,
+    whole: Calendar,
+    is_picked: bool,
 ) -> Problem:
+    """`whole` has all the days of the demand file. If one `is_picked`, `reading` has only that."""
     is_cyclic = file.data.get("cyclic", False) and not is_picked
     calendar = replace(reading.calendar, is_plan=True, is_cyclic=is_cyclic)
     if calendar.slots % calendar.day_slots:
@@ -199,10 +205,11 @@ def _with_plan(
 
     def read_like_demand(path: Path) -> Reading:
         alike = replace(source, path=path, sheet=None, columns=None)
-        whole = read_demand(alike, lambda name, _: name, ())
-        if not is_picked or whole.calendar.length == 1:
-            return whole
-        return one_day_of(whole, str(reading.skipped + 1))
+        own = read_demand(alike, lambda name, _: name, ())
+        if own.calendar.length == 1 or not _may_begin_together(own.calendar, whole):
+            return own
+        own = replace(own, first_day=whole.first_day)
+        return one_day_of(own, str(reading.skipped + 1)) if is_picked else own
 
     plan = contracts.read_plan(
         file, calendar, problem.demand, read_like_demand, tuple(source.shifts)
@@ -211,6 +218,12 @@ def _with_plan(
         plan = replace(plan, headcounts=named_shifts.headcounts_of(reading, source.shifts))
     most = [file.beside("most")] if isinstance(file.data.get("most"), str) else []
     return replace(problem, plan=plan, sources=(*problem.sources, *most))
+
+
+def _may_begin_together(one: Calendar, other: Calendar) -> bool:
+    """Whether the first days have the same date and weekday, as far as both calendars say."""
+    pairs = (one.first_date, other.first_date), (one.weekday_of(0), other.weekday_of(0))
+    return all(first == second or None in (first, second) for first, second in pairs)
 
 
 def _with_fitting_rules(problem: Problem, people: list[Table]) -> Problem:
