@@ -34,7 +34,8 @@ class Linear:
     @staticmethod
     def of_terms(cell: Ints, symbol: Ints, weight: Ints, constant: int = 0) -> "Linear":
         """From terms that may repeat."""
-        check_size(np.abs(weight).sum(dtype=float))
+        # As an integer, the absolute value of -2^63 is negative.
+        check_size(np.abs(weight.astype(float)).sum())
         order = np.lexsort((symbol, cell))
         cell, symbol = cell[order], symbol[order]
         first = np.flatnonzero(run_starts(cell) | run_starts(symbol))

@@ -146,6 +146,7 @@ def test_a_failed_write_leaves_the_old_file(write):
         (lambda model, x: x.count("nigth"), "did you mean 'night'"),
         (lambda model, x: x.count("day") * 0.5 >= 1, "whole numbers"),
         (lambda model, x: x.count("day", weights=2**62), r"2\^60"),
+        (lambda model, x: x.count("day", weights=np.iinfo(np.int64).min), r"2\^60"),
         (lambda model, x: 1 <= x.count("day") <= 2, "no truth value"),
         (lambda model, x: Model().add(x.count("day") >= 1), "another model"),
         (lambda model, x: model.add(Regular("day")), "which cells"),
