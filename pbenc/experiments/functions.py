@@ -5,6 +5,8 @@ import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -51,7 +53,7 @@ def _is_users(module: ModuleType | None) -> bool:
 
 
 def _parts(item: Any, seen: dict[int, object]) -> Iterator[str]:
-    if isinstance(item, str | bytes | int | float | None):
+    if isinstance(item, str | bytes | int | float | Fraction | Decimal | range | None):
         yield repr(item)
     elif isinstance(item, set | frozenset):
         yield from sorted("".join(_parts(each, {})) for each in item)

@@ -3,6 +3,9 @@
 import csv
 import json
 import sys
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
 
 import pytest
 from own_encoders import by_transitions, ladder, partial_sums
@@ -118,6 +121,12 @@ def test_a_digest_follows_code_and_data_but_not_layout():
     ]
     digests = [function_digest(defined(text)) for text in (source, *same, *other)]
     assert (digests[0] == digests[1], len(set(digests))) == (True, 4)
+
+
+@pytest.mark.parametrize("kind", [range, Fraction, Decimal])
+def test_a_digest_follows_ranges_and_exact_numbers(kind):
+    first, same, other = (function_digest(partial(ladder, size=kind(n))) for n in (3, 3, 4))
+    assert first == same != other
 
 
 @pytest.mark.slow
