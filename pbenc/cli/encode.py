@@ -104,7 +104,7 @@ def encode(
     elif instance is None or instance.suffix == ".rules" or regex or symbols or activities:
         raise InputError("to encode a rules file or a regex, give the length of a word: --length N")
     else:
-        problem = read_problem(instance, rules, slot_minutes, charset, columns, sheet, day, staff)
+        problem = read_problem(context, instance)
         save = _problem_writer(problem, options, dialect)
     save_and_show(outputs, save)
 

@@ -43,6 +43,7 @@ class Format(StrEnum):
 
 
 def experiment(
+    context: typer.Context,
     instances: Annotated[
         list[Path], Argument(help="Demand, TOML problem, OPB, DIMACS or WCNF files.")
     ],
@@ -101,8 +102,7 @@ def experiment(
     def roster_at(path: Path) -> "Instance":
         from pbenc.planner.experiment import RosterInstance
 
-        problem = read_problem(path, rules, slot_minutes, charset, columns, sheet, day, staff)
-        return RosterInstance(problem)
+        return RosterInstance(read_problem(context, path))
 
     output = only_output(outputs)
     switches = Switches(constraints, literals, variables, polarity)

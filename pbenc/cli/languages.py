@@ -6,7 +6,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from pbenc.cli import options as shared
 from pbenc.cli.display import show_table
@@ -34,6 +34,7 @@ RulesFile = Annotated[Path | None, Argument(help="A rules file; or else give --r
 
 
 def sizes(
+    context: Context,
     instance: shared.Instance,
     as_json: shared.AsJson = False,
     rules: shared.Rules = None,
@@ -48,7 +49,7 @@ def sizes(
     from pbenc.experiments.tables import Table
     from pbenc.planner.sizes import STAGES, stage_sizes
 
-    found = stage_sizes(read_problem(instance, rules, slot_minutes, charset, columns, sheet, day))
+    found = stage_sizes(read_problem(context, instance))
     if as_json:
         print(json.dumps(found))
         return

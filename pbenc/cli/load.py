@@ -3,6 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from typer import Context
+
+from pbenc.cli.options import given_options
 from pbenc.cli.streams import say
 from pbenc.errors import InputError, note
 from pbenc.files import read_text
@@ -14,35 +17,19 @@ from pbenc.planner.clock import DEFAULT_SLOT_MINUTES
 if TYPE_CHECKING:
     from pbenc.planner.problem import Problem
 
+# The options that a command may have for reading its problem, named as `load_problem` names them.
+_FILES = "rules", "published", "after"
+_SETTINGS = "staff", "slot_minutes", "charset", "columns", "sheet", "day", "keep_until"
 
-def read_problem(
-    path: Path,
-    rules: Path | None,
-    slot_minutes: int | None,
-    charset: str | None,
-    columns: list[str] | None,
-    sheet: str | None,
-    day: str | None,
-    staff: int | str | None = None,
-    published: Path | None = None,
-    keep_until: str | None = None,
-    after: Path | None = None,
-) -> "Problem":
+
+def read_problem(context: Context, path: Path) -> "Problem":
+    """Load the problem with those of the command's options that say how to read it."""
     from pbenc.planner.readers.problems import load_problem
 
-    problem = load_problem(
-        path,
-        rules=rules,
-        staff=staff,
-        slot_minutes=slot_minutes,
-        charset=charset,
-        columns=columns,
-        sheet=sheet,
-        day=day,
-        published=published,
-        keep_until=keep_until,
-        after=after,
-    )
+    given = given_options(context)
+    options = {name: given[name] for name in _SETTINGS if name in given}
+    options |= {name: Path(given[name]) for name in _FILES if name in given}
+    problem = load_problem(path, **options)
     say(f"note: {problem.reading}")
     return problem
 

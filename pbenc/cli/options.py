@@ -28,11 +28,20 @@ def _apply_limits(context: typer.Context, settings: list[str] | None) -> None:
         context.with_resource(limits(**{name: number}))
 
 
+def given_options(context: typer.Context) -> dict[str, Any]:
+    """Return the parameters that stand on the command line, by name. Paths are still text."""
+    return {
+        name: value
+        for name, value in context.params.items()
+        if (source := context.get_parameter_source(name)) and source.name != "DEFAULT"
+    }
+
+
 def refuse_other_options(context: typer.Context, allowed: Collection[str], given: str) -> None:
     """Refuse an option that only applies to rosters, since it is probably a mistake."""
+    others = given_options(context).keys() - allowed
     for option in context.command.params:
-        source = context.get_parameter_source(option.name or "")
-        if option.name not in allowed and source and source.name != "DEFAULT":
+        if option.name in others:
             raise InputError(f"{given}, and {option.opts[0]} is for rosters")
 
 

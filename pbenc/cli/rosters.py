@@ -123,19 +123,7 @@ def solve(
         return
     if competition:
         raise InputError(f"{instance}: --competition takes an OPB, DIMACS or WCNF file")
-    problem = read_problem(
-        instance,
-        rules,
-        slot_minutes,
-        charset,
-        columns,
-        sheet,
-        day,
-        staff,
-        published,
-        keep_until,
-        after,
-    )
+    problem = read_problem(context, instance)
     check_roster_files(outputs, problem.sources)
     early = EarlyLines(as_json)
     with search_progress() as progress, suspecting(form.choices):
@@ -151,6 +139,7 @@ def solve(
 
 
 def check(
+    context: typer.Context,
     instance: shared.Instance,
     roster: Annotated[Path, Argument(help="A roster as CSV, xlsx or JSON, edited or not.")],
     outputs: shared.RosterFiles = None,
@@ -177,19 +166,7 @@ def check(
     from pbenc.planner.output.view import summary
     from pbenc.planner.readers.rosters import read_roster
 
-    problem = read_problem(
-        instance,
-        rules,
-        slot_minutes,
-        charset,
-        columns,
-        sheet,
-        day,
-        staff,
-        published,
-        keep_until,
-        after,
-    )
+    problem = read_problem(context, instance)
     check_roster_files(outputs := outputs or [], (*problem.sources, roster))
     read = read_roster(roster, problem, charset)
     outcome = outcome_of(read)
