@@ -44,7 +44,7 @@ def compete(
     outputs: Sequence[Path],
     proof: Path | None,
 ) -> None:
-    check_answer_files(outputs, path)
+    check_answer_files(outputs, [path])
     deadline = _DeadlineOrSignal(solve_options.deadline.at)
     try:
         file = read_in_time(path, deadline, sums)

@@ -27,12 +27,12 @@ from pbenc.runtime.result import Deadline, OutOfTimeError, Result
 _ROSTER_ENDINGS = ".csv", ".xlsx", ".html", ".htm", ".ics"
 
 
-def check_answer_files(outputs: Sequence[Path], path: Path) -> None:
+def check_answer_files(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
     for output in outputs:
         if ending_of(output) in _ROSTER_ENDINGS:
             raise InputError(f"{output}: a formula's answer is no roster; save it as .json or .txt")
         check_writable(output)
-        refuse_overwriting(output, [path])
+        refuse_overwriting(output, inputs)
 
 
 def read_in_time(path: Path, deadline: Deadline, sums: Choice) -> FormulaFile | None:
@@ -110,7 +110,7 @@ def solve_formula(
     outputs: Sequence[Path],
     proof: Path | None,
 ) -> None:
-    check_answer_files(outputs, path)
+    check_answer_files(outputs, [path])
     if (file := read_in_time(path, solve_options.deadline, sums)) is None:
         unread = FormulaFile(Formula(0), ending_of(path), Dialect(), {})
         return show_reply(reply_to(unread, Result(), has_proof=bool(proof)), as_json, outputs)

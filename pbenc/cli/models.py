@@ -40,8 +40,7 @@ def decode(
         from pbenc.cli.formulas import check_answer_files, show_reply
         from pbenc.formats.translation import decode_translation
 
-        for given in model, answer:
-            check_answer_files(outputs, given)
+        check_answer_files(outputs, [model, answer])
         show_reply(decode_translation(model, answer), as_json, outputs)
     else:
         raise InputError(
