@@ -10,7 +10,7 @@ from datetime import timedelta
 from itertools import groupby
 
 from pbenc.errors import note
-from pbenc.planner.readers.amounts import is_dash, is_number
+from pbenc.planner.readers.amounts import is_amount, is_number
 from pbenc.planner.readers.day_labels import (
     DAY_HEADING,
     SPREADSHEET_EPOCH,
@@ -202,13 +202,13 @@ def _day_texts(table: Listing, column: int) -> list[str]:
 
 def _holds_names(table: Listing, column: int) -> bool:
     cells = table.cells(column)
-    is_amount = any(is_number(cell) or is_dash(cell) or cell == "=" for cell in cells)
+    has_amounts = any(map(is_amount, cells))
     is_named = bool(_ACTIVITY_HEADING.fullmatch(table.heading(column)))
     is_remark = REMARK_HEADING.fullmatch(table.heading(column))
     return (
         bool(cells[0])
         and not is_remark
-        and (not is_amount or (is_named and not is_number(cells[0])))
+        and (not has_amounts or (is_named and not is_number(cells[0])))
     )
 
 

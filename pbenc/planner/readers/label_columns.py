@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from pbenc.errors import note
-from pbenc.planner.readers.amounts import is_dash, is_number
+from pbenc.planner.readers.amounts import is_amount, is_dash, is_number, read_number
 from pbenc.planner.readers.day_labels import (
     DAY_HEADING,
     Numbering,
@@ -88,7 +88,7 @@ def _are_lengths(cells: list[str], ranges: list[tuple[int, int]]) -> bool:
     """Whether the cells are the lengths of the `ranges`, in minutes or in rounded hours."""
     if not ranges or not all(map(is_number, cells)):
         return False
-    numbers = [float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")) for cell in cells]
+    numbers = [float(read_number(cell)) for cell in cells]
     pairs = list(zip(numbers, ranges, strict=True))
     return any(
         all(abs(number * unit - (end - begin)) <= unit / 20 for number, (begin, end) in pairs)
@@ -105,7 +105,7 @@ def _role(table: Listing, column: int, times: Times, days: Numbering) -> str:
         return "only describes the days"
     if _is_measure(table, column) and not _are_few_people(cells):
         return "holds hours, minutes or money (if it is an activity, name it with --column)"
-    if not any(is_number(cell) or is_dash(cell) or cell == "=" for cell in cells):
+    if not any(map(is_amount, cells)):
         return _role_of_words(table, column, column < times.columns[0])
     if LENGTH_HEADING.fullmatch(heading):
         cause = "seems to say how long each row lasts; write ranges such as 06:00-14:00 instead"

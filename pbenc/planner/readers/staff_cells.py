@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from pbenc.errors import InputError
-from pbenc.planner.readers.amounts import decimal_marks, is_dash, is_number
+from pbenc.planner.readers.amounts import decimal_marks, is_dash, is_number, read_number
 from pbenc.planner.readers.day_labels import SPREADSHEET_EPOCH, read_label
 from pbenc.planner.readers.problem_file import MOST_DECIMALS
 from pbenc.text import name_key
@@ -69,10 +69,8 @@ class Cells:
             amount = int(length[1]) + Decimal(length[2]) / 60
         elif not is_number(plain):
             raise InputError(f"{text[:40]!r} is not a number")
-        elif re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", plain) and plain[-4] not in self._marks:
-            raise InputError(f"{text} may be a fraction or thousands; write it another way")
         else:
-            amount = Decimal(plain.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+            amount = read_number(plain, self._marks)
         # A spreadsheet's formula leaves such figures as 12.209999999999999.
         rounded = round(float(amount), MOST_DECIMALS)
         return int(rounded) if rounded.is_integer() else rounded

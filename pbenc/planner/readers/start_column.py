@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain
 
 from pbenc.errors import note
-from pbenc.planner.readers.amounts import is_dash, is_number
+from pbenc.planner.readers.amounts import is_amount, is_number
 from pbenc.planner.readers.day_labels import DAY_HEADING, are_days, read_label
 from pbenc.planner.readers.headings import (
     LENGTH_HEADING,
@@ -70,9 +70,7 @@ def holds_text(table: Listing, column: int) -> bool:
     if TIME_HEADING.fullmatch(table.heading(column)):
         return not any(re.search(r"\d", cell) for cell in cells)
     texts = (text for text in bare(cells) if not read_label(text))
-    return not any(
-        is_number(t) or is_dash(t) or is_time(t) or read_range(t) or t == "=" for t in texts
-    )
+    return not any(is_amount(text) or is_time(text) or read_range(text) for text in texts)
 
 
 def _candidates(

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from pbenc.planner.readers.amounts import is_dash, is_number
+from pbenc.planner.readers.amounts import is_amount, is_number
 from pbenc.planner.readers.day_labels import DAY_HEADING, are_days, read_label
 from pbenc.planner.readers.header_rows import TOTAL
 from pbenc.planner.readers.headings import (
@@ -53,7 +53,7 @@ def first_time_across(rows: list[SheetRow], place: int) -> int | None:
 def has_amounts(rows: list[SheetRow], first: int) -> bool:
     """Whether the first row with anything from the column `first` on has a demand there."""
     cells = next((row.cells[first:] for row in rows if any(row.cells[first:])), [])
-    return any(is_number(cell) or is_dash(cell) or cell == "=" for cell in cells)
+    return any(map(is_amount, cells))
 
 
 def _are_hours(rows: list[SheetRow], place: int, first: int, cells: list[str]) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 
 from pbenc.errors import InputError, LimitError, nearest, note
 from pbenc.planner.clock import clock
+from pbenc.planner.readers.amounts import UNCOMPUTED
 from pbenc.planner.readers.sheets import Sheet, SheetRow, check_size
 from pbenc.size_limits import check_limit
 from pbenc.text import name_key, tidy
@@ -112,7 +113,7 @@ class Workbook:
         origin = self.origin if is_alone else f"{self.origin}, sheet {title!r}"
         texts = _texts(sheet)
         uncomputed = self._uncomputed(title, origin)
-        texts |= dict.fromkeys(uncomputed, "=")
+        texts |= dict.fromkeys(uncomputed, UNCOMPUTED)
         for merged in sheet.merged_cells.ranges:
             first = texts.get((merged.min_row, merged.min_col), "")
             if merged.min_row < merged.max_row or first[:1].isdigit():
