@@ -16,6 +16,7 @@ from pbenc.planner.readers.day_labels import (
     begins_with_day,
     names_several_days,
     read_label,
+    serial_date,
     why_no_day,
 )
 from pbenc.planner.readers.headings import (
@@ -44,7 +45,6 @@ _TIMES_MISSING = (
 # More numbered rows than this are slots, even under the heading "shift".
 _MOST_SHIFTS = 6
 # A date that has lost its format shows as a count of days, such as 46083, or as 20260302.
-_SERIAL_DATE = re.compile(r"[3-6][0-9]{4}")
 _DATE_AS_NUMBER = re.compile(r"4[0-9]{4}|20[0-9]{2}[01][0-9][0-3][0-9]")
 
 
@@ -53,7 +53,7 @@ def by_precision(table: Listing, columns: list[int]) -> list[int]:
 
     def has_dates(column: int) -> bool:
         cell = table.rows[0].cell(column)
-        if DAY_HEADING.fullmatch(table.heading(column)) and _SERIAL_DATE.fullmatch(cell):
+        if DAY_HEADING.fullmatch(table.heading(column)) and serial_date(cell):
             return True
         return bool(date_of(cell) or ((label := read_label(cell)) and label.dates))
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -11,8 +11,10 @@ from typing import NamedTuple
 from pbenc.errors import InputError
 from pbenc.planner import weekdays
 
+# A workbook keeps a date as its midnight.
+MIDNIGHT = " 00:00:00"
 # A date that has lost its format shows as the days since this one.
-SPREADSHEET_EPOCH = date(1899, 12, 30)
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
 _MONTHS = (
     "january januar janvier enero gennaio janeiro januari",
     "february februar fevrier febrero febbraio fevereiro februari",
@@ -89,6 +91,12 @@ def read_label(text: str) -> Label | None:
             if any(dates := _dates(found.groupdict())) and (not rest or weekdays.readings([rest])):
                 return Label(dates, bool(found["year"]), rest)
     return Label(weekday=text) if weekdays.readings([text]) else None
+
+
+def serial_date(text: str) -> str | None:
+    """Return the ISO date that a spreadsheet's count of days, such as 46083, stands for."""
+    is_serial = re.fullmatch(r"[3-6][0-9]{4}", text)
+    return str(_SPREADSHEET_EPOCH + timedelta(int(text))) if is_serial else None
 
 
 def begins_with_day(text: str) -> bool:

@@ -14,7 +14,7 @@ from pbenc.planner.days import Calendar
 from pbenc.planner.explanation import listed
 from pbenc.planner.problem import Problem
 from pbenc.planner.readers.charsets import decode_text
-from pbenc.planner.readers.day_labels import read_label
+from pbenc.planner.readers.day_labels import MIDNIGHT, read_label
 from pbenc.planner.readers.rosters import PLAN_COLUMNS, find_columns, parse_json
 from pbenc.planner.readers.sheets import Sheet, read_csv
 from pbenc.planner.readers.workbooks import Workbook, is_workbook
@@ -65,7 +65,7 @@ def _of_sheet(sheet: Sheet, problem: Problem) -> Iterator[Stretch]:
     for row in rows:
         who, day, begin, end, what = (without_formula_guard(row.cell(own)) for own in columns)
         is_on_duty = name_key(what) != name_key(problem.off_duty or "")
-        yield Stretch(who, day.removesuffix(" 00:00:00"), begin, end, is_on_duty, sheet.place(row))
+        yield Stretch(who, day.removesuffix(MIDNIGHT), begin, end, is_on_duty, sheet.place(row))
 
 
 def with_earlier(problem: Problem, stretches: list[Stretch], origin: str) -> Problem:

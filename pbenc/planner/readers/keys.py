@@ -6,19 +6,18 @@ Either may stand in a column beside the times, or in the header, which may have 
 import re
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 from itertools import groupby
 
 from pbenc.errors import note
 from pbenc.planner.readers.amounts import is_amount, is_number
 from pbenc.planner.readers.day_labels import (
     DAY_HEADING,
-    SPREADSHEET_EPOCH,
     Numbering,
     are_days,
     names_several_days,
     number_days,
     read_label,
+    serial_date,
     why_no_day,
 )
 from pbenc.planner.readers.headings import REMARK_HEADING, TIME_HEADING
@@ -193,9 +192,7 @@ def _holds_days(table: Listing, column: int, times_repeat: bool, is_chosen: bool
 
 def _day_texts(table: Listing, column: int) -> list[str]:
     def spelt(cell: str) -> str:
-        if re.fullmatch(r"[3-6][0-9]{4}", cell):
-            return str(SPREADSHEET_EPOCH + timedelta(int(cell)))
-        return f"Day {cell}" if cell.isdigit() else cell
+        return serial_date(cell) or (f"Day {cell}" if cell.isdigit() else cell)
 
     return list(map(spelt, filled_down(table.cells(column))))
 

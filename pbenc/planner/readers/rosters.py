@@ -14,7 +14,7 @@ from pbenc.planner.off_duty import by_name
 from pbenc.planner.outcome import DAY_VERSION, FORMAT_VERSION
 from pbenc.planner.problem import Employee, Problem
 from pbenc.planner.readers.charsets import decode_text
-from pbenc.planner.readers.day_labels import read_label
+from pbenc.planner.readers.day_labels import MIDNIGHT, read_label
 from pbenc.planner.readers.roster_grids import compare_grids
 from pbenc.planner.readers.sheets import Sheet, SheetRow, read_csv
 from pbenc.planner.readers.workbooks import Workbook, is_workbook
@@ -235,7 +235,7 @@ def _from_sheet(sheet: Sheet, problem: Problem) -> Roster:
 
 def _day(sheet: Sheet, row: SheetRow, column: int, calendar: Calendar) -> int:
     """As pbenc wrote it, or as a spreadsheet has respelt it."""
-    text, every = row.cell(column).removesuffix(" 00:00:00"), range(calendar.days)
+    text, every = row.cell(column).removesuffix(MIDNIGHT), range(calendar.days)
     label = read_label(text)
     days = (
         [day for day in every if name_key(calendar.key(day)) == name_key(text)]

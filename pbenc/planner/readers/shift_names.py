@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pbenc.errors import nearest
-from pbenc.planner.readers.day_labels import are_days
+from pbenc.planner.readers.day_labels import MIDNIGHT, are_days
 from pbenc.planner.readers.named_shifts import range_of
 from pbenc.planner.readers.sheets import Sheet, SheetRow
 from pbenc.planner.readers.spellings import date_of, is_time
@@ -46,4 +46,4 @@ def _heads_days(below: list[SheetRow], cell: str, column: int) -> bool:
     """A shift may be called `Day`, as the column of days is."""
     if name_key(cell) != "day":
         return False
-    return are_days([own.cell(column).removesuffix(" 00:00:00") for own in below[:1]])
+    return are_days([own.cell(column).removesuffix(MIDNIGHT) for own in below[:1]])

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from pbenc.errors import InputError
 from pbenc.planner.readers.amounts import decimal_marks, is_dash, is_number, read_number
-from pbenc.planner.readers.day_labels import SPREADSHEET_EPOCH, read_label
+from pbenc.planner.readers.day_labels import MIDNIGHT, read_label, serial_date
 from pbenc.planner.readers.problem_file import MOST_DECIMALS
 from pbenc.text import name_key
 
@@ -81,9 +81,9 @@ class Cells:
 
     def day(self, text: str) -> str:
         """Respell a date as ISO, and leave any other day as it is."""
-        text = text.removesuffix(" 00:00:00")
-        if re.fullmatch(r"[3-6][0-9]{4}", text):
-            return str(SPREADSHEET_EPOCH + timedelta(int(text)))
+        text = text.removesuffix(MIDNIGHT)
+        if dated := serial_date(text):
+            return dated
         if is_number(text) and not read_label(text):
             raise InputError(f"{text!r} may be a day or a number of days; write a date, or 'Day 5'")
         if not (label := read_label(text)) or not label.dates:

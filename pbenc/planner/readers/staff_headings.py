@@ -3,7 +3,7 @@
 import re
 
 from pbenc.planner import weekdays
-from pbenc.planner.readers.day_labels import read_label
+from pbenc.planner.readers.day_labels import MIDNIGHT, read_label
 from pbenc.planner.readers.problem_file import PERSON_KEYS
 from pbenc.text import name_key
 
@@ -49,4 +49,4 @@ def role_of(heading: str) -> str | None:
 
 
 def day_in(heading: str) -> str:
-    return heading.removesuffix(" 00:00:00")
+    return heading.removesuffix(MIDNIGHT)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from pbenc.errors import note
 from pbenc.planner.readers.amounts import is_number
-from pbenc.planner.readers.day_labels import read_label, why_no_day
+from pbenc.planner.readers.day_labels import MIDNIGHT, read_label, why_no_day
 from pbenc.planner.readers.header_rows import TOP_ROWS
 from pbenc.planner.readers.headings import (
     END_HEADING,
@@ -21,8 +21,6 @@ from pbenc.planner.readers.times_across import (
     says_day,
 )
 from pbenc.text import name_key
-
-_MIDNIGHT = " 00:00:00"
 
 
 @dataclass(frozen=True)
@@ -54,13 +52,13 @@ def _with_bare_dates(sheet: Sheet) -> Sheet:
         (row.number, column)
         for row in sheet.rows
         for column, cell in enumerate(row.cells)
-        if not cell.endswith(_MIDNIGHT) and date_of(cell)
+        if not cell.endswith(MIDNIGHT) and date_of(cell)
     ]
     rows, columns = {number for number, _ in timed}, {column for _, column in timed}
 
     def with_bare_dates(row: SheetRow) -> SheetRow:
         cells = [
-            cell.removesuffix(_MIDNIGHT) if column not in columns and date_of(cell) else cell
+            cell.removesuffix(MIDNIGHT) if column not in columns and date_of(cell) else cell
             for column, cell in enumerate(row.cells)
         ]
         return row if row.number in rows and len(rows) == 1 else row._replace(cells=cells)
