@@ -13,7 +13,7 @@ from pbenc.planner.readers.spellings import Period, bare, dates_of, read_times
 _PLAIN = re.compile(r"([1-9][0-9]?) ?[-\N{EN DASH}] ?([1-9][0-9]?)")
 _HALF_OF_DAY = re.compile(r"\d ?[ap]\.? ?m\b\.?\)?$", re.IGNORECASE)
 # A range that begins at this time or later is not written on a clock of 12 hours.
-_AFTERNOON = 13 * 60
+AFTERNOON = 13 * 60
 # A range of plain hours that begins before this one may have been meant for the afternoon.
 _FIRST_USUAL_HOUR = 6
 # Ranges that all end before this hour, such as 1-2 and 2-3, are likelier to count people.
@@ -63,7 +63,7 @@ def past_midnight(
         if end > begin:
             continue
         result[place] = begin, end + MINUTES_PER_DAY
-        if spans or end < 60 or begin >= _AFTERNOON or _HALF_OF_DAY.search(text):
+        if spans or end < 60 or begin >= AFTERNOON or _HALF_OF_DAY.search(text):
             continue
         # An end such as 07:59 closes the minute before 08:00.
         if begin - end > 1 or _PLAIN.fullmatch(bare([text])[0]):

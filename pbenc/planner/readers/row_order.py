@@ -9,14 +9,13 @@ from itertools import pairwise
 
 from pbenc.errors import note
 from pbenc.planner.clock import MINUTES_PER_DAY, clock
+from pbenc.planner.readers.ranges import AFTERNOON
 from pbenc.planner.readers.sheets import Sheet, SheetRow
 from pbenc.planner.readers.spellings import Period
 from pbenc.planner.readers.start_column import MORNING
 
 # A row may follow another this long after, across midnight. Later, it may be 1:00 after 12:00.
 LONGEST_STEP = 8 * 60
-# A range that begins earlier and ends before it begins may be 9-5.
-AFTERNOON = 13 * 60
 # The rest of a night begins before the first of these times, or ends by the second.
 _DEEP_NIGHT, _END_OF_NIGHT = 2 * 60, 8 * 60
 # A row that is longer than this is a shift, and not a step in a list of the day's 24 hours.
@@ -33,9 +32,11 @@ class RowOrder:
     _noted: set[str] = field(default_factory=set)
 
     def periods(self, timed: list[tuple[SheetRow, Period]]) -> list[Period]:
-        """The rows of one day and activity, in minutes since that day's midnight."""
+        """Return the rows of one day and activity, in minutes since that day's midnight.
+
+        `past_midnight` has already put the end of each range after its start.
+        """
         self._check_starts_differ(timed)
-        timed = [(row, _forward(period)) for row, period in timed]
         steps_back = [
             (row, above, own) for (_, above), (row, own) in pairwise(timed) if own[0] < above[0]
         ]
@@ -90,13 +91,6 @@ class RowOrder:
             self._noted.add(reading)
             place = self.sheet.place(row, self.column)
             note(f"{place}: the row at {clock(begin)}, like any other such row, is read {reading}")
-
-
-def _forward(period: Period) -> Period:
-    begin, end = period
-    if end is not None and end <= begin >= AFTERNOON:
-        return begin, end + MINUTES_PER_DAY
-    return period
 
 
 def _is_day_shift(begin: int, end: int | None) -> bool:
