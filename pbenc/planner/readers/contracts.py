@@ -16,7 +16,7 @@ from pbenc.planner.problem import Demand, Employee, Problem
 from pbenc.planner.readers import day_rules
 from pbenc.planner.readers.durations import read_rules
 from pbenc.planner.readers.named_shifts import listed_shifts
-from pbenc.planner.readers.periods import days_of, periods_of, periods_when
+from pbenc.planner.readers.periods import periods_of, periods_when
 from pbenc.planner.readers.problem_file import (
     LARGEST,
     NAMED_DAYS_OFF,
@@ -25,7 +25,7 @@ from pbenc.planner.readers.problem_file import (
     WISH_KEYS,
     Table,
 )
-from pbenc.planner.readers.times_by_day import resolved
+from pbenc.planner.readers.times_by_day import days_of, resolved
 from pbenc.planner.readers.timetable import Reading, with_activities
 from pbenc.planner.terms import NO_MOST, Contract, NamedShift, Overtime, Plan, Premium, Wish
 from pbenc.text import name_key

@@ -10,9 +10,8 @@ from pbenc.planner.day_symbols import NIGHT, NIGHTS, OFF, WORK, name_in, over_sy
 from pbenc.planner.days import Calendar
 from pbenc.planner.problem import Employee, Problem
 from pbenc.planner.readers.named_shifts import with_times
-from pbenc.planner.readers.periods import days_of
 from pbenc.planner.readers.problem_file import Table, items_of
-from pbenc.planner.readers.times_by_day import times_of
+from pbenc.planner.readers.times_by_day import days_of, times_of
 from pbenc.planner.terms import Contract, Count, CountLimit, Pin, Plan
 from pbenc.text import name_key
 

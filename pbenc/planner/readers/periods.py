@@ -8,21 +8,7 @@ from pbenc.errors import InputError
 from pbenc.planner.clock import MINUTES_PER_DAY, Periods, read_period, read_periods
 from pbenc.planner.days import Calendar
 from pbenc.planner.readers.problem_file import Table, items_of
-
-
-def days_of(table: Table, key: str, value: Any, calendar: Calendar) -> list[int]:
-    """One that lies outside the plan is left out, so that a file serves for any week."""
-    days = set[int]()
-    for item in items_of(value):
-        if (found := calendar.named(str(item).strip())) is None:
-            known = "a date such as 2026-03-07, " * bool(calendar.first_date)
-            known += "a weekday, " * bool(calendar.first_day)
-            hint = "" if known else "; the demand names no days"
-            raise table.error(
-                key, f"{str(item)!r} is no day: write {known}a number or a range{hint}"
-            )
-        days.update(found)
-    return sorted(days)
+from pbenc.planner.readers.times_by_day import days_of
 
 
 def periods_of(table: Table, key: str, calendar: Calendar) -> Periods | None:

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from pbenc.planner.clock import MINUTES_PER_DAY, clock, read_period
 from pbenc.planner.days import Calendar, DayRange
-from pbenc.planner.readers.periods import days_of
 from pbenc.planner.readers.problem_file import Table, items_of
 
 NOON = MINUTES_PER_DAY // 2
@@ -40,6 +39,21 @@ class _Entry(NamedTuple):
         own, wider = self.days.days, other.days.days
         inside = own if self.days.is_weekly else (own[0], own[-1])
         return len(own) < len(wider) and all(day in wider for day in inside)
+
+
+def days_of(table: Table, key: str, value: Any, calendar: Calendar) -> list[int]:
+    """One that lies outside the plan is left out, so that a file serves for any week."""
+    days = set[int]()
+    for item in items_of(value):
+        if (found := calendar.named(str(item).strip())) is None:
+            known = "a date such as 2026-03-07, " * bool(calendar.first_date)
+            known += "a weekday, " * bool(calendar.first_day)
+            hint = "" if known else "; the demand names no days"
+            raise table.error(
+                key, f"{str(item)!r} is no day: write {known}a number or a range{hint}"
+            )
+        days.update(found)
+    return sorted(days)
 
 
 def resolved(table: Table, key: str, calendar: Calendar) -> Table:
