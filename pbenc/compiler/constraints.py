@@ -306,7 +306,7 @@ def reformulate(
     return graph if is_given and encoding is None else choose_form(graph, encoding)
 
 
-def check_takes(encoder: SequenceEncoder, encoding: Encoding | None) -> None:
+def check_takes(encoder: SequenceEncoder, encoding: str | None) -> None:
     """Refuse the AND/OR graph for an encoder that takes only automata."""
     if encoding == Encoding.GRAMMAR and encoder.of_grammar is None:
         raise InputError(

@@ -18,14 +18,13 @@ from pbenc.compiler.constraints import (
     check_takes,
     encode,
     note_unknown_symbols,
-    reformulate,
 )
-from pbenc.compiler.costs import check_has_costs, has_costs, least_through, steps_of, with_costs
+from pbenc.compiler.costs import check_has_costs, least_through, steps_of, with_costs
 from pbenc.compiler.formula import Formula
 from pbenc.compiler.formulation import Formulation
-from pbenc.compiler.language import Encoding
-from pbenc.errors import InputError, choice, note
-from pbenc.languages.domains import Domains, Symbol, domain_mask, domain_sets, named_in
+from pbenc.errors import InputError, choice
+from pbenc.exports.reformulation import Reformulation
+from pbenc.languages.domains import Domains, Symbol, domain_sets, named_in
 from pbenc.modelling.id_pool import check_literal, check_pool, in_pool
 
 
@@ -86,22 +85,15 @@ def to_clauses(
             )
         check_literal(literal)
     check_pool(pool)
-    domains = [list(position) for position in literals]
-    form = None if encoding is None else choice(Encoding, encoding)
     chosen = Formulation.of(formulation, sequences=sequences, at_most_one=at_most_one)
-    check_takes(encoder := chosen.encoder(SequenceEncoder), form)
-    constraint = as_constraint(constraint, cyclic, named_in(domains))
-    note_unknown_symbols(constraint, domains)
-    if has_costs(constraint):
-        note("the clauses leave out the constraint's costs; to use those, see Model.cost")
-    graph = reformulate(constraint, len(domains), domains, form)
-    allowed = domain_mask(graph.symbols, len(domains), domains)
-    inputs = [literals[at][graph.symbols[symbol]] for at, symbol in np.argwhere(allowed).tolist()]
+    check_takes(encoder := chosen.encoder(SequenceEncoder), encoding)
+    made = Reformulation.of(constraint, list(map(tuple, literals)), cyclic, encoding)
+    graph, inputs = made.graph, [literals[at][symbol] for at, symbol in made.inputs]
 
     top = max((abs(int(literal)) for literal in given), default=0)
     formula = Formula(top)
     is_strong = choice(Strength, strength) == Strength.STRONG
-    formula.stamp(encode(graph, allowed, is_strong, encoder), np.array([inputs], np.int64))
+    formula.stamp(encode(graph, made.allowed, is_strong, encoder), np.array([inputs], np.int64))
     sizes = dict.fromkeys(map(len, literals))
     one_of = {size: exactly_one(size, chosen.encoder(AtMostOneEncoder)) for size in sizes}
     for position in literals:

@@ -363,7 +363,7 @@ def test_clauses_need_literals_and_a_pool(literals, pool, message):
 
 @pytest.mark.parametrize("priced", [Regular("a @2"), Grammar.parse("S -> a @2")])
 def test_clauses_say_that_they_leave_out_costs(priced):
-    with pytest.warns(UserWarning, match="leave out the constraint's costs"):
+    with pytest.warns(UserWarning, match="the constraint's costs are left out"):
         assert [5] in to_clauses(priced, [{"a": np.int64(5)}], IDPool(), cyclic=True)
 
 
