@@ -93,20 +93,22 @@ class IncrementalSolver:
 
     def _found(self, model: list[int], conditions: list[Any]) -> Result[Solution]:
         """The check can take longer than the query, so it waits until the solution is read."""
-        statement, cost = self._statement, None
+        statement = self._statement
 
         def decoded() -> Ints:
             return read_cells(self._cell_literals, truth_table(model, self._cell_variables))
 
-        def verified() -> Ints:
+        def verified(cells: Ints, cost: int | None = None) -> Ints:
             assumptions = [each.literal for each in conditions if isinstance(each, Condition)]
-            self._checker.check(cells := decoded(), cost, assumptions)
+            self._checker.check(cells, cost, assumptions)
             return cells
 
-        solution = Solution(statement.owner, verified)
         if statement.objective is None:
+            solution = Solution(statement.owner, lambda: verified(decoded()))
             return Result(solution, found_by=self._method)
-        cost = Evaluation(statement.symbols, decoded()).of_total(statement.objective)
+        cells = decoded()
+        cost = Evaluation(statement.symbols, cells).of_total(statement.objective)
+        solution = Solution(statement.owner, lambda: verified(cells, cost))
         return Result(solution, cost, found_by=self._method).times(
             statement.sign, statement.precision
         )
