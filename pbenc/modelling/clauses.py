@@ -22,7 +22,7 @@ class _Shape(NamedTuple):
     clauses: list[tuple[Linear, int]]
 
 
-class Clauses:
+class ClauseWriter:
     """The first `own` cells range over the model's `symbols`, and any later one over two values.
 
     `tick` is called between steps that may be long, so that it can stop the work.

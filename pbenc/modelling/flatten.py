@@ -24,7 +24,7 @@ from pbenc.compiler.linear import Linear, LinearConstraint
 from pbenc.compiler.model import ScopedConstraint, Spec
 from pbenc.compiler.reify import reified
 from pbenc.languages.domains import Alphabet, domain_lists
-from pbenc.modelling.clauses import Clauses, merged, weighted
+from pbenc.modelling.clauses import ClauseWriter, merged, weighted
 from pbenc.modelling.statement import Order, Statement
 from pbenc.modelling.terms import (
     Accepts,
@@ -91,7 +91,7 @@ class _Lowering:
     ) -> None:
         self._statement, self._graphs, self._deadline = statement, graphs, deadline
         self._own = len(statement.declared)
-        self._clauses = Clauses(self._own, len(statement.symbols), self._tick)
+        self._clauses = ClauseWriter(self._own, len(statement.symbols), self._tick)
         # For each auxiliary cell: how many values it has, and the cells that it depends on.
         self._values: list[int] = []
         self._reads: list[Ints] = []

@@ -12,7 +12,7 @@ import pytest
 from effort import sample
 
 from pbenc import Model, SolverError, excess, limits
-from pbenc.modelling.clauses import Clauses
+from pbenc.modelling.clauses import ClauseWriter
 from pbenc.runtime.result import Deadline
 
 
@@ -40,8 +40,8 @@ def test_flattening_stops_at_the_time_limit(solver, monkeypatch):
 
 
 def test_clauses_of_one_shape_are_worked_out_once(monkeypatch):
-    counted, count = [], Clauses.count
-    monkeypatch.setattr(Clauses, "count", lambda *given: counted.append(1) or count(*given))
+    counted, count = [], ClauseWriter.count
+    monkeypatch.setattr(ClauseWriter, "count", lambda *given: counted.append(1) or count(*given))
     assert len(far_apart(300)._spec().linear) == 300 * (5 * 2 * 26 + 1)
     assert len(counted) == 2 * 26
 
