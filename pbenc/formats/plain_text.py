@@ -20,8 +20,12 @@ HARD = -1
 _KIND = np.zeros(256, np.uint8)
 for _letters, _kind in (b"+-0123456789", "n"), (b"x~", "l"), (b"<>=", "r"), (b";", ";"):
     _KIND[list(_letters)] = ord(_kind)
+# These match the string of those kinds: terms and `;`, or constraints of one term or more.
 _OBJECTIVE, _CONSTRAINTS = re.compile(rb"(?:nl)*+;"), re.compile(rb"(?:(?:nl)++rn;)*+")
-_LARGEST_NAME = 10**9 - 1
+# The general reader takes `x` and a larger number for a name like any other.
+_LARGEST_VARIABLE = 10**9 - 1
+# Larger totals are left to the general readers, which turn to Python's integers at 2^60.
+_LARGEST_TOTAL = 2**59
 
 
 def plain_clauses(
@@ -45,11 +49,12 @@ def plain_clauses(
     weights = values[begins] if is_weighted else values[:0]
     if is_weighted:
         # A weight of 0 would be taken for the end of a clause.
-        if ((weights <= 0) & ~is_mark[begins]).any() or weights.sum(dtype=float) > 2**59:
+        if ((weights <= 0) & ~is_mark[begins]).any() or weights.sum(dtype=float) > _LARGEST_TOTAL:
             return None
         is_literal[begins] = False
     literals = values[is_literal]
     if (
+        # The last clause lacks its 0.
         values[-1:].any()
         or is_mark[is_literal].any()
         or np.abs(literals).max(initial=0) > variables
@@ -84,7 +89,7 @@ def plain_opb(text: bytes, tick: Tick) -> tuple[tuple[Ints, Ints] | None, Linear
     literals, weights, sizes, bounds, is_equality = map(
         np.concatenate, zip(*filter(None, parts), strict=True)
     )
-    if np.abs(weights).sum(dtype=float) + np.abs(bounds).sum(dtype=float) > 2**59:
+    if np.abs(weights).sum(dtype=float) + np.abs(bounds).sum(dtype=float) > _LARGEST_TOTAL:
         return None
     cut = len(literals) - int(sizes.sum())
     rows = LinearRows(offsets_from_sizes(sizes), literals[cut:], weights[cut:], bounds, is_equality)
@@ -100,15 +105,18 @@ def _statements(piece: bytes, form: re.Pattern[bytes]) -> _Statements | None:
         return None
     is_negated, is_inequality = first == ord("~"), (first == ord("<")) | (first == ord(">"))
     is_digit = (first >= ord("0")) & (first <= ord("9"))
+    # The bytes before a word's digits: a sign, `x` or `~x`, or all of a relation or a semicolon.
     skipped = (~is_digit).astype(np.int64) + (is_negated | is_inequality)
     terms, relations = np.flatnonzero(kind == ord("l")), np.flatnonzero(kind == ord("r"))
     if (
         (values := tokens.numbers(skipped)) is None
         or (second[is_negated] != ord("x")).any()
         or (second[is_inequality] != ord("=")).any()
+        # Numbers and literals have digits, and no other word has.
         or ((length > skipped) != ((kind == ord("n")) | (kind == ord("l")))).any()
+        # To the general reader, `x0` and `x01` are names.
         or (tokens.text[tokens.begin[terms] + skipped[terms]] == ord("0")).any()
-        or values[terms].max(initial=0) > _LARGEST_NAME
+        or values[terms].max(initial=0) > _LARGEST_VARIABLE
     ):
         return None
     values = np.where(is_negated | (first == ord("-")), -values, values)

@@ -14,6 +14,7 @@ Tick: TypeAlias = Callable[[], None]
 
 # Text is split into pieces of about this many bytes, whose arrays stay in the processor's cache.
 PIECE_BYTES = 1 << 19
+# Any number of this many digits fits 64 bits.
 MOST_DIGITS = 18
 
 
@@ -52,6 +53,7 @@ class Tokens(NamedTuple):
     @staticmethod
     def of(piece: bytes) -> "Tokens":
         text = np.frombuffer(b" " + piece + b"  ", np.uint8)
+        # Unsigned subtraction wraps round, so one comparison tests for the range from tab to CR.
         is_space = (text == ord(" ")) | (text - np.uint8(ord("\t")) <= ord("\r") - ord("\t"))
         edges = np.flatnonzero(is_space[1:] != is_space[:-1]) + 1
         return Tokens(text, edges[::2], edges[1::2])
