@@ -52,9 +52,8 @@ def to_minizinc(
     else:
         plain, reified = _clauses(made, values), _circuit(made, values)
     check = f'assert(length(word) = {length}, "{name} takes {length} variables",'
-    for head, body in (f"{name}(", plain), (f"{name}_reif(", reified):
-        verdict = ", var bool: holds" * (body is reified)
-        lines.append(f"predicate {head}array[int] of var int: word{verdict}) =\n  {check}")
+    for suffix, verdict, body in ("", "", plain), ("_reif", ", var bool: holds", reified):
+        lines.append(f"predicate {name}{suffix}(array[int] of var int: word{verdict}) =\n  {check}")
         lines.append(f"  let {{ array[int] of var int: x = array1d(word) }} in {body});")
     return "\n".join(lines) + "\n"
 

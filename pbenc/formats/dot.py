@@ -32,6 +32,7 @@ def to_dot(item: Drawable) -> str:
     elif isinstance(item, EpsilonNfa):
         stacks = ["⟨" + " ".join(map(str, item.stack(s))) + "⟩" for s in range(size[0])]
         moves_read = [(a, letter or "ε", b) for a, letter, b in item.transitions()]
+        # State 1 starts and state 0 accepts, where the automaton has those states.
         ends = [min(1, size[0] - 1)][: size[0]], [0][: size[0]]
         lines = _automaton(stacks, *ends, moves_read, ["node [shape=box, style=rounded]"])
     elif isinstance(item, LayeredAutomaton):

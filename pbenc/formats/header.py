@@ -15,7 +15,8 @@ from pbenc.size_limits import check_limit
 
 # Only the model of a plan needs the later version.
 FORMAT_VERSION, PLAN_VERSION = 1, 2
-_KNOWN = FORMAT_VERSION, PLAN_VERSION
+_KNOWN_VERSIONS = FORMAT_VERSION, PLAN_VERSION
+_COMMENT_MARKERS = b"*", b"c", b"%"
 _VARIABLE_COUNT = re.compile(rb"(?:\* #variable=|p w?cnf) +([0-9]{1,18})")
 _VARIABLE = re.compile(rb"[ -]([0-9]{1,10})\b")
 
@@ -69,7 +70,7 @@ def read_header(lines: Iterable[bytes], origin: str) -> dict[str, Any]:
     """The entries of a file that pbenc wrote; nothing for anyone else's."""
     entries: dict[str, Any] = {}
     for number, line in enumerate(lines, 1):
-        if line[:1] not in (b"*", b"c", b"%"):
+        if line[:1] not in _COMMENT_MARKERS:
             break
         key, separator, value = line[1:].decode(errors="replace").strip().partition("= ")
         if separator and key.isidentifier() and (entries or key == "pbenc"):
@@ -78,9 +79,9 @@ def read_header(lines: Iterable[bytes], origin: str) -> dict[str, Any]:
                 is_sound = _CHECKS.get(key, lambda _: True)(entries[key])
             except (ValueError, RecursionError):
                 is_sound = False
-            if not is_sound and entries.get("pbenc", FORMAT_VERSION) in _KNOWN:
+            if not is_sound and entries.get("pbenc", FORMAT_VERSION) in _KNOWN_VERSIONS:
                 raise InputError(f"{origin}, line {number}: '{key}=' is damaged")
-    if entries.get("pbenc", FORMAT_VERSION) not in _KNOWN:
+    if entries.get("pbenc", FORMAT_VERSION) not in _KNOWN_VERSIONS:
         raise InputError(f"{origin}: format version {entries['pbenc']} needs a newer pbenc")
     return entries
 
@@ -91,7 +92,7 @@ def read_preamble(path: PathLike) -> Preamble:
         lines, line = [], b""
         for line in stream:
             lines.append(line)
-            if line[:1] not in (b"*", b"c", b"%"):
+            if line[:1] not in _COMMENT_MARKERS:
                 break
         header = read_header(lines, str(path))
         counts = [int(found[1]) for found in map(_VARIABLE_COUNT.match, lines) if found]

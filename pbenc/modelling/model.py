@@ -16,9 +16,7 @@ from pbenc.backends.options import Backend, SolveOptions, SolverChoice
 from pbenc.cnf.functions import Choice, encoder_for
 from pbenc.cnf.registry import SumEncoder
 from pbenc.compiler.compile import own_formula
-from pbenc.compiler.constraints import (
-    SequenceConstraint,
-)
+from pbenc.compiler.constraints import SequenceConstraint
 from pbenc.compiler.costs import check_has_costs
 from pbenc.compiler.formula import Formula
 from pbenc.compiler.formulation import Formulation
