@@ -10,7 +10,6 @@ import numpy as np
 from pbenc.arrays import Ints
 from pbenc.errors import nearest, note
 from pbenc.languages.grammar.rules import Grammar
-from pbenc.planner.clock import Periods
 from pbenc.planner.days import WORKING_WEEK, Calendar
 from pbenc.planner.problem import Demand, Employee, Problem
 from pbenc.planner.readers import day_rules
@@ -25,7 +24,7 @@ from pbenc.planner.readers.problem_file import (
     WISH_KEYS,
     Table,
 )
-from pbenc.planner.readers.times_by_day import days_of, resolved
+from pbenc.planner.readers.times_by_day import days_of
 from pbenc.planner.readers.timetable import Reading, with_activities
 from pbenc.planner.terms import NO_MOST, Contract, NamedShift, Overtime, Plan, Premium, Wish
 from pbenc.text import name_key
@@ -47,7 +46,7 @@ def read_plan(
         if factor is None and extra is None:
             raise table.error("", "a premium needs a factor, an extra, or both")
         premiums.append(
-            Premium(_when(table, calendar), 1 if factor is None else factor, extra or 0)
+            Premium(periods_when(table, calendar), 1 if factor is None else factor, extra or 0)
         )
     if file.data.get("over_squared") and "over_cost" not in file.data:
         raise file.error("over_squared", "there is no over_cost to square")
@@ -86,7 +85,7 @@ def read_people(
             skills = tuple(_activity(table, "activities", skill, demand) for skill in skills)
         wishes = tuple(
             Wish(
-                _when(wish, calendar),
+                periods_when(wish, calendar),
                 1 if (cost := wish.number("cost")) is None else cost,
                 key == "prefer",
             )
@@ -98,7 +97,7 @@ def read_people(
             contract = replace(
                 contract, rules=read_rules(table.beside("rules"), demand.slot_minutes)
             )
-        available = periods_of(resolved(table, "available", calendar), "available", calendar)
+        available = periods_of(table, "available", calendar)
         people[name_key(name)] = Employee(
             name, skills, available, table.data.get("may_be_off", False), contract
         )
@@ -172,10 +171,6 @@ def check_overtime(file: Table, name: str, contract: Contract) -> None:
         cause = f"overtime begins above the least hours, but {name} has none"
         way_out = "write overtime = { factor = 1.5, above = 40 }, or overtime = 1 for no overtime"
         raise file.error("overtime", f"{cause}; {way_out}")
-
-
-def _when(table: Table, calendar: Calendar) -> Periods:
-    return periods_when(resolved(table, "times", calendar), calendar)
 
 
 def _activity(table: Table, key: str, name: object, demand: Demand) -> str:

@@ -12,7 +12,7 @@ from pbenc.planner.day_symbols import OFF, WORK
 from pbenc.planner.days import Calendar
 from pbenc.planner.readers.periods import shifts_listed
 from pbenc.planner.readers.problem_file import SHIFT_KEYS, Table, items_of
-from pbenc.planner.readers.times_by_day import resolved, times_of
+from pbenc.planner.readers.times_by_day import times_of
 from pbenc.planner.readers.timetable import Reading
 from pbenc.planner.terms import Headcount, NamedShift, Plan
 from pbenc.size_limits import check_limit
@@ -73,7 +73,7 @@ def listed_shifts(table: Table, calendar: Calendar, plan: Plan, value: Any) -> P
 
     value = {k: times(own) for k, own in value.items()} if isinstance(value, dict) else times(value)
     table = replace(table, data={**table.data, "shifts": value})
-    return shifts_listed(resolved(table, "shifts", calendar), calendar)
+    return shifts_listed(table, calendar)
 
 
 def with_times(table: Table, key: str, item: Any, plan: Plan) -> Any:

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 from pbenc.errors import InputError
 from pbenc.planner.clock import MINUTES_PER_DAY, Periods, read_period, read_periods
 from pbenc.planner.days import Calendar
 from pbenc.planner.readers.problem_file import Table, items_of
-from pbenc.planner.readers.times_by_day import days_of
+from pbenc.planner.readers.times_by_day import days_of, resolved
 
 
 def periods_of(table: Table, key: str, calendar: Calendar) -> Periods | None:
-    """The whole slots within the ranges."""
+    """Return the whole slots within the key's ranges of times, or None if it is not set."""
     if key not in table.data:
         return None
+    table = resolved(table, key, calendar)
     if calendar.is_plan:
         return _within(_by_day(table, key, calendar), calendar)
     try:
@@ -24,16 +24,16 @@ def periods_of(table: Table, key: str, calendar: Calendar) -> Periods | None:
 
 
 def periods_when(table: Table, calendar: Calendar) -> Periods:
-    """Of a table with `days` and `times`, either of which may be left out."""
+    """Return the slots of a table with `days` and `times`, either of which may be left out."""
+    times = resolved(table, "times", calendar).data.get("times", ["00:00-24:00"])
     days = days_of(table, "days", table.data["days"], calendar) if "days" in table.data else None
-    times = table.data.get("times", "00:00-24:00")
-    return _within(_spans(table, "times", times, days, calendar), calendar)
+    return _within(_spans(times, days, calendar), calendar)
 
 
 def shifts_listed(table: Table, calendar: Calendar) -> Periods:
     """On a plan that repeats, a shift may end past the last slot."""
     found = set()
-    for begin, end in _by_day(table, "shifts", calendar):
+    for begin, end in _by_day(resolved(table, "shifts", calendar), "shifts", calendar):
         if begin % 1 or end % 1:
             raise table.error(
                 "shifts", f"a shift must begin and end on a {calendar.slot_minutes}-minute slot"
@@ -48,18 +48,16 @@ def _by_day(table: Table, key: str, calendar: Calendar) -> Iterator[tuple[float,
     value = table.data[key]
     for name, times in value.items() if isinstance(value, dict) else [(None, value)]:
         days = None if name is None else days_of(table, key, name, calendar)
-        yield from _spans(table, key, times, days, calendar)
+        yield from _spans(times, days, calendar)
 
 
 def _spans(
-    table: Table, key: str, times: Any, days: list[int] | None, calendar: Calendar
+    times: list[str], days: list[int] | None, calendar: Calendar
 ) -> Iterator[tuple[float, float]]:
-    """In slots. A range that ends no later than it begins runs on into the next day."""
-    for text in items_of(times):
-        begin, end = (isinstance(text, str) and read_period(text, is_known_time=True)) or (0, None)
-        if end is None or begin >= MINUTES_PER_DAY or end > begin + MINUTES_PER_DAY:
-            raise table.error(key, f"{text!r} is not a range such as 09:00-17:00 or 22:00-06:00")
-        end += MINUTES_PER_DAY * (end <= begin)
+    """Yield, in slots, the ranges that `resolved` wrote, on these `days` or else on every day."""
+    for text in times:
+        begin, end = read_period(text) or (0, None)
+        assert end is not None
         has_eve = end > MINUTES_PER_DAY and not calendar.is_cyclic
         for day in range(-has_eve, calendar.days) if days is None else days:
             yield calendar.slot_at(day, begin), calendar.slot_at(day, end)

@@ -31,7 +31,6 @@ from pbenc.planner.readers.problem_file import (
 )
 from pbenc.planner.readers.publishing import read_publishing
 from pbenc.planner.readers.staff_tables import is_sheet, read_staff_tables
-from pbenc.planner.readers.times_by_day import resolved
 from pbenc.planner.readers.timetable import Reading, one_day_of
 from pbenc.planner.readers.weeks import is_weeks, read_weeks
 from pbenc.planner.terms import Contract, Plan
@@ -132,7 +131,7 @@ def _read(
         problem = _with_fitting_rules(problem, people or [])
     if "opening_hours" not in data and not named:
         _note_gaps(reading)
-    opening = periods_of(resolved(file, "opening_hours", calendar), "opening_hours", calendar)
+    opening = periods_of(file, "opening_hours", calendar)
     problem = replace(_with_off_duty(problem, file), opening=opening)
     if people is None:
         problem = _with_staff_count(problem, data.get("staff") if staff is None else staff)
