@@ -18,11 +18,10 @@ from zoneinfo import ZoneInfo
 
 from pbenc.errors import InputError, note
 from pbenc.files import PathLike, read_bytes, replacing
-from pbenc.planner.covers import stretches
 from pbenc.planner.day_symbols import clock_times
 from pbenc.planner.days import Calendar
 from pbenc.planner.outcome import Outcome
-from pbenc.planner.output.week import name_of
+from pbenc.planner.output.week import activities_of, name_of, steps_of
 from pbenc.planner.problem import Employee, Problem
 from pbenc.planner.replanning import published_shifts
 from pbenc.planner.row_shifts import Shift, shifts_of
@@ -158,12 +157,8 @@ class _Events:
         problem, calendar, event = self._problem, self._problem.calendar, icalendar.Event()
         times = clock_times(problem, shift.begin, shift.end)
         begin, end = (self._first + datetime.timedelta(shift.day, minutes=own) for own in times)
-        work = dict.fromkeys(own for own in shift.word if own in problem.demand.activities)
+        work = activities_of(problem, shift)
         what = ", ".join(filter(None, [name_of(problem, shift), *work])) or "no shift"
-        steps = (
-            f"{calendar.time(shift.begin + at)} {printable(symbol)}"
-            for symbol, at, _ in stretches(shift.word)
-        )
         # A decoded model has no identity, and keeps the UIDs of version 1.
         key = " ".join(
             filter(None, ["pbenc", problem.publishing.identity, name, str(begin.date())])
@@ -172,7 +167,7 @@ class _Events:
         event.add("dtstart", begin)
         event.add("dtend", end)
         event.add("summary", printable(f"{name}: {what}"))
-        event.add("description", "\n".join(steps))
+        event.add("description", "\n".join(map(printable, steps_of(calendar, shift))))
         if calendar.is_cyclic:
             count = (self._last - begin.date()).days // calendar.length + 1
             event.add("rrule", {"freq": "daily", "interval": calendar.length, "count": count})

@@ -2,9 +2,9 @@
 
 from itertools import groupby
 
-from pbenc.planner.covers import stretches
+from pbenc.planner.day_symbols import OFF
 from pbenc.planner.outcome import Outcome
-from pbenc.planner.output.week import name_of, times_of
+from pbenc.planner.output.week import LEAVE, activities_of, name_of, steps_of, times_of
 from pbenc.planner.problem import Problem
 from pbenc.planner.replanning import Change
 from pbenc.planner.row_shifts import Shift
@@ -48,25 +48,20 @@ def change_summary(outcome: Outcome) -> list[str]:
 
 
 def _sides(problem: Problem, change: Change, is_leave: bool) -> tuple[str, str]:
-    """If the times are the same, say what is done within them."""
+    """Describe the day before and after. If the two would read alike, list their stretches."""
     before, after = change.before, change.after
 
     def plain(shift: Shift) -> str:
-        work = dict.fromkeys(own for own in shift.word if own in problem.demand.activities)
-        what = ", ".join(work) * (len(problem.demand.activities) > 1)
+        what = ", ".join(activities_of(problem, shift)) * (len(problem.demand.activities) > 1)
         return " ".join(
             filter(None, [name_of(problem, shift), times_of(problem.calendar, shift), what])
         )
 
     def steps(shift: Shift) -> str:
-        parts = (
-            f"{problem.calendar.time(shift.begin + at)} {what}"
-            for what, at, _ in stretches(shift.word)
-        )
+        parts = steps_of(problem.calendar, shift)
         return f"{', '.join(parts)}, until {problem.calendar.time(shift.end, True)}"
 
     if before and after and plain(before) == plain(after):
         return steps(before), steps(after)
-    return plain(before) if before else "off", plain(
-        after
-    ) if after else "leave" if is_leave else "off"
+    free = LEAVE if is_leave else OFF
+    return plain(before) if before else OFF, plain(after) if after else free

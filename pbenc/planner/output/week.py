@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from pbenc.planner.costs import hours_of, overtime_of, pay_of
+from pbenc.planner.covers import stretches
 from pbenc.planner.day_symbols import NIGHT, OFF, clock_times, is_night
 from pbenc.planner.days import Calendar
 from pbenc.planner.outcome import Outcome
@@ -66,15 +67,22 @@ def _hours(hours: Fraction) -> str:
     return f"{float(hours):.2f}".rstrip("0").rstrip(".")
 
 
-def times_of(calendar: Calendar, shift: Shift, dash: str = "-") -> str:
-    return f"{calendar.time(shift.begin)}{dash}{calendar.time(shift.end, True)}"
+def times_of(calendar: Calendar, shift: Shift) -> str:
+    return f"{calendar.time(shift.begin)}-{calendar.time(shift.end, True)}"
+
+
+def steps_of(calendar: Calendar, shift: Shift) -> list[str]:
+    """Return each stretch of the shift with its start, as in `09:00 till`."""
+    return [f"{calendar.time(shift.begin + at)} {what}" for what, at, _ in stretches(shift.word)]
+
+
+def activities_of(problem: Problem, shift: Shift) -> list[str]:
+    return [symbol for symbol in dict.fromkeys(shift.word) if symbol in problem.demand.activities]
 
 
 def name_of(problem: Problem, shift: Shift) -> str:
-    times, named = (
-        clock_times(problem, shift.begin, shift.end),
-        (problem.plan or Plan()).named_shifts,
-    )
+    times = clock_times(problem, shift.begin, shift.end)
+    named = (problem.plan or Plan()).named_shifts
     return next((own.name for own in named if (own.begin, own.end) == times), "")
 
 
@@ -84,7 +92,7 @@ def money(amount: Fraction | float) -> str:
 
 
 def weeks_of(outcome: Outcome, shows_pay: bool = True) -> Iterator[Week]:
-    """None for one day or night without wages, whose timeline says it all."""
+    """Yield each week. One day or night without wages has none, as its timeline says it all."""
     problem, calendar, rows = outcome.problem, outcome.problem.calendar, outcome.roster or []
     people, changed = problem.employees(len(rows)), {own[:2] for own in outcome.changed}
     if calendar.length == 1 and not _has_pay(problem):
