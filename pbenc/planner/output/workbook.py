@@ -82,11 +82,8 @@ def _put_row(
 ) -> list[Any]:
     cells = []
     for column, value in enumerate(values, 1):
-        cells.append(
-            cell := sheet.cell(
-                number, column, printable(value) or None if isinstance(value, str) else value
-            )
-        )
+        shown = (printable(value) or None) if isinstance(value, str) else value
+        cells.append(cell := sheet.cell(number, column, shown))
         if isinstance(value, str) and value:
             # Set after the value, or a name such as "=Ana" would become a formula.
             cell.data_type, cell.number_format = "s", "@"
@@ -164,9 +161,8 @@ def _fill_day(sheet: Any, view: View, slots: range, date: str) -> None:
             if colour:
                 cell.fill = PatternFill("solid", fgColor=colour.removeprefix("#"))
 
-    for cell in _put_row(sheet, 1, [sheet.title, *map(view.calendar.time, slots)], is_bold=True)[
-        1:
-    ]:
+    _, *times = _put_row(sheet, 1, [sheet.title, *map(view.calendar.time, slots)], is_bold=True)
+    for cell in times:
         cell.alignment = Alignment(textRotation=90, horizontal="center")
     for name, row in view.rows_in(slots):
         own = row[slots.start : slots.stop]

@@ -71,9 +71,8 @@ def sheets_of(book: Workbook, name: str | None) -> tuple[list[Sheet], Numbering]
     titles = [title for title in book.visible if are_days([title])]
     titles = list(filter(book.has_numbers, titles))
     if name or len(titles) < 2 or "demand" in map(name_key, book.visible):
-        return [book.named(name) if name else book.likeliest("demand", "--sheet")], Numbering(
-            [0], None
-        )
+        sheet = book.named(name) if name else book.likeliest("demand", "--sheet")
+        return [sheet], Numbering([0], None)
     for title in book.titles:
         if title not in titles and book.has_numbers(title):
             cause = "names no day" if title in book.visible else "is hidden"

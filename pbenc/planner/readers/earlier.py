@@ -78,16 +78,16 @@ def with_earlier(problem: Problem, stretches: list[Stretch], origin: str) -> Pro
         own = by_name.setdefault(name_key(stretch.who), [])
         begin, end = (_minutes(text, stretch.place) for text in (stretch.begin, stretch.end))
         midnight = day * MINUTES_PER_DAY
-        own += [
-            (midnight + begin, midnight + end + MINUTES_PER_DAY * (end <= begin))
-        ] * stretch.is_on_duty
+        if stretch.is_on_duty:
+            own.append((midnight + begin, midnight + end + MINUTES_PER_DAY * (end <= begin)))
     shifts = {name: _joined(times) for name, times in by_name.items()}
     last = max((day for own in shifts.values() for day in own), default=min(days))
+    back = 0
     if not _has_dates(stretches):
         # With no dates, the roster ends just before the plan, on the weekday that fits.
         period = 7 if calendar.first_day and not stretches[0].day.lower().startswith("day") else 1
         back = -(-(last + 1) // period) * period
-    elif (back := 0) <= last:
+    elif last >= 0:
         cause = (
             f"it has shifts up to {calendar.key(last)}, and the plan begins on {calendar.key(0)}"
         )

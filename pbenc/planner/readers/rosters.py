@@ -203,11 +203,8 @@ def find_columns(sheet: Sheet, names: Sequence[str]) -> tuple[list[int], list[Sh
 def _from_sheet(sheet: Sheet, problem: Problem) -> Roster:
     (who, begin, end, what), rows = find_columns(sheet, COLUMNS)
     header = sheet.rows[-len(rows) - 1]
-    headings, roster, calendar = (
-        list(map(name_key, header.cells)),
-        Roster(problem),
-        problem.calendar,
-    )
+    headings = list(map(name_key, header.cells))
+    roster, calendar = Roster(problem), problem.calendar
     day = headings.index("day") if "day" in headings else None
     if day is None and calendar.length > 1:
         raise sheet.error(header, None, "a roster of several days needs a column 'day'")

@@ -89,10 +89,8 @@ def _sections(text: str, origin: str) -> dict[str, list[Line]]:
     sections: dict[str, list[Line]] = {name: [] for name in _LINES}
     name = ""
     for number, line in enumerate(text.split("\n"), 1):
-        place, line = (
-            f"{origin}, line {number}",
-            re.sub(r"\s*,\s*", ",", line.partition("#")[0].strip()),
-        )
+        place = f"{origin}, line {number}"
+        line = re.sub(r"\s*,\s*", ",", line.partition("#")[0].strip())
         if line.startswith("SECTION_") and line.removeprefix("SECTION_") in _LINES:
             name = line.removeprefix("SECTION_")
         elif line:
