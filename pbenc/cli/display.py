@@ -98,7 +98,7 @@ def show_table(table: "Table") -> None:
 
 
 def _figure(value: float | None) -> str:
-    """A whole number counts something, and any other is money."""
+    """Format a cost or a bound. An int is a count, and a float is money."""
     return "-" if value is None else f"{value:,.2f}" if isinstance(value, float) else str(value)
 
 

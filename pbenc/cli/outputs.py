@@ -42,6 +42,6 @@ def save_and_show(
 
 
 def note_unwritten(outputs: Sequence[Path], missing: str) -> None:
-    """A file of that name from an earlier run could be taken for this run's."""
+    """Name each file that was not written, since one from an earlier run may still be there."""
     for path in dict.fromkeys(outputs):
         say(f"note: there is no {missing}, so {path} was not written")

@@ -48,7 +48,7 @@ def change_summary(outcome: Outcome) -> list[str]:
 
 
 def _sides(problem: Problem, change: Change, is_leave: bool) -> tuple[str, str]:
-    """Describe the day before and after. If the two would read alike, list their stretches."""
+    """Describe what the day was and what it is. If the two read alike, list their stretches."""
     before, after = change.before, change.after
 
     def plain(shift: Shift) -> str:

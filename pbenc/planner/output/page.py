@@ -194,7 +194,7 @@ def _key(view: View) -> Iterator[str]:
 
 
 def _shift(view: View, name: str, row: list[str], slots: range) -> str:
-    """As much of it as lies in these slots."""
+    """Return the table row for the part of a person's shifts that lies in these slots."""
     calendar, own = view.calendar, row[slots.start : slots.stop]
     parts = [(s, slots[a], slots.start + b) for s, a, b in stretches(own) if s in view.colour]
     hours = sum(symbol in view.work for symbol in own) * calendar.slot_minutes / 60

@@ -20,7 +20,7 @@ _NIGHT, _LEAVE = f"white on {NIGHT_COLOUR}", f"black on {LEAVE_COLOUR}"
 
 
 def timeline(outcome: Outcome) -> Iterator[Text]:
-    """Lines of at most 80 columns; a long day goes on in further bands. Colour only repeats."""
+    """Yield lines of at most 80 columns, with a long day in several bands. Colour is optional."""
     view = View.of(outcome)
     for week in weeks_of(outcome) if outcome.problem.plan else ():
         yield from _grid(week, view.calendar)
@@ -68,7 +68,7 @@ def _totals(table: list[list[str]]) -> Iterator[Text]:
 
 
 def cut_apart(names: Sequence[str], width: int) -> dict[str, str]:
-    """Each name in so many columns. Those that begin alike keep their ends, or get a number."""
+    """Fit each name to the width. Names that begin alike keep their ends, or else get a number."""
 
     def cut(name: str, end: str = "") -> str:
         return set_cell_size(

@@ -67,7 +67,7 @@ class View:
         )
 
     def rows_in(self, slots: range) -> list[Row]:
-        """Of several days, only those who are on duty, in the order in which they start."""
+        """Return the rows to show. A plan shows only those on duty, in the order of their start."""
         if self.calendar.length == 1:
             return self.rows
         firsts = (

@@ -73,7 +73,7 @@ def read_plan(
 def read_people(
     tables: list[Table], calendar: Calendar, demand: Demand, plan: Plan
 ) -> tuple[Employee, ...]:
-    """What a person's table does not say is as in the plan's contract."""
+    """Return an employee for each table. The plan's contract supplies what a table leaves out."""
     people: dict[str, Employee] = {}
     for table in tables:
         name, skills = table.data["name"].strip(), table.data.get("activities")
@@ -151,7 +151,7 @@ def _contract(table: Table, calendar: Calendar, plan: Plan) -> Contract:
 
 
 def _overtime(table: Table) -> Overtime | None:
-    """A factor of 1 is no overtime, which exempts one person from everyone's."""
+    """Return None for a factor of 1, which exempts a person from the plan's overtime."""
     value, own, key = table.data["overtime"], table, "overtime"
     if isinstance(value, dict):
         own, key = table.inner("overtime").checked(OVERTIME_KEYS, "factor"), "factor"

@@ -67,7 +67,7 @@ def read_sheets(
 
 
 def sheets_of(book: Workbook, name: str | None) -> tuple[list[Sheet], Numbering]:
-    """One sheet, or one for each day."""
+    """Return the sheet of demand, or one sheet for each day, and the day of each."""
     titles = [title for title in book.visible if are_days([title])]
     titles = list(filter(book.has_numbers, titles))
     if name or len(titles) < 2 or "demand" in map(name_key, book.visible):
@@ -105,7 +105,10 @@ def _entries(
     is_one_of_several: bool,
     is_named: bool,
 ) -> list[Entry]:
-    """Of a sheet that begins on the day `first`. It `is_named` if its times were shifts' names."""
+    """Return the entries of a sheet that begins on the day `first`.
+
+    The sheet `is_named` if it gives its times by the names of shifts.
+    """
     table, entries = layout.table, []
     columns = list(
         zip(layout.activities, layout.columns.days.days, layout.columns.activities, strict=True)

@@ -30,7 +30,10 @@ _TIME_UNIT = re.compile(
 
 
 def split_at_header(sheet: Sheet) -> tuple[SheetRow | None, SheetRow, list[SheetRow]]:
-    """The header is the row above the first that holds demand. The row above that comes first."""
+    """Return the row over the header, the header, and the rows below it.
+
+    The header is the row just above the first that holds demand.
+    """
     rows = [r for r in sheet.rows if not (r.cell(0).startswith("# ") and len(r.filled) == 1)]
     if not rows:
         raise InputError(f"{sheet.origin}: the file is empty")

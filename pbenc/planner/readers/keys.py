@@ -37,7 +37,10 @@ _ACTIVITY_HEADING = re.compile(
 
 @dataclass(frozen=True)
 class Keys:
-    """For each row, or each column of numbers. `columns` are those that hold the rows' keys."""
+    """The day and the activity of each row, or of each column of numbers.
+
+    For rows, `columns` are the columns in which those days and activities stand.
+    """
 
     days: Numbering
     activities: list[str]
@@ -158,7 +161,7 @@ def _days_in(heading: str) -> str:
 
 
 def _days_and_names(headings: list[str]) -> tuple[list[str], list[str]] | None:
-    """Two header rows in one, as in `Mon till` or `till Mon`."""
+    """Split headings such as `Mon till` or `till Mon` into days and names, if all are such."""
     for pattern in (
         r"(?P<day>[^ _]+)[ _:-]+(?P<name>.+)",
         r"(?P<name>.+?)[ _:(-]+(?P<day>[^ _)]+)\)?",
@@ -212,7 +215,7 @@ def _holds_names(table: Listing, column: int) -> bool:
 def _numbered(
     table: Listing, column: int, labels: list[str], rest: list[tuple[object, str]]
 ) -> Numbering:
-    """Rows may go day by day, time by time, or activity by activity."""
+    """Number the days of the rows, which may be ordered by day, by time or by activity."""
 
     def of(places: Sequence[int], may_recur: bool) -> Numbering:
         return number_days(

@@ -103,7 +103,7 @@ def _check_width(table: Listing, above: SheetRow | None) -> None:
 def _grouped(
     table: Listing, keys: Keys, wanted: Container[str] | None = None
 ) -> tuple[Listing, Keys]:
-    """With the rows of each day and activity together, so that their times rise."""
+    """Sort the rows by day and activity, and keep only the `wanted` activities, if any are."""
     rank = {name: n for n, name in enumerate(dict.fromkeys(map(name_key, keys.activities)))}
     groups = [
         (day, rank[name_key(name)])

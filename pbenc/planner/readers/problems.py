@@ -160,7 +160,7 @@ def _check_numbers(file: Table) -> None:
 
 
 def _first_day(file: Table, reading: Reading) -> str | None:
-    """For a demand that has no dates."""
+    """Read the key `first_day`, which must agree with any dates or weekdays of the demand."""
     text, own = str(file.data["first_day"]), reading.calendar
     first = number_days([text], lambda _, cause: file.error("first_day", cause)).first_day
     if first is None:
@@ -226,7 +226,11 @@ def _may_begin_together(one: Calendar, other: Calendar) -> bool:
 
 
 def _with_fitting_rules(problem: Problem, people: list[Table]) -> Problem:
-    """The built-in rules, for a demand at the very edge of a day, or beside people's own rules."""
+    """Adapt the built-in rules, which begin and end a day with `rest`.
+
+    A plain day with demand in its first or last slot makes that rest optional. Where people have
+    rules of their own, it takes the name that those give to time off duty.
+    """
     if problem.plan is None and problem.demand.table[[0, -1]].any():
         return replace(problem, rules=problem.rules.replace("rest+", "rest*"))
     names = (_off_duty_in(table, problem) for table in people if "rules" in table.data)
@@ -236,7 +240,7 @@ def _with_fitting_rules(problem: Problem, people: list[Table]) -> Problem:
 
 
 def _off_duty_in(table: Table, problem: Problem) -> str | None:
-    """Of a person's own rules."""
+    """Return the symbol for time off duty in a person's own rules."""
     grammar = contracts.own_grammar(table, problem.demand)
     idle = [str(symbol) for symbol in grammar.symbols if symbol not in problem.demand.activities]
     for symbol in idle:
@@ -295,7 +299,7 @@ def _with_paid(problem: Problem, plan: Plan, file: Table) -> Problem:
 
 
 def _check_plan(problem: Problem, file: Table, people: list[Table]) -> None:
-    """Once all the contracts are known."""
+    """Make the checks that need every contract to be known."""
     plan = problem.plan or Plan()
     if plan.fair and problem.is_staff_free:
         raise file.error(
@@ -313,7 +317,7 @@ def _check_plan(problem: Problem, file: Table, people: list[Table]) -> None:
 
 
 def _for_one_day(problem: Problem, file: Table) -> Problem:
-    """Of several days, any may be off, and no one has room for a week's least hours."""
+    """Ease the contracts for one day of several: anyone may be off, and none has least hours."""
 
     def eased(contract: Contract) -> Contract:
         above = overtime_above(problem, contract)
@@ -333,7 +337,7 @@ def _column_names(columns: str | Iterable[object] | None) -> list[str] | None:
 
 
 def _note_gaps(reading: Reading) -> None:
-    """Hours that are left out are not closed, as whoever left them out may have meant."""
+    """Say that staff may work in a gap between a day's rows, which may be meant as closed."""
     calendar = reading.calendar
     by_day = groupby(reading.listed, lambda period: period[0] // calendar.day_slots)
     days = (list(periods) for _, periods in by_day)

@@ -222,7 +222,7 @@ class _Day:
         return symbols[0] if symbols else repr(cell[:40])
 
     def differences(self, listed: Rows, names: Mapping[str, str]) -> Iterator[str]:
-        """The first of each person."""
+        """Yield the first difference in each person's row."""
         people, off = self.people(listed), self.problem.off_duty
         for key in dict.fromkeys([*people, *listed]):
             row, shown = people.get(key, (None, {}))

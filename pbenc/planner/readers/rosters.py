@@ -24,15 +24,16 @@ from pbenc.text import name_key, without_formula_guard
 
 COLUMNS = "who", "from", "to", "what"
 PLAN_COLUMNS = "who", "day", "from", "to", "what"
-# Of the places where a workbook's sheets disagree, so many are named.
+# A message names at most this many places where a workbook's sheets disagree.
 MOST_DIFFERENCES = 10
 
 
 @dataclass
 class Roster:
-    """`clashes` says, by their place, where people are down for two things at once.
+    """A roster being read. `days` has each person's row, with None where the file says nothing.
 
-    A day holds the first of the two, and `doubles` has a day for each of the others.
+    `clashes` has, by a person's index, the messages for being down for two things at once. The
+    person's row keeps the first of the two, and `doubles` has an extra row for the second.
     `disagreements` are the lines that say where a workbook's other sheets were edited.
     """
 
@@ -68,7 +69,8 @@ class Roster:
         blank = off_duty = self.problem.off_duty or ""
         if self.problem.plan:
             return [symbol or blank for symbol in day]
-        # Release 0.1 chose this symbol by its name, for a day off and for what a sheet leaves out.
+        # In files of release 0.1, a day off and what a sheet leaves out have the symbol whose name
+        # suggests time off, which may differ from the problem's symbol for time off duty.
         named = by_name(self.problem.idle_symbols) or ""
         if person.may_be_off and set(day) == {named}:
             return [off_duty] * len(day)
@@ -231,7 +233,7 @@ def _from_sheet(sheet: Sheet, problem: Problem) -> Roster:
 
 
 def _day(sheet: Sheet, row: SheetRow, column: int, calendar: Calendar) -> int:
-    """As pbenc wrote it, or as a spreadsheet has respelt it."""
+    """Read a row's day, as pbenc wrote it or as a spreadsheet has respelt it."""
     text, every = row.cell(column).removesuffix(MIDNIGHT), range(calendar.days)
     label = read_label(text)
     days = (

@@ -66,7 +66,7 @@ class RowOrder:
         return not is_night and (self.has_days or not do_meet)
 
     def _onward(self, timed: list[tuple[SheetRow, Period]]) -> list[Period]:
-        """With the rows after midnight in the next morning."""
+        """Read the rows as running on in time, so that those after midnight are on the next day."""
         periods: list[Period] = []
         for row, (begin, end) in timed:
             before, until = periods[-1] if periods else (0, None)

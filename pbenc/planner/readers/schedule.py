@@ -18,9 +18,10 @@ _USE_RANGES = "write each row as a range, such as 09:00-10:00"
 def minutes_of_rows(
     sheet: Sheet, layout: Layout, slot_minutes: int, is_one_of_several: bool, is_named: bool
 ) -> list[tuple[int, int]]:
-    """Since the first midnight. The sheet `is_one_of_several` if each day has its own.
+    """Return the start and the end of each row, in minutes since the first midnight.
 
-    If it `is_named`, each row is a named shift of its day, whatever the order of the rows.
+    The sheet `is_one_of_several` if each day has its own. If it `is_named`, each row is a named
+    shift of its day, whatever the order of the rows.
     """
     rows, column, keys = layout.table.rows, layout.times.columns[0], layout.rows
     _note_offsets(sheet, rows, column)

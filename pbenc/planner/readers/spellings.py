@@ -43,12 +43,12 @@ def date_of(cell: str) -> str:
 
 
 def dates_of(cell: str) -> list[str]:
-    """A range may have two."""
+    """Return the dates in a cell, of which a range may have two."""
     return [found[1] for found in _DATE.finditer(cell)]
 
 
 def offset_of(cell: str) -> str:
-    """From UTC, as it is written."""
+    """Return the cell's offset from UTC as it is written, or nothing."""
     found = _ZONE.search(cell) if date_of(cell) else None
     return found[3] if found else ""
 
@@ -66,7 +66,7 @@ def shape(cell: str) -> tuple[str, ...]:
 
 
 def bare(cells: Sequence[str]) -> list[str]:
-    """Without dates, time zones, and words that every cell has, such as `Uhr`, `kl.` or `à`."""
+    """Strip dates, time zones, and words that every cell has, such as `Uhr`, `kl.` or `à`."""
     texts = list(map(_undated, cells))
     if all(map(is_number, texts)):
         return [f"{float(t):g}" if re.fullmatch(r"[\d.]+[eE].+", t) else t for t in texts]
@@ -94,7 +94,7 @@ def read_times(cells: Sequence[str]) -> list[Period | None]:
 
 @lru_cache(4096)
 def _undated(cell: str) -> str:
-    """Also without the seconds of an end such as 9:59:59, and the name in `Early (6-14)`."""
+    """Strip a date and its zone, the seconds of 9:59:59, and the name in `Early (6-14)`."""
     if (named := _NAMED.fullmatch(cell)) and SHIFT_NAME.fullmatch(named["name"]):
         cell = named["range"]
     cell = re.sub(r"(?<=:\d[49]):59$", "", cell)

@@ -42,7 +42,7 @@ class _Entry(NamedTuple):
 
 
 def days_of(table: Table, key: str, value: Any, calendar: Calendar) -> list[int]:
-    """One that lies outside the plan is left out, so that a file serves for any week."""
+    """Return the days named. Those outside the plan are left out, so a file serves any week."""
     days = set[int]()
     for item in items_of(value):
         if (found := calendar.named(str(item).strip())) is None:
@@ -90,7 +90,7 @@ def _note_no_times(table: Table, key: str, calendar: Calendar) -> None:
 
 
 def _entries(table: Table, key: str, name: str, value: Any, calendar: Calendar) -> list[_Entry]:
-    """One for each date or range of dates in the name, and one for all its weekdays."""
+    """Return an entry for each date or range of dates in the name, and one for its weekdays."""
     # This refuses a name that is no day.
     days_of(table, key, name, calendar)
     # In a sheet, each day's times have a cell of their own.
@@ -181,7 +181,7 @@ def times_of(table: Table, key: str, text: Any, calendar: Calendar) -> Times:
 
 
 def _written(times: Iterable[Times], calendar: Calendar) -> list[str]:
-    """A plain day has no next day, but its first hours are the end of the night before."""
+    """Format the ranges. On a plain day, the part after midnight wraps round to its start."""
     ranges = sorted(times)
     if not calendar.is_plan:
         midnight = max(calendar.slots * calendar.slot_minutes, MINUTES_PER_DAY)

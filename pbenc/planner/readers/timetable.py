@@ -41,7 +41,10 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Reading:
-    """A demand and when it is. In a file with times, `is_listed[slot, activity]` by some row."""
+    """A demand as it was read, with the `start`, `first_day` and `skipped` of its `Calendar`.
+
+    For a file with times, `is_listed[slot, activity]` says whether some row gives that demand.
+    """
 
     demand: Demand
     origin: str
@@ -131,7 +134,7 @@ def _has_handovers(entries: list[Entry]) -> bool:
 
 
 def one_day_of(whole: Reading, name: str) -> Reading:
-    """With its night, where the plan's days do not begin at midnight."""
+    """Pick the day with this name. If the plan's days do not begin at midnight, it has a night."""
     if not whole.entries:
         raise InputError(f"{whole.origin}: it has no times or days, so there is no day {name!r}")
     calendar = whole.calendar
@@ -154,7 +157,7 @@ def one_day_of(whole: Reading, name: str) -> Reading:
 
 
 def with_activities(reading: Reading, names: tuple[str, ...]) -> Reading:
-    """Those that it lacks are listed nowhere."""
+    """Give the reading these activities, in order. Those that it lacks have no demand."""
     assert reading.is_listed is not None
     own = reading.demand.activities
     columns = [own.index(name) if name in own else -1 for name in names]
@@ -165,7 +168,10 @@ def with_activities(reading: Reading, names: tuple[str, ...]) -> Reading:
 
 
 def _extent(entries: list[Entry], slot_minutes: int) -> tuple[int, int]:
-    """The start and the days. With nights past midnight, days begin when the earliest opens."""
+    """Return the minute at which the plan's days begin, and their number.
+
+    They begin at midnight, unless work runs past it; then they begin when the earliest opens.
+    """
     first, last = min(entry.begin for entry in entries), max(entry.end for entry in entries)
 
     def days_from(start: int) -> int:

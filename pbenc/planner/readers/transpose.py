@@ -25,7 +25,7 @@ from pbenc.text import name_key
 
 @dataclass(frozen=True)
 class _Turned(Sheet):
-    """Its column `n` is the file's row `lines[n]`, and its rows are the file's columns."""
+    """A transposed sheet. Its column `n` is the file's row `lines[n]`."""
 
     lines: list[int] = field(default_factory=list)
 
