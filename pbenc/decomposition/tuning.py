@@ -207,6 +207,9 @@ SURPLUS_BIAS = 1 / 3
 
 # If a target is decided within this time, the next is about twice as far above the lower bound.
 QUICK_SECONDS = 1.0
+# While no solution is known, a target also counts as quick within this multiple of the last one's
+# time. An infeasible problem is often as quick to refute at a high target as at a low one.
+STEADY_TIME = 1.5
 # Reduced-cost fixing at the next target may leave at most this many times as many arcs. Twice as
 # many arcs took ten times as long.
 STRIDE_GROWTH = 1.5

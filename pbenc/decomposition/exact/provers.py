@@ -34,6 +34,7 @@ def prove(
     dropped for lack of a solution until the heuristics have had `patience` seconds to find one.
     """
     problem, stride, answers, waiting = duals.problem, 0, 0, Deadline.after(patience)
+    last_seconds = 0.0
     while incumbent.is_open:
         if (least := next_cost(problem, bound := incumbent.bound)) > bound:
             # A bound above the LP's may come from any search, so it cannot be reported as exact
@@ -50,20 +51,22 @@ def prove(
             yield incumbent.record(replace(result, bound=rounded))
         if not is_settled and incumbent.is_open and incumbent.bound <= cost < incumbent.cost:
             raise SolverError("HiGHS could not settle a cost exactly; are the weights very large?")
-        is_quick = time.monotonic() - began < tuning.QUICK_SECONDS
-        stride = 2 * stride + 2 if is_quick else stride // 3
+        seconds = time.monotonic() - began
+        is_steady = not incumbent.has_solution and seconds < tuning.STEADY_TIME * last_seconds
+        stride = 2 * stride + 2 if seconds < tuning.QUICK_SECONDS or is_steady else stride // 3
+        last_seconds = seconds
         # The time to solve rises steeply with the number of arcs, so limit how fast that number
         # grows.
         most = max(tuning.STRIDE_GROWTH * _arcs(duals, cost), tuning.SMALL_PART)
         while stride and _arcs(duals, incumbent.aim(stride)) > most:
             stride //= 2
-        # If there is still no solution, the gap may be wide. A small problem is then solved with no
-        # cost limit, which closes the whole gap in one call.
+        # If there is still no solution, the gap may be wide. The cost limit is then dropped, which
+        # closes the whole gap in one call, if the problem is small or fixing deletes little.
         answers += 1
         if answers >= tuning.TARGETS_WITHOUT_SOLUTION and not (
             incumbent.has_solution or waiting.remaining
         ):
-            stride = problem.ceiling if problem.arcs <= tuning.WHOLE_ARCS else stride
+            stride = problem.ceiling if problem.arcs <= max(tuning.WHOLE_ARCS, most) else stride
 
 
 def _arcs(duals: Duals, cost: int) -> int:
