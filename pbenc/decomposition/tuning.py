@@ -221,6 +221,13 @@ WHOLE_ARCS = 10_000
 INTEGRALITY = 0.01
 # A branching counts as gaining at least about this share, so that no pseudocost is 0.
 LEAST_GAIN = 0.02
+# In an aggregate's typical change, each node has this times the weight of the next.
+CHANGE_MEMORY = 0.9
+# This is added to every typical change, since the estimates rest on few nodes.
+LEAST_CHANGE = 0.1
+# Each kind of endpoint has at most this many prefix sums, so that their terms stay linear in the
+# length of a row.
+MOST_PREFIXES = 100
 # The interior point method stops at this relative gap in a node. At 1e-4 the trees are larger.
 NODE_TOLERANCE = 1e-6
 # A node's LP may violate a bound at this many times its parent's gap, plus as many cost units.
@@ -369,7 +376,9 @@ class PenaltySettings(NamedTuple):
 # cuts raise the bound little, and make every sweep slower.
 FOR_RESOURCES = PenaltySettings(1, 0, cut_rounds=4)
 
-# The labelling algorithm gives up when it has this many labels, or would extend this many at once.
+# The labelling algorithm
+
+# The algorithm gives up when it has this many labels, or would extend this many at once.
 MOST_LABELS = 5_000_000
 # Its first cost limit is this share of the mean cost above the bound.
 FIRST_LABELLING_STRIDE = 0.005

@@ -15,7 +15,9 @@ from pbenc import Model, Regular
 from pbenc.decomposition.bounds.duals import Duals
 from pbenc.decomposition.bounds.relaxation import relax_or_refute
 from pbenc.decomposition.detect.blocks import find_decomposition
+from pbenc.decomposition.exact import endpoints
 from pbenc.decomposition.exact.aggregate_mip import AggregateSearch
+from pbenc.decomposition.exact.branching import BranchingRule
 from pbenc.decomposition.exact.endpoints import linking_values, with_endpoints
 from pbenc.decomposition.heuristics.multi_start import loops, restarts
 from pbenc.decomposition.incumbent import SharedIncumbent
@@ -128,10 +130,12 @@ def test_branching_on_aggregates_finds_the_optimum_and_refutes_less():
             assert (settled.cost, settled.bound) == (best, best), seed
 
 
-def test_endpoints_count_the_idle_runs_and_leave_the_words_alone():
+@pytest.mark.parametrize("most_prefixes", [100, 2])
+def test_endpoints_count_the_idle_runs_and_leave_the_words_alone(most_prefixes, monkeypatch):
+    monkeypatch.setattr(endpoints, "MOST_PREFIXES", most_prefixes)
     counted = 0
     for _, duals, _ in covers():
-        wider = with_endpoints(problem := duals.problem)
+        wider, group = with_endpoints(problem := duals.problem)
         flows, ends = [], 0
         for block, marked in zip(problem.blocks, wider.blocks, strict=True):
             graph = block.hypergraph
@@ -142,7 +146,22 @@ def test_endpoints_count_the_idle_runs_and_leave_the_words_alone():
             ends += 2 * sum(
                 not any(own.is_counted[s] for own in problem.coefficient_sets) for s in symbols
             )
-        values, own = np.split(linking_values(wider, flows), [len(problem.linking)])[::-1]
-        assert (values.sum(), own.tolist()) == (ends, linking_values(problem, flows).tolist())
+        values = linking_values(wider, flows)
+        assert values[group == 0].tolist() == linking_values(problem, flows).tolist()
+        assert values[group % 2 == 1].sum() == ends
+        assert (values <= wider.linking.high)[group > 0].all()
+        for singles in range(1, group.max(), 2):
+            prefixes, sums = values[group == singles + 1], values[group == singles].cumsum()
+            assert len(prefixes) <= most_prefixes
+            assert prefixes[-1] == sums[-1]
+            assert most_prefixes < len(sums) or prefixes.tolist() == sums[1:].tolist()
         counted += ends
     assert counted
+
+
+def test_the_branching_rule_prefers_an_aggregate_that_branching_has_not_moved():
+    rule, values = BranchingRule(np.zeros(3, int)), np.array([2.0, 0.5, 1.3])
+    assert rule.choose(values) == 1
+    rule.record_change(np.array([0, 0.5, 0.01]))
+    assert rule.choose(values) == 2
+    assert rule.choose(np.rint(values)) is None

@@ -21,6 +21,7 @@ from pbenc.arrays import Floats, Ints
 from pbenc.decomposition import tuning
 from pbenc.decomposition.bounds.duals import Duals
 from pbenc.decomposition.bounds.relaxation import relax_by_flow
+from pbenc.decomposition.exact.branching import BranchingRule
 from pbenc.decomposition.exact.endpoints import linking_values, with_endpoints
 from pbenc.decomposition.flow import METHOD, FlowModel
 from pbenc.decomposition.incumbent import SharedIncumbent
@@ -37,27 +38,27 @@ class _Node(NamedTuple):
 
 
 class AggregateSearch:
-    """A `Prover`. It keeps its pseudocosts from one cost limit to the next.
+    """A `Prover`. It keeps what its branching rule has learnt from one cost limit to the next.
 
     The limit falls during a call if another search improves the `incumbent`.
     """
 
     def __init__(self, incumbent: SharedIncumbent) -> None:
         self._incumbent = incumbent
-        self._gains: dict[int, list[float]] = {}
+        self._rule: BranchingRule | None = None
 
     def __call__(self, duals: Duals, cost: int) -> Iterator[Result[Ints]]:
         if (problem := duals.after_fixing_bounds(cost)) is None:
             yield Result(bound=cost + 1, method=METHOD)
             return
-        root = _solved(
-            with_endpoints(problem), cost, duals.gap(cost) / duals.problem.scale / problem.unit
-        )
+        counted, group = with_endpoints(problem)
+        rule = self._rule = self._rule or BranchingRule(group)
+        root = _solved(counted, cost, duals.gap(cost) / duals.problem.scale / problem.unit)
         nodes, leaves = [root] if root else [], []
         while nodes:
             node, cost = nodes.pop(), min(cost, self._incumbent.cost - 1)
-            if (aggregate := self._choose(node.values)) is not None:
-                nodes += self._children(node, aggregate, cost)
+            if (aggregate := rule.choose(node.values)) is not None:
+                nodes += _children(node, aggregate, cost, rule)
                 continue
             leaves.append(node.problem)
             for found in _by_flow(problem, _rounded(node), cost, tuning.PART_SECONDS):
@@ -72,39 +73,28 @@ class AggregateSearch:
             bound = min(bound, best.bound or 0)
         yield Result(bound=bound, method=METHOD)
 
-    def _choose(self, values: Floats) -> int | None:
-        """Choose a fractional aggregate by its pseudocost, or None if there is none."""
-        distance = np.abs(values - np.rint(values))
-        if not len(fractional := np.flatnonzero(distance > tuning.INTEGRALITY)):
-            return None
-        every = [gain for gains in self._gains.values() for gain in gains]
-        usual = sum(every) / max(len(every), 1) + tuning.LEAST_GAIN
 
-        def score(aggregate: int) -> float:
-            gains = self._gains.get(aggregate, [])
-            return math.sqrt(distance[aggregate]) * (sum(gains) + usual) / (len(gains) + 1)
+def _children(node: _Node, aggregate: int, cost: int, rule: BranchingRule) -> list[_Node]:
+    """A child's gain is the share of the arcs or of the gap that it removes."""
+    linking, below = node.problem.linking, math.floor(node.values[aggregate])
+    ranges = (linking.low[aggregate], below), (below + 1, linking.high[aggregate])
+    children = [
+        _solved(_bounded(node.problem, aggregate, low, high), cost, node.gap)
+        if low <= high
+        else None
+        for low, high in ranges
+    ]
 
-        return max(fractional.tolist(), key=score)
+    def gain(child: _Node | None) -> float:
+        if child is None:
+            return 1
+        of_gap = 1 - child.gap / node.gap if node.gap > tuning.LEAST_GAIN else 0
+        return max(1 - child.problem.arcs / node.problem.arcs, of_gap, tuning.LEAST_GAIN**2)
 
-    def _children(self, node: _Node, aggregate: int, cost: int) -> list[_Node]:
-        """A child's gain is the share of the arcs or of the gap that it removes."""
-        linking, below = node.problem.linking, math.floor(node.values[aggregate])
-        ranges = (linking.low[aggregate], below), (below + 1, linking.high[aggregate])
-        children = [
-            _solved(_bounded(node.problem, aggregate, low, high), cost, node.gap)
-            if low <= high
-            else None
-            for low, high in ranges
-        ]
-
-        def gain(child: _Node | None) -> float:
-            if child is None:
-                return 1
-            of_gap = 1 - child.gap / node.gap if node.gap > tuning.LEAST_GAIN else 0
-            return max(1 - child.problem.arcs / node.problem.arcs, of_gap, tuning.LEAST_GAIN**2)
-
-        self._gains.setdefault(aggregate, []).append(math.sqrt(math.prod(map(gain, children))))
-        return sorted(filter(None, children), key=lambda child: (child.gap, child.problem.arcs))
+    rule.record_gain(aggregate, math.sqrt(math.prod(map(gain, children))))
+    for child in filter(None, children):
+        rule.record_change(child.values - node.values)
+    return sorted(filter(None, children), key=lambda child: (child.gap, child.problem.arcs))
 
 
 def _bounded(
