@@ -12,7 +12,7 @@ from pbenc.languages.domains import domain_lists
 from pbenc.languages.grammar.cyk import leaves_of
 from pbenc.languages.grammar.rules import Grammar
 from pbenc.languages.grammar.weighted_cyk import cheapest_word
-from pbenc.runtime.result import Result
+from pbenc.runtime.result import BY_INSPECTION, Result
 
 # A derivation is a shortest hyperpath, as in the decomposition's own search of such a model.
 METHOD = "shortest path"
@@ -34,7 +34,7 @@ def applies(spec: Spec) -> bool:
 def search(spec: Spec) -> Iterator[Result[Ints]]:
     """Yield nothing if a table would pass its limit."""
     if not spec.allowed.any(axis=1).all():
-        yield Result(is_infeasible=True, method="inspection")
+        yield Result(is_infeasible=True, method=BY_INSPECTION)
         return
     cost, index = spec.costs()[0], {symbol: n for n, symbol in enumerate(spec.symbols)}
     solution = np.where(spec.allowed, cost, FAR).argmin(axis=1)

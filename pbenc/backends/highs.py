@@ -25,7 +25,7 @@ from pbenc.decomposition.flow import FlowModel, add_flow, define_counts, is_prec
 from pbenc.decomposition.fold import hypergraph_of
 from pbenc.errors import LimitError
 from pbenc.runtime.mip import Program
-from pbenc.runtime.result import Result
+from pbenc.runtime.result import BY_INSPECTION, Result
 
 
 def search(spec: Spec, seed: int = 0) -> Iterator[Result[Ints]]:
@@ -35,7 +35,7 @@ def search(spec: Spec, seed: int = 0) -> Iterator[Result[Ints]]:
         yield from search_cells(spec, seed)
         return
     if decomposition is None:
-        yield Result(is_infeasible=True, method="inspection")
+        yield Result(is_infeasible=True, method=BY_INSPECTION)
     elif decomposition.problem.rows == len(decomposition.problem.blocks) or not is_precise(
         decomposition.problem
     ):

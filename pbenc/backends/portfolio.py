@@ -31,7 +31,7 @@ from pbenc.decomposition.one_row.search import search_one_row
 from pbenc.decomposition.problem import BlockProblem
 from pbenc.errors import LimitError
 from pbenc.runtime.callbacks import streamed
-from pbenc.runtime.result import Result
+from pbenc.runtime.result import BY_INSPECTION, Result
 
 
 def decompose(model: FlatModel) -> Iterator[Decomposition | Result[Ints]]:
@@ -42,7 +42,7 @@ def decompose(model: FlatModel) -> Iterator[Decomposition | Result[Ints]]:
     except (NoDecomposition, LimitError):
         return
     if decomposition is None:
-        yield Result(is_infeasible=True, method="inspection")
+        yield Result(is_infeasible=True, method=BY_INSPECTION)
         return
     decomposition, problem = replace(decomposition, merged=merged), decomposition.problem
     if starts_with_frank_wolfe(problem):

@@ -11,12 +11,12 @@ from pbenc.arrays import Ints
 from pbenc.backends.options import Backend, search_spec
 from pbenc.decomposition.problem import BlockProblem, RowLanguage
 from pbenc.planner.covers import stretches
-from pbenc.planner.driver import BY_INSPECTION, READING, Driver
+from pbenc.planner.driver import READING, Driver
 from pbenc.planner.kind import Kind, Part
 from pbenc.planner.problem import ANYONE, Problem
 from pbenc.planner.staff_groups import GroupedStaff, Languages, language_of
 from pbenc.planner.statement import Group, Options, Staffing
-from pbenc.runtime.result import Deadline, Result
+from pbenc.runtime.result import BY_INSPECTION, Deadline, Result
 from pbenc.runtime.workers.pool import in_child
 from pbenc.size_limits import current_limits
 

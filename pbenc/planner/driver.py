@@ -24,7 +24,6 @@ CONSTRUCTION_SHARES = 0.1, 0.25
 USUAL_SECONDS = 60
 # The searches that a plan adds to the table, in `multi_day.searches`.
 PLAN_SEARCHES = "model-by-days", "frank-wolfe-by-days"
-BY_INSPECTION = "inspection"
 READING = "reading the rules"
 
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pbenc.arrays import Ints
-from pbenc.planner.driver import BY_INSPECTION, Driver
+from pbenc.planner.driver import Driver
 from pbenc.planner.kind import Kind, Model
-from pbenc.runtime.result import Result
+from pbenc.runtime.result import BY_INSPECTION, Result
 from pbenc.size_limits import check_limit, current_limits
 
 # The time limit of the first trial.

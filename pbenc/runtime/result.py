@@ -13,6 +13,9 @@ from pbenc.errors import InputError, InternalError
 Found = TypeVar("Found")
 Other = TypeVar("Other")
 
+# The method of a verdict that needs no search, as when a domain is empty.
+BY_INSPECTION = "inspection"
+
 
 @dataclass(frozen=True, repr=False)
 class Result(Generic[Found]):

@@ -21,7 +21,7 @@ from pbenc.planner.multi_day.by_days import lower
 from pbenc.planner.multi_day.problem import MultiDayProblem
 from pbenc.planner.multi_day.searches import MultiDayInput, MultiDayState, all_searches
 from pbenc.planner.multi_day.separate_days import separate_days
-from pbenc.runtime.result import Deadline, Result
+from pbenc.runtime.result import BY_INSPECTION, Deadline, Result
 from pbenc.runtime.workers.pool import in_child
 
 Results = Generator[Result[Ints], None, None]
@@ -52,10 +52,10 @@ def search_multi_day(
                 yield from (result.map(lowered.words) for result in results)
 
     if multi_day.short_cost is None and (multi_day.need.sum(axis=1) > multi_day.rows).any():
-        yield Result(is_infeasible=True, method="inspection")
+        yield Result(is_infeasible=True, method=BY_INSPECTION)
     elif not multi_day.rows:
         cost = multi_day.cost(nobody := np.zeros((0, multi_day.slots), np.int64))
-        yield Result(None if cost is None else nobody, cost, cost, cost is None, "inspection")
+        yield Result(None if cost is None else nobody, cost, cost, cost is None, BY_INSPECTION)
     elif backend != Backend.AUTO:
         yield from as_a_model()
     elif len(parts := separate_days(multi_day)) > 1:
