@@ -9,7 +9,7 @@ from pbenc.arrays import Ints
 from pbenc.backends.options import Backend, SolveOptions
 from pbenc.planner.statement import Options
 from pbenc.runtime.result import Deadline, Result
-from pbenc.runtime.workers.pool import in_child, preload
+from pbenc.runtime.workers.pool import ATTEMPTS, in_child, preload
 
 Value = TypeVar("Value")
 Progress = Callable[[str, Result[Ints]], None]
@@ -77,7 +77,7 @@ class Driver:
         Meanwhile this process imports the modules that are `needed_next`, so that later forks
         inherit them.
         """
-        for value in in_child(lambda: [work()], self.deadline, lives=2):
+        for value in in_child(lambda: [work()], self.deadline, ATTEMPTS):
             preload(needed_next)
             self.progress(stage, Result())
             if value is not None or not self.give_up_at.remaining:

@@ -11,11 +11,8 @@ from typing import Any, NamedTuple, Protocol
 from pbenc.errors import InputError, InternalError, PbencError, note
 from pbenc.runtime.failures import FailureNotes
 from pbenc.runtime.result import Deadline, Result
-from pbenc.runtime.workers.pool import TICK_SECONDS, Ended, Workers
+from pbenc.runtime.workers.pool import ATTEMPTS, TICK_SECONDS, Ended, Workers
 from pbenc.runtime.workers.serve import Note
-
-# A run whose process is killed is started once more. A second kill suggests that memory is short.
-ATTEMPTS = 2
 
 
 class Start(NamedTuple):

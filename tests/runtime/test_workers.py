@@ -89,7 +89,7 @@ def test_a_killed_child_with_a_second_attempt_starts_again(tmp_path):
             os.kill(os.getpid(), signal.SIGKILL)
         yield "again"
 
-    assert "again" in list(in_child(job, Deadline(), lives=2))
+    assert "again" in list(in_child(job, Deadline(), attempts=2))
 
 
 CROWD = """

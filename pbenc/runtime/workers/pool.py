@@ -21,6 +21,8 @@ from pbenc.runtime.workers.serve import Job, Note, can_die_with_parent
 Item = TypeVar("Item")
 
 TICK_SECONDS = 0.1
+# A job that may be restarted gets this many attempts. A second kill suggests that memory is short.
+ATTEMPTS = 2
 
 
 class _Starter(Protocol):
@@ -35,7 +37,7 @@ class _Starter(Protocol):
 @dataclass
 class _Child:
     job: Job
-    lives: int
+    attempts: int
     dies_with_parent: bool = False
     error: Exception | None = None
 
@@ -99,10 +101,10 @@ class Workers(Generic[Item]):
     def __len__(self) -> int:
         return len(self._children)
 
-    def start(self, job: Job, lives: int = 1) -> None:
-        """Start a job. If its process is killed, it is restarted, for `lives` attempts in all."""
+    def start(self, job: Job, attempts: int = 1) -> None:
+        """Start a job. If its process is killed, it is restarted, for so many `attempts` in all."""
         with suppress(TimeoutError):
-            self._children[self._starter.start(job)] = _Child(job, lives)
+            self._children[self._starter.start(job)] = _Child(job, attempts)
 
     @property
     def has_idle_core(self) -> bool:
@@ -151,9 +153,9 @@ class Workers(Generic[Item]):
         child = self._children.pop(number)
         if not (code := self._starter.stop(number, kill=False)) or child.error:
             return Ended(child.error)
-        if child.lives == 1:
+        if child.attempts == 1:
             return Ended(WorkerDied(f"the solver died (exit {code}); is memory short?"))
-        self.start(child.job, child.lives - 1)
+        self.start(child.job, child.attempts - 1)
         return None
 
     def _has_priority(self, child: _Child) -> bool:
@@ -199,14 +201,14 @@ def keeping_workers() -> AbstractContextManager[None]:
 
 
 def in_child(
-    job: Callable[[], Iterable[Item]], deadline: Deadline, lives: int = 1
+    job: Callable[[], Iterable[Item]], deadline: Deadline, attempts: int = 1
 ) -> Iterator[Item | None]:
     """Run a job in a child, and yield its items until it ends or time is up.
 
     None is yielded for each tick in which the child sends nothing.
     """
     with Workers[Item](1, deadline) as workers:
-        workers.start(job, lives)
+        workers.start(job, attempts)
         while len(workers) and deadline.remaining:
             messages = [news for _, news in workers.poll(min(deadline.remaining, TICK_SECONDS))]
             if not messages:
