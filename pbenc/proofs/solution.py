@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbenc.arrays import Bools, Ints, group_sums
+from pbenc.arrays import Bools, Ints
 from pbenc.backends.oracle import DEFAULT_SOLVER, truth_table
 from pbenc.cnf.blocks import Clauses, clause_table
 from pbenc.compiler.compile import Copies, Layout
-from pbenc.compiler.evaluate import broken_rows
+from pbenc.compiler.evaluate import broken_rows, is_broken
 from pbenc.compiler.formula import Formula
 from pbenc.errors import InternalError
 from pbenc.runtime.result import best_of
@@ -39,8 +39,7 @@ def with_relaxation_variables(formula: Formula, is_true: Bools) -> Bools:
     given, is_true = len(is_true), np.pad(is_true, (0, formula.variables + 1 - len(is_true)))
     for block in formula.blocks:
         if isinstance(block, Clauses):
-            holds = is_true[np.abs(block.literals)] == (block.literals > 0)
-            last = block.literals[block.offsets[1:] - 1][group_sums(holds, block.offsets) == 0]
+            last = block.literals[block.offsets[1:] - 1][is_broken(block, is_true)]
             is_true[last[last >= given]] = True
     return checked(formula, is_true)
 
