@@ -36,9 +36,7 @@ def search(spec: Spec, seed: int = 0) -> Iterator[Result[Ints]]:
         return
     if decomposition is None:
         yield Result(is_infeasible=True, method=BY_INSPECTION)
-    elif decomposition.problem.rows == len(decomposition.problem.blocks) or not is_precise(
-        decomposition.problem
-    ):
+    elif (problem := decomposition.problem).rows == len(problem.blocks) or not is_precise(problem):
         yield from search_cells(spec, seed)
     else:
         results = map(decomposition.of_model, _search_blocks(spec, decomposition, seed))

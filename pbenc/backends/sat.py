@@ -11,7 +11,9 @@ from pbenc.backends.oracle import Oracle
 from pbenc.compiler.formula import Formula
 from pbenc.runtime.result import Result
 
+# The conflict budget of the first call.
 FIRST_BUDGET = 3_000
+# After a refutation in fewer conflicts than this, the next limit is about twice as far up.
 CHEAP_REFUTATION = 100
 
 

@@ -17,5 +17,6 @@ heuristics look for a solution that meets it. If a gap remains, reduced-cost fix
 arc that no better solution can use, and an exact method searches the rest.
 
 `problem` defines the data and `detect` finds it in a model. `bounds` computes the duals,
-`heuristics` and `frank_wolfe` find solutions, and `exact` closes the gap.
+`heuristics` and `frank_wolfe` find solutions, and `exact` closes the gap. `one_row` has its own
+bound and search for a single row under many sums.
 """

@@ -28,10 +28,10 @@ def hypergraph_of(graph: AndOrGraph | LayeredAutomaton) -> Hypergraph:
         return _from_arcs(graph.length, _graph_arcs(graph))
     if (np.bincount(graph.source) == 1).mean() > FOLDED_SHARE:
         return _from_arcs(graph.length, _automaton_arcs(graph))
-    return _unfolded(graph)
+    return _without_folding(graph)
 
 
-def _unfolded(automaton: LayeredAutomaton) -> Hypergraph:
+def _without_folding(automaton: LayeredAutomaton) -> Hypergraph:
     """Make an arc of each transition and a node of each state but the last, in reverse order."""
     nodes, position = automaton.states - 1, automaton.position[::-1]
     head, tail = (nodes - 1 - state[::-1] for state in (automaton.source, automaton.target))

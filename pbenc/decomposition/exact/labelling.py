@@ -53,16 +53,14 @@ def by_labelling(duals: Duals, cost: int) -> Result[Ints] | None:
         return None
     labels, first_at_root = found
     roots = np.arange(first_at_root, len(labels.arc))
-    values = (labels.packed[roots, None] - least @ place_values) // place_values % np.array(
-        radices, int
-    ) + least
+    above_least = labels.packed[roots, None] - least @ place_values
+    values = least + above_least // place_values % np.array(radices, int)
     is_within = ((values >= linking.low) & (values <= linking.high)).all(axis=1)
     best, chosen = problem.ceiling + 1, None
     for root, value in zip(roots[is_within].tolist(), values[is_within], strict=True):
         scaled = int(below_node[-1]) + int(labels.reduced_cost[root]) + int(duals.dual @ value)
-        if (total := scaled // problem.scale + linking.cost_at(value)) < best and linking.hold_at(
-            value
-        ):
+        total = scaled // problem.scale + linking.cost_at(value)
+        if total < best and linking.hold_at(value):
             best, chosen = total, root
     if chosen is None:
         return Result(bound=cost + 1, method=METHOD)

@@ -64,10 +64,8 @@ def run_rounds(
                 cut_rounds -= 1
                 if search.add_cuts():
                     continue
-            is_stalled = sweeps == tuning.MOST_SWEEPS and before == (
-                incumbent.cost,
-                incumbent.bound,
-            )
+            has_improved = before != (incumbent.cost, incumbent.bound)
+            is_stalled = sweeps == tuning.MOST_SWEEPS and not has_improved
             # On an infeasible problem the bound may rise for ever, whereas the LP would refute it
             # at once. So a round with no solution known counts as stalled too.
             is_stalled |= not incumbent.has_solution

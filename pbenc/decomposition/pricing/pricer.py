@@ -134,13 +134,8 @@ class Pricer:
         if self._adds_dimension(subgradient):
             return self.find_word(weight)
         self._multipliers.move(subgradient)
-        return (
-            word
-            if self._beam_search(
-                self._table.relaxed, multiplier / unit, tuning.PRICING_BEAM_WIDTH, word
-            )
-            else None
-        )
+        relaxed, width = self._table.relaxed, tuning.PRICING_BEAM_WIDTH
+        return word if self._beam_search(relaxed, multiplier / unit, width, word) else None
 
     def least_weight(self, weight: Ints, scale: int) -> int:
         """Return a lower bound on the weight of every feasible word.
@@ -170,9 +165,9 @@ class Pricer:
         least = paths.fill(table.layout, self._small, self._scratch.entries(table.size))
         if least == UNREACHABLE:
             raise NoWord
-        self._beam_search(
-            table.relaxed[:0], multiplier, 1, word := np.empty(self._length, np.int32)
-        )
+        # With no resource to check, a beam of width 1 follows the table's shortest path.
+        word = np.empty(self._length, np.int32)
+        self._beam_search(table.relaxed[:0], multiplier, 1, word)
         subgradient = np.empty(len(multiplier), np.int64)
         constant = paths.write_subgradient(table.resources, multiplier, word, subgradient)
         return _Pass(base + unit * least - constant, word, subgradient, unit)
