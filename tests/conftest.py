@@ -26,10 +26,16 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
-    kept = [item for item in items if EFFORT >= IN_CI or not item.get_closest_marker("longest")]
-    if most := config.getoption("cases"):
-        tests = [list(cases) for _, cases in groupby(kept, lambda own: own.nodeid.split("[")[0])]
-        kept = [item for cases in tests for item in cases[:: -(-len(cases) // most)]]
+    kept = []
+    for _, group in groupby(items, lambda own: own.nodeid.split("[")[0]):
+        cases = list(group)
+        if EFFORT < IN_CI:
+            cases = [case for case in cases if not case.get_closest_marker("longest")]
+            slow = [case for case in cases if case.get_closest_marker("slow")]
+            cases = [case for case in cases if case not in slow[1:]]
+        if cases and (most := config.getoption("cases")):
+            cases = cases[:: -(-len(cases) // most)]
+        kept += cases
     config.hook.pytest_deselected(items=list(set(items) - set(kept)))
     items[:] = kept
 

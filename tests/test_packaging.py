@@ -101,6 +101,7 @@ def test_numba_is_required_only_where_it_has_wheels(system, machine, python, has
     assert ("numba" in required, "llvmlite" in required) == (has_wheels, has_wheels)
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_the_source_distribution_has_all_that_its_tests_read(tmp_path):
     names = "pbenc", "encoders", "docs", "instances", "scripts", "tests"

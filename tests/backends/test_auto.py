@@ -171,6 +171,7 @@ def test_a_time_limit_stops_the_unfolding_of_the_rules():
     assert (outcome.status, outcome.bound) == ("unknown", problem.demand.table.sum())
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_too_few_staff_get_a_roster_within_a_limit():
     path = shared("retail/shoe_9_5")

@@ -180,7 +180,6 @@ def short_rounds(monkeypatch):
     monkeypatch.setattr(tuning, "MOST_FACTOR_STATES", 4)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("search", SEARCHES, ids=lambda search: search.name)
 def test_each_search_alone_is_sound_and_does_something(search):
     done = conformance(search)

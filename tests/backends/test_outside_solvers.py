@@ -81,6 +81,7 @@ def test_a_broken_model_that_comes_with_unknown_is_only_noted(program):
         assert one_cell().solve(program("print('s UNKNOWN\\nv x1 x2')")).status == "unknown"
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("on_sigterm", "verdict"), [("SIG_DFL", ""), ("SIG_IGN", "s OPTIMUM FOUND\\nv x1")]
@@ -124,6 +125,7 @@ def test_no_shell_reads_the_command(program, tmp_path):
     assert (first[:5], first[-5:], others) == ("--in=", ".wcnf", ["two words", "$HOME", ";", "*"])
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_at_the_time_limit_a_wrapped_solver_gives_its_best_and_ends(write):
     solver = write(

@@ -91,6 +91,7 @@ def test_the_traceback_is_given_on_request():
     assert "in fail" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PRINTERS)
 def test_a_full_disk_under_standard_output(name, tmp_path):
     arguments, file = PRINTERS[name]

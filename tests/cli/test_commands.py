@@ -57,6 +57,7 @@ EXAMPLES = {*INSTANCES.glob("*.csv"), *INSTANCES.glob("*.toml")}
 EXAMPLES -= {INSTANCES / "shop_week.toml", INSTANCES / "care_home.toml"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(EXAMPLES), ids=lambda p: p.name)
 @pytest.mark.workers
 def test_each_example_solves_and_fits_80_columns(path):

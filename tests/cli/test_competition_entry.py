@@ -101,6 +101,7 @@ def test_sigterm_is_passed_to_an_outside_solver(write, tmp_path):
     assert (of_kind("o", printed), of_kind("v", printed), process.returncode) == (["4"], ["01"], 10)
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_the_time_limit_gives_clasps_best_solution(write):
     options = "--solver", run_solver("clasp", "{wcnf}"), "--time-limit", 3

@@ -106,6 +106,7 @@ def test_the_compiled_search_matches_its_source_run_under_numpy(monkeypatch):
     assert list(states()) == compiled
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_the_compiled_search_is_cached(tmp_path):
     program = """

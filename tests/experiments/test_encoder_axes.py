@@ -129,6 +129,7 @@ def test_a_digest_follows_ranges_and_exact_numbers(kind):
     assert first == same != other
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_variants_are_paired_and_a_model_is_as_large_as_its_files(tmp_path):
     (model := week()).write(cnf := tmp_path / "week.cnf")

@@ -72,6 +72,7 @@ def test_a_grid_over_every_solver_agrees(command, log):
     assert "python-sat" in shuffled["versions"]
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 @pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_experiment_resumes(signal_number, command, log):
@@ -95,6 +96,7 @@ def test_a_job_larger_than_a_pipe_reaches_its_run(command, log):
     assert [record["status"] for record in runs(log)] == ["optimal"]
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_changed_instances_and_options_are_not_mixed(command, log):
     def reported():

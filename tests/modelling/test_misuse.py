@@ -236,6 +236,7 @@ def right_calls(folder):
     ]
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_a_wrong_type_for_any_argument_is_an_input_error(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

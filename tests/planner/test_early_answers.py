@@ -70,6 +70,7 @@ def plans_for_few_staff():
             yield plan | {"people": [person]}
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_doubling_the_staff_agrees_with_brute_force(tmp_path, monkeypatch):
     """It begins with the fewest staff. Brute force has someone for each unit of demand."""
@@ -117,6 +118,7 @@ def test_a_solver_that_ends_without_a_proof(problem_file, monkeypatch, keys):
     assert outcome.to_json()["reason"] == outcome.reason
 
 
+@pytest.mark.longest
 @pytest.mark.parametrize("keys", ["", AS_A_PLAN], ids=["day", "plan"])
 def test_a_shortfall_that_is_not_proved_in_its_share_of_the_time(problem_file, monkeypatch, keys):
     without_proofs(monkeypatch, "fewest gaps", until_its_deadline=True)

@@ -231,6 +231,7 @@ def test_only_a_shift_longer_than_those_listed_may_be_two(shifts, has_hint, prob
     assert fault.endswith("two shifts count as one") == has_hint
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "line"),
     [

@@ -97,6 +97,7 @@ def test_the_supermarkets_sick_call(case):
         assert next(result for result in results if result.is_final).cost == 7
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_the_supermarket_with_breaks_gets_a_roster(case):
     result = first_result(load_problem(case("supermarket/breaks.toml")), lambda own: own.cost)

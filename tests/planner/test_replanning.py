@@ -75,6 +75,7 @@ def test_numbered_staff_take_the_rosters_names_and_everyones_contract(plan, publ
     assert (outcome.names, outcome.changes) == (["Ana", "Ben", "Employee 1"], 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["csv", "xlsx", "json"])
 @pytest.mark.parametrize(
     ("before", "after"),

@@ -407,6 +407,7 @@ def test_a_faulty_public_week_is_refused(old, new, error, message, write):
         load_problem(write("week.txt", re.sub(old, new, text, count=1)))
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_days_that_nothing_links_are_proved_one_by_one(write):
     hours = {"Mon": "11222111", "Tue": "11211111", "Wed": "22222221"}

@@ -94,6 +94,7 @@ def flipped(data):
     return data[:middle] + bytes([data[middle] ^ 1]) + data[middle + 1 :]
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_a_damaged_cache_is_mended(bases, call):
     assert [call(), call()] == [("12 0", 0), ("12 1", 0)]
@@ -108,6 +109,7 @@ def test_a_damaged_cache_is_mended(bases, call):
         assert [call(), call()] == [("12 0", 1), ("12 1", 0)]
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_a_cache_with_no_room_and_a_switched_off_jit(call):
     no_room = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (2000, 2000)); "

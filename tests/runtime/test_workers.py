@@ -20,6 +20,7 @@ from pbenc.runtime.workers.pool import Ended, WorkerDied, Workers, in_child, may
 pytestmark = pytest.mark.workers
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_rosters_on_several_threads():
     paths = [INSTANCES / name for name in ("bakery.csv", "clinic.toml")] * sample(4)
@@ -146,6 +147,7 @@ model.solve(sys.argv[1])
 """
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGHUP, signal.SIGKILL], ids=lambda s: s.name)
 @pytest.mark.parametrize("solver", ["pysat", "minisat+"])
