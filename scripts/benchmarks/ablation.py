@@ -1,8 +1,8 @@
 """Measure what `auto` loses when each of its searches is switched off, as Markdown.
 
-    python scripts/benchmarks/ablation.py DATA_FOLDER DAYS_FOLDER -o DIR
+    python scripts/benchmarks/ablation.py DATA_FOLDER -o DIR
 
-DATA_FOLDER has the public sets that docs/development.md lists, and DAYS_FOLDER is as in one_day.py.
+DATA_FOLDER has the public sets that docs/development.md lists.
 Each run is a whole process. A search is switched off only on the instances where it starts, since
 it cannot matter on the others. The runs are stored in DIR/runs.json, so the same command resumes.
 """
@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 from family_instances import public_names
 from measure import ROOT, machine, measure, show
+from other_days import DAYS, write_day
 
 from pbenc.experiments.tables import Cell, Table
 from pbenc.files import write_text
@@ -38,19 +39,18 @@ class Family(NamedTuple):
     seconds: float = SECONDS
 
 
-def families(data: Path, days: Path) -> dict[str, Family]:
+def families(data: Path, output: Path) -> dict[str, Family]:
     retail = sorted(data.glob("retail/shoe_*"), key=lambda path: _numbers(path.name))
     weeks = sorted(data.glob("weeks/*.txt"), key=lambda path: _numbers(path.stem))
-    names = "five_minutes", "forty_named", "hospital", "odd_shifts"
     return {
         "retail": Family("roster", retail[3::4]),
-        "other days": Family("roster", [days / name / "problem.toml" for name in names]),
+        "other days": Family("roster", [write_day(name, output) for name in DAYS]),
         "short-staffed": Family("short-staffed", retail[41::6], seconds=1),
         "wards": Family("ward", [data / f"wards/Instance{n}.txt" for n in (1, 3, 5, 7, 11, 17)]),
         "weeks": Family("roster", [*weeks[::3], ROOT / "instances/ward.toml"]),
         "priced": Family("priced", ["4x7-0", "10x28-2", "20x28-1", "40x56-0", "100x56-0"]),
         "variation": Family("example", public_names(data, "variation")[1::2]),
-        "power": Family("example", public_names(data, "unit_commitment")[2::3]),
+        "power": Family("example", public_names(data, "unit_commitment")[2::7]),
         "lot sizing": Family("example", public_names(data, "lot_sizing")[::2]),
         "rotating": Family("rotating", [data / f"rotating/Example{n}.txt" for n in (3, 11, 19)]),
         "tilings": Family("tiling", [data / f"pentominoes/0{n}.dzn" for n in (2, 5)]),
@@ -136,12 +136,11 @@ def main() -> None:
     searches = [search.name for search in all_searches() if "auto" in search.solvers]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of public sets")
-    parser.add_argument("days", type=Path, help="the folder of other days")
     parser.add_argument("-o", "--output", type=Path, required=True)
     parser.add_argument("--searches", nargs="+", choices=searches, default=searches)
     parser.add_argument("--families", nargs="+", help="by default, all")
     options = parser.parse_args()
-    every = families(options.data, options.days)
+    every = families(options.data, options.output)
     chosen = {name: every[name] for name in options.families or every}
     print(machine(), end="\n\n")
     show(ablation(Runs(options.output), chosen, options.searches))

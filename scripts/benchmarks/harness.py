@@ -37,7 +37,9 @@ class Bench:
         key = f"{solver}, {path.parent.name}/{path.name}, {limit:g} s, {self.options.cores} cores"
         if key not in self.runs:
             command = self._command(solver, path.resolve(), limit)
-            measured = measure(command, limit + 5, self.folder_of(solver))
+            # `python -m pbenc` imports pbenc from the folder that it runs in.
+            checkout = self.options.before if solver == "before" else ROOT
+            measured = measure(command, limit + 5, checkout)
             answer = json.loads(measured.output or '{"status": "unknown"}')
             run = {name: answer.get(name) for name in _FIELDS}
             self.runs[key] = run | {"seconds": measured.seconds, "megabytes": measured.megabytes}
@@ -49,16 +51,9 @@ class Bench:
         limit = self.options.time_limit
         return min(run["seconds"], limit) if run["status"] == "optimal" else limit
 
-    def folder_of(self, solver: str) -> Path:
-        """Return the checkout to run in, since `python -m pbenc` imports pbenc from there."""
-        return self.options.before if solver == "before" else ROOT
-
-    def solve_command(self, path: Path, limit: float) -> list[str]:
-        options = "--time-limit", str(limit), "--jobs", str(self.options.cores)
-        return [sys.executable, "-m", "pbenc", "solve", str(path.resolve()), *options]
-
     def _command(self, solver: str, path: Path, limit: float) -> Sequence[object]:
-        solve = [*self.solve_command(path, limit), "--json"]
+        options = "--time-limit", limit, "--jobs", self.options.cores, "--json"
+        solve = [sys.executable, "-m", "pbenc", "solve", path, *options]
         if solver in ("pbenc", "before"):
             return solve
         # The peers are told the staff count, which pbenc has to find.

@@ -1,22 +1,20 @@
 """Time `pbenc solve` on problems of one day, as Markdown.
 
-    python scripts/benchmarks/one_day.py RETAIL_FOLDER --days DAYS_FOLDER [--before CHECKOUT] -o DIR
+    python scripts/benchmarks/one_day.py RETAIL_FOLDER [--before CHECKOUT] -o DIR
 
 Each run is a whole process. CHECKOUT is another version of pbenc, which then alternates with this
-one. DAYS_FOLDER holds problems whose rules differ from the paper's, each as a folder with a
-problem.toml. The runs are stored in DIR/runs.json, so the same command resumes.
+one. The runs are stored in DIR/runs.json, so the same command resumes.
 """
 
 import argparse
 import csv
-import subprocess
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
 from harness import Bench, Run, run_parts
+from other_days import DAYS, write_day
 from published import TABLE_2
 
 from pbenc import load_problem
@@ -25,8 +23,6 @@ from pbenc.files import write_text
 from pbenc.planner.generate import generate_demand
 from pbenc.text import csv_text
 
-LARGE_DAYS, DAY_SECONDS = ("five_minutes", "forty_named", "hospital", "warehouse"), 20
-ODD_DAYS = "odd_shifts", "odd_shifts_named", "odd_shifts_refuted"
 LIMITS = 1, 2, 3, 5, 10, 20
 GENERATED, RECOMBINED, SEED, LONGEST_DAY = 12, 50, 2026, 56
 
@@ -71,33 +67,20 @@ def fresh_demands(bench: Bench) -> Table:
 
 
 def other_rules(bench: Bench) -> Table:
-    rows: list[list[Cell]] = []
-    for name in LARGE_DAYS:
-        runs = _runs(bench, _day(bench, name), DAY_SECONDS)
-        rows.append([name, *(cell for run in runs for cell in (_shown(run), run["seconds"]))])
-    for name in ODD_DAYS:
-        verdicts = (_verdict(bench, version, _day(bench, name)) for version in _versions(bench))
-        rows.append([name, *(cell for verdict in verdicts for cell in verdict)])
-    headings = ["day", "answer", "seconds", "before", "seconds"]
-    return Table("Other rules", headings[: len(rows[0])], rows)
-
-
-def cost_against_time(bench: Bench) -> Table:
-    paths = {name: _day(bench, name) for name in LARGE_DAYS}
+    """Solve the days of other_days.py, and two large retail days, under each time limit."""
+    paths = {name: write_day(name, bench.options.output) for name in DAYS}
     paths |= {name: bench.options.folder / name for name in ("shoe_5_9", "shoe_10_9")}
     rows: list[list[Cell]] = []
     for name, path in paths.items():
-        rows.append([name, *(_shown(bench.run("pbenc", path, limit), False) for limit in LIMITS)])
-    return Table("Staff and cost at each limit", ["day", *(f"{n} s" for n in LIMITS)], rows)
+        runs = [bench.run("pbenc", path, limit) for limit in LIMITS]
+        rows.append([name, *map(_shown, runs), runs[-1]["bound"], runs[-1]["seconds"]])
+    headings = ["day", *(f"{limit} s" for limit in LIMITS), "bound", "seconds"]
+    return Table("Staff and cost at each limit", headings, rows)
 
 
 def _retail_files(bench: Bench) -> list[Path]:
     paths = bench.options.folder.glob("shoe_*")
     return sorted(paths, key=lambda path: list(map(int, path.name.split("_")[1:])))
-
-
-def _day(bench: Bench, name: str) -> Path:
-    return bench.options.days / name / "problem.toml"
 
 
 def _versions(bench: Bench) -> list[str]:
@@ -109,8 +92,8 @@ def _headings(bench: Bench) -> list[str]:
     return ["instances", "proved", "mean", "most", "MB", *before]
 
 
-def _runs(bench: Bench, path: Path, limit: float | None = None) -> list[Run]:
-    runs = [bench.run(version, path, limit) for version in _versions(bench)]
+def _runs(bench: Bench, path: Path) -> list[Run]:
+    runs = [bench.run(version, path) for version in _versions(bench)]
     rosters = [(run["staff"], run["cost"]) for run in runs if run["cost"] is not None]
     if any(r["status"] == "optimal" and (r["staff"], r["cost"]) > min(rosters) for r in runs):
         raise SystemExit(f"CONTRADICTION on {path}: {runs}")
@@ -132,28 +115,10 @@ def _summary(bench: Bench, pairs: Sequence[Sequence[Run]]) -> list[Cell]:
     ]
 
 
-def _shown(run: Run, with_bounds: bool = True) -> str:
+def _shown(run: Run) -> str:
     if run["cost"] is None:
         return "no roster"
-    shown = f"{run['staff']}, {run['cost']}"
-    if run["status"] == "optimal":
-        return f"{shown}, proved"
-    bounds = f", at least {run['staff_bound'] or run['staff']}, {run['bound']}"
-    return shown + bounds * with_bounds
-
-
-def _verdict(bench: Bench, version: str, path: Path) -> tuple[str, float]:
-    """Return the status and the seconds until it is printed, without awaiting an explanation."""
-    command = bench.solve_command(path, DAY_SECONDS)
-    began, folder = time.perf_counter(), bench.folder_of(version)
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=folder, text=True
-    ) as process:
-        lines = process.stdout or ()
-        words = (line.split(":")[0] for line in lines)
-        verdict = next(w for w in words if w in ("optimal", "feasible", "infeasible", "unknown"))
-        process.terminate()
-        return verdict, time.perf_counter() - began
+    return f"{run['staff']}, {run['cost']}" + ", proved" * (run["status"] == "optimal")
 
 
 def _check_answers(path: Path, runs: dict[str, Run]) -> None:
@@ -173,15 +138,8 @@ def _check_answers(path: Path, runs: dict[str, Run]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=Path, required=True, help="the folder of other days")
     parser.add_argument("--before", type=Path, help="another version of pbenc")
-    parts = {
-        "set": retail_set,
-        "fresh": fresh_demands,
-        "days": other_rules,
-        "limits": cost_against_time,
-    }
-    run_parts(parser, parts)
+    run_parts(parser, {"set": retail_set, "fresh": fresh_demands, "days": other_rules})
 
 
 if __name__ == "__main__":

@@ -1,18 +1,15 @@
 """Time pbenc on what planners do, as Markdown: a first roster, a verdict, a replan, fair shares.
 
-    python scripts/benchmarks/planning.py [CASES_FOLDER]
+    python scripts/benchmarks/planning.py
 
-The examples in `instances/` always run. CASES_FOLDER may add the planners' own files, in its
-folders `supermarket/` and `care_home/`. Each run is a process of its own.
+The cases are examples in `instances/`. Each run is a process of its own.
 """
 
 import argparse
 import json
-import shutil
 import sys
 import time
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from measure import machine, measure, show
@@ -20,48 +17,14 @@ from measure import machine, measure, show
 from pbenc.experiments.tables import Cell, Table
 
 INSTANCES = Path(__file__).resolve().parents[2] / "instances"
-CARE_RULES = """\
-days_off_together = true
-forbid = ["Night{4}"]
-fair = ["Night", "weekends"]
-overtime = 1.5
-named_shifts = { Early = "07:00-15:00", Late = "%s", Night = "%s" }
-"""
-# A time limit, and the arguments of `load_problem`.
-Case = tuple[float, dict[str, object]]
-
-
-def cases_in(folder: Path | None, scratch: Path) -> dict[str, Case]:
-    grocer = INSTANCES / "grocer"
-    sick_call = {"published": grocer / "published.csv", "keep_until": "Thu"}
-    cases: dict[str, Case] = {
-        "grocer": (20, {"path": grocer / "week.toml"}),
-        "grocer, sick call": (20, {"path": grocer / "sick_call.toml", **sick_call}),
-        "care_home.toml": (30, {"path": INSTANCES / "care_home.toml"}),
-    }
-    if folder is None:
-        return cases
-    shop = folder / "supermarket"
-    sick_call = {"published": shop / "half_hours_roster.xlsx", "keep_until": "Wed"}
-    return cases | {
-        "supermarket, 15-minute breaks": (30, {"path": shop / "breaks.toml"}),
-        "supermarket, one supervisor": (30, {"path": shop / "one_supervisor.toml"}),
-        "supermarket, sick call": (20, {"path": shop / "sick_on_wednesday.toml", **sick_call}),
-        "care home": _care_home(folder, scratch, "names", ("15:00-23:00", "23:00-07:00")),
-        "care home, handovers": _care_home(
-            folder, scratch, "handover", ("14:30-22:30", "22:00-07:30")
-        ),
-    }
-
-
-def _care_home(folder: Path, scratch: Path, demand: str, times: tuple[str, str]) -> Case:
-    """Give the care home all its rules, with named shifts in place of its own shifts and slots."""
-    name, path = f"demand_{demand}.csv", scratch / f"{demand}.toml"
-    shutil.copyfile(folder / "care_home" / name, scratch / name)
-    lines = (folder / "care_home" / "care.toml").read_text().splitlines()
-    kept = (own for own in lines if not own.startswith(("demand", "rules", "slot_", "shifts")))
-    path.write_text(f'demand = "{name}"\n' + CARE_RULES % times + "\n".join(kept))
-    return 30, {"path": path}
+GROCER = INSTANCES / "grocer"
+SICK_CALL = {"published": GROCER / "published.csv", "keep_until": "Thu"}
+# Each case has a time limit, and the arguments of `load_problem`.
+CASES: dict[str, tuple[float, dict[str, object]]] = {
+    "grocer": (20, {"path": GROCER / "week.toml"}),
+    "grocer, sick call": (20, {"path": GROCER / "sick_call.toml", **SICK_CALL}),
+    "care_home.toml": (30, {"path": INSTANCES / "care_home.toml"}),
+}
 
 
 def run_alone(limit: float, arguments: dict[str, Any]) -> dict[str, Any]:
@@ -107,7 +70,6 @@ def furthest_from_share(answer: dict[str, Any]) -> float | None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--alone", metavar="JSON", help="run one case here, and print JSON")
     arguments = parser.parse_args()
     if arguments.alone:
@@ -115,13 +77,12 @@ def main() -> None:
         return
     print(machine(), end="\n\n")
     rows: list[list[Cell]] = []
-    with TemporaryDirectory() as scratch:
-        for name, case in cases_in(arguments.folder, Path(scratch)).items():
-            measured = measure([sys.executable, __file__, "--alone", json.dumps(case, default=str)])
-            answer = json.loads(measured.output)
-            rows.append([name, case[0], *(answer[key] for key in ("status", "first", "objective"))])
-            rows[-1] += [answer["objective_bound"], answer["changes"], furthest_from_share(answer)]
-            rows[-1] += [measured.seconds, round(measured.megabytes)]
+    for name, case in CASES.items():
+        measured = measure([sys.executable, __file__, "--alone", json.dumps(case, default=str)])
+        answer = json.loads(measured.output)
+        keys = "status", "first", "objective", "objective_bound", "changes"
+        figures = furthest_from_share(answer), measured.seconds, round(measured.megabytes)
+        rows.append([name, case[0], *(answer[key] for key in keys), *figures])
     header = ["case", "limit", "status", "first answer", "cost", "bound", "changes"]
     show(Table("Planning", [*header, "nights off their share", "seconds", "MB"], rows))
 
