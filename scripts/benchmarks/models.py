@@ -1,9 +1,8 @@
 """Time `Model.solve` against CP-SAT and against `pbenc solve`, as Markdown.
 
-    python scripts/benchmarks/models.py RETAIL_FOLDER [--before CHECKOUT]
+    python scripts/benchmarks/models.py RETAIL_FOLDER
 
-The runs go one after another, each in a process of its own. CHECKOUT is another version of pbenc,
-against which `pbenc solve` is timed. It needs the `benchmark` extra.
+The runs go one after another, each in a process of its own. It needs the `benchmark` extra.
 """
 
 import argparse
@@ -38,8 +37,8 @@ def run_model(name: str, solver: str, limit: float) -> Run:
     return json.loads(measured.output) | {"process": measured.seconds, "MB": measured.megabytes}
 
 
-def run_command(folder: Path, *arguments: object) -> Run:
-    measured = measure([sys.executable, "-m", "pbenc", "solve", *arguments, "--json"], 120, folder)
+def run_command(*arguments: object) -> Run:
+    measured = measure([sys.executable, "-m", "pbenc", "solve", *arguments, "--json"], 120, ROOT)
     return json.loads(measured.output) | {"process": measured.seconds}
 
 
@@ -109,7 +108,7 @@ def time_limits(arguments: argparse.Namespace) -> Table:
         }
         rows: list[list[Cell]] = []
         for name, (limit, options) in runs.items():
-            run = run_command(ROOT, *options, "--time-limit", limit)
+            run = run_command(*options, "--time-limit", limit)
             rows.append([name, limit, run["status"], run["process"]])
     run = run_model("200x182-0", "auto", 5)
     rows.append(["a priced roster of 200 x 182", 5, run["status"], run["process"]])
@@ -126,10 +125,8 @@ def paper_rosters(arguments: argparse.Namespace) -> Table:
         path = (arguments.folder / name).resolve()
         runs: dict[str, list[Run]] = {}
         for _ in range(REPEATS):
-            runs.setdefault("pbenc solve", []).append(ours := run_command(ROOT, path))
-            if arguments.before:
-                runs.setdefault("the other version", []).append(run_command(arguments.before, path))
-            given = run_command(ROOT, path, "--staff", ours["staff"])
+            runs.setdefault("pbenc solve", []).append(ours := run_command(path))
+            given = run_command(path, "--staff", ours["staff"])
             runs.setdefault("pbenc solve --staff", []).append(given)
             by_hand = run_model(f"{ours['staff']}@{path}", "auto", arguments.time_limit)
             runs.setdefault("by hand, with Model", []).append(by_hand)
@@ -156,7 +153,6 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder of retail files")
-    parser.add_argument("--before", type=Path, help="a checkout of another version")
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--time-limit", type=float, default=30)
     arguments = parser.parse_args()
