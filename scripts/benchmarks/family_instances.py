@@ -16,7 +16,7 @@ EXAMPLES: dict[str, Any] = {
     "unit_commitment": unit_commitment,
     "lot_sizing": lot_sizing,
 }
-STEPS_PER_MW = 1, 2, 3, 5, 7, 10
+STEPS_PER_MW = range(1, 11)
 
 
 def public_names(data: Path, family: str) -> list[str]:
