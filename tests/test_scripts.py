@@ -3,12 +3,15 @@
 import json
 import re
 import sys
+import warnings
 from itertools import chain, pairwise
 
 import numpy as np
 import pytest
 from effort import some
 from support import ROOT, needs_solver, program, run, shared
+
+from pbenc import load_problem
 
 NONOGRAMS = ["1", "6", "16", "21", "42", "529", "26167"]
 NONOGRAMS += ["blender", "gnome", "kde", "spade", "ubuntu", "wikimedia"]
@@ -48,6 +51,7 @@ def test_crosswords_are_filled_with_distinct_words():
     assert words <= set(re.findall(r"\w+", path.read_text("latin-1").replace(",", "")))
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_car_sequencing_is_settled_from_its_plain_sums():
     assert script("examples/cars", shared("cars/cars_6_76.dzn"), "pysat") == ["infeasible"]
@@ -61,6 +65,7 @@ def test_car_sequencing_is_settled_from_its_plain_sums():
     assert all(np.convolve(need, [1] * size).max() <= most for need, size, most in limits)
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_the_knapsack_benchmark_agrees_with_its_peers():
     encoders = "pbenc:auto", "Pindakaas:mixed_radix", "PySAT:binmerge"
@@ -184,6 +189,7 @@ def test_a_public_week_passes_an_independent_check():
     assert row.split(" | ")[1:5] == ["10 x 7 x 1", "383", "383", "383"]
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_the_benchmark_of_build_times_fills_its_tables():
     lines = script("benchmarks/build_times", "--scale", 0.02, "--tries", 1, "--solvers", "pysat")
@@ -191,6 +197,7 @@ def test_the_benchmark_of_build_times_fills_its_tables():
     assert (sum(line.startswith("## ") for line in lines), len(rows)) == (4, 16)
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 def test_the_benchmark_of_proofs_has_them_checked(tmp_path):
     program("veripb")
@@ -212,6 +219,7 @@ def test_variation_and_lot_sizing_have_their_published_optima(name, optimum):
     assert first == f"optimal {optimum} {optimum}"
 
 
+@pytest.mark.longest
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["variation:3-1", "unit_commitment:4-1", "lot_sizing:20-1"])
 def test_the_other_families_pass_an_independent_check(name):
@@ -220,3 +228,22 @@ def test_the_other_families_pass_an_independent_check(name):
     )
     cost, bound = (int(cell.replace(",", "")) for cell in row.split(" | ")[1:3])
     assert 0.5 * cost <= bound <= cost
+
+
+@pytest.mark.slow
+def test_the_generated_days_are_read_without_a_doubt(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "scripts" / "benchmarks")
+    from other_days import DAYS, write_day
+
+    for name, day in DAYS.items():
+        with warnings.catch_warnings(action="error"):
+            problem = load_problem(write_day(name, tmp_path))
+        open_slots = problem.demand.table.all(axis=1).sum()
+        assert open_slots * day.slot_minutes == 60 * len(day.hours), name
+        assert (problem.staff_count or 0) == day.named_staff
+
+
+@pytest.mark.slow
+def test_the_benchmark_of_reading_has_its_files_read():
+    lines = script("benchmarks/read_times", "--megabytes", 0.1)
+    assert [line.split()[1] for line in lines if "| " in line][1:] == ["cnf", "wcnf", "opb"]
