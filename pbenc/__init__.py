@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pbenc.compiler.status import Status as Status
     from pbenc.compiler.table import Table as Table
     from pbenc.errors import InputError as InputError
+    from pbenc.errors import InputWarning as InputWarning
     from pbenc.errors import LimitError as LimitError
     from pbenc.errors import PbencError as PbencError
     from pbenc.errors import SolverError as SolverError
@@ -54,7 +55,7 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "languages.automata.automaton": ["Automaton"],
     "languages.automata.layered": ["LayeredAutomaton"],
-    "errors": ["InputError", "LimitError", "PbencError", "SolverError"],
+    "errors": ["InputError", "InputWarning", "LimitError", "PbencError", "SolverError"],
     "experiment_api": ["run_experiment"],
     "experiments.check_encoding.check": ["check_encoding"],
     "experiments.shuffle": ["shuffle"],
