@@ -173,7 +173,8 @@ class _Call:
             raise self.error(f"must return a list of clauses, not {shown(returned)}")
         for clause in lists:
             if not isinstance(clause, list) or not all(map(_is_literal, clause)):
-                raise self.error(f"returned {shown(clause)} as a clause: a list of DIMACS literals")
+                expected = "a list of nonzero integers, with no closing 0"
+                raise self.error(f"returned {shown(clause)} as a clause, which must be {expected}")
         clauses = Clauses.from_lists(lists)
         variables = np.abs(clauses.literals)
         if len(foreign := np.setdiff1d(variables[variables < self._first], list(self._given))):
