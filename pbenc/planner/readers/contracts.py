@@ -45,6 +45,11 @@ def read_plan(
         factor, extra = table.number("factor"), table.number("extra")
         if factor is None and extra is None:
             raise table.error("", "a premium needs a factor, an extra, or both")
+        if factor is not None and factor < 1 and not extra:
+            note(
+                f"{file.path}: a premium with a factor of {float(factor):g} pays less than the "
+                f"wage; for that much on top of it, write {float(1 + factor):g}"
+            )
         premiums.append(
             Premium(periods_when(table, calendar), 1 if factor is None else factor, extra or 0)
         )
@@ -183,7 +188,13 @@ def _activity(table: Table, key: str, name: object, demand: Demand) -> str:
 def _most(file: Table, calendar: Calendar, demand: Demand, read: Callable[[Path], Reading]) -> Ints:
     value, most = file.data["most"], np.full_like(demand.table, NO_MOST)
     if isinstance(value, str):
-        most = _most_in(file, calendar, demand, read(file.beside("most")))
+        most = _most_in(file, calendar, demand, reading := read(file.beside("most")))
+        for slot, column in np.argwhere((most == 0) & (demand.table == 0))[:1].tolist():
+            note(
+                f"{reading.origin}: nobody may do {demand.activities[column]} at "
+                f"{calendar.when(slot)}, as its cell is 0 or empty; for no limit, write a "
+                "large number"
+            )
     else:
         for name, number in (
             value if isinstance(value, dict) else dict.fromkeys(demand.activities, value)

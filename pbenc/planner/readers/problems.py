@@ -340,14 +340,18 @@ def _note_gaps(reading: Reading) -> None:
     """Say that staff may work in a gap between a day's rows, which may be meant as closed."""
     calendar = reading.calendar
     by_day = groupby(reading.listed, lambda period: period[0] // calendar.day_slots)
-    days = (list(periods) for _, periods in by_day)
-    if periods := next((own for own in days if len(own) > 1), None):
-        times = [(calendar.time(begin), calendar.time(end, True)) for begin, end in periods]
-        hours = ", ".join(f'"{begin}-{end}"' for begin, end in times)
-        note(
-            f"{reading.origin}: there is no row from {times[0][1]} to {times[1][0]}, but staff may "
-            f"work then; to close, put opening_hours = [{hours}] in a problem file"
-        )
+    days = [list(periods) for _, periods in by_day]
+    times = [[(calendar.time(a), calendar.time(b, True)) for a, b in own] for own in days]
+    if (day := next((n for n, own in enumerate(days) if len(own) > 1), None)) is None:
+        return
+    gap = f"there is no row from {times[day][0][1]} to {times[day][1][0]}"
+    if all(own == times[day] for own in times):
+        hours = ", ".join(f'"{begin}-{end}"' for begin, end in times[day])
+        way = f"put opening_hours = [{hours}] in a problem file"
+    else:
+        gap += f" on {calendar.name(calendar.day_of(days[day][0][1]))}"
+        way = "give opening_hours for each day in a problem file"
+    note(f"{reading.origin}: {gap}, but staff may work then; to close, {way}")
 
 
 def _from_demand(source: Source, rules: PathLike | None) -> tuple[Problem, Reading]:
