@@ -72,7 +72,7 @@ class _Day:
             elif lengths:
                 cause = f"{symbol} is {self._time(end - begin)}; {self._allowing(lengths)}"
             else:
-                cause = f"{symbol} cannot start at this time"
+                cause = self._bad_start(begin) or f"{symbol} cannot start at this time"
             found.append((begin, cause))
         return found
 
@@ -82,7 +82,8 @@ class _Day:
             if self._fits(self._agreeing(slot - 1, slot + 1)):
                 continue
             if self.problem.off_duty == before:
-                found.append((slot, f"a shift cannot start with {after} at this time"))
+                cause = self._bad_start(slot) or f"a shift cannot start with {after} at this time"
+                found.append((slot, cause))
             elif self.problem.off_duty == after:
                 found.append((slot, f"a shift cannot end with {before} at this time"))
             else:
@@ -120,6 +121,12 @@ class _Day:
         if symbol == self.problem.off_duty:
             return [(slot, f"the shift stops, but {wish}")]
         return [(slot, f"{wish} here, not {symbol}")]
+
+    def _bad_start(self, slot: int) -> str | None:
+        """The fault of a shift that begins in this slot, if none at all can."""
+        if slot != self.begin or any(map(self._has_shift, range(slot + 1, len(self.row) + 1))):
+            return None
+        return "the rules and opening hours leave no shift that starts at this time"
 
     def _fits(self, allowed: Bools) -> bool:
         """Whether some legal day lies within `allowed[slot, symbol]`."""
