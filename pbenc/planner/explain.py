@@ -95,7 +95,14 @@ class _Conflict:
         def shrunk(parts: list[Part]) -> list[Part]:
             return minimal_conflict(parts, lambda kept: self.is_refuted(only(kept)))
 
-        parts = shrunk(self._kind.demand_parts())
+        parts = self._kind.demand_parts()
+        # Demand that none of these staff can cover is likely a conflict by itself.
+        out_of_reach = whole * ~self._kind.model.reach()
+        first = [own for own in parts if out_of_reach[own].any()][:1]
+        if first and self.is_refuted(only(first) * (out_of_reach > 0)):
+            whole, parts = out_of_reach, first
+        else:
+            parts = shrunk(parts)
         periods = [
             (slots[begin:end], symbol)
             for slots, symbol in parts
@@ -113,8 +120,14 @@ class _Conflict:
         def of(fields: Sequence[str]) -> list[Limit]:
             return [limit for limit in limits if limit.field in fields]
 
+        def all_but(kept: Sequence[Limit]) -> list[Limit]:
+            return list(set(every).difference(kept, given))
+
         def is_refuted(kept: Sequence[Limit]) -> bool:
-            return self.is_refuted(need, list(set(every).difference(kept, given)))
+            return self.is_refuted(need, all_but(kept))
+
+        def is_out_of_reach(kept: Sequence[Limit]) -> bool:
+            return self._is_out_of_reach(need, all_but(kept))
 
         if not limits or is_refuted([]):
             return []
@@ -126,6 +139,9 @@ class _Conflict:
             limits, given = others, [] if is_refuted(others) else unskilled
             if given and is_refuted([]):
                 return given
+        # This test needs no search, and leaves few limits for those that do.
+        if is_out_of_reach(limits) and is_refuted(few := minimal_conflict(limits, is_out_of_reach)):
+            limits = few
         fields = list(dict.fromkeys(limit.field for limit in limits))
         fields = minimal_conflict(fields, lambda kept: is_refuted(of(kept)))
         return minimal_conflict(of(fields), is_refuted) + given
@@ -139,10 +155,20 @@ class _Conflict:
         self.are_all_decided &= status != Status.UNKNOWN
         return status == Status.INFEASIBLE
 
+    def _is_out_of_reach(self, need: Ints, lifted: Sequence[Limit]) -> bool:
+        """Whether nobody has a shift that covers some of this demand."""
+        if self._driver.deadline.remaining:
+            with suppress(LimitError):
+                return bool(need[~self._model_without(lifted).reach()].any())
+        return False
+
+    def _model_without(self, lifted: Sequence[Limit]) -> Any:
+        kind = self._kind
+        return kind.restated(_lifted(kind.problem, lifted)) if lifted else kind.model
+
     def _status(self, need: Ints, lifted: Sequence[Limit]) -> Status:
         kind = self._kind
-        model = kind.restated(_lifted(kind.problem, lifted)) if lifted else kind.model
-        model = kind.with_demand(model.for_any_cover(), need)
+        model = kind.with_demand(self._model_without(lifted).for_any_cover(), need)
         driver = self._driver.within(self._seconds)
         if kind.problem.staff is None:
             return count_staff(kind, model, driver, improving=driver.within(0)).result.status
