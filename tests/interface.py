@@ -20,7 +20,10 @@ def objects():
     cells = model.matrix(1, 3, "ab")
     clashing = pbenc.Model()
     clashing.add(clashing.sequence(1, "ab").count("a") >= 2)
-    conflict = clashing.explain()
+    conflict, day = clashing.explain(), pbenc.load_problem(STORED / "v1" / "day.toml")
+    report = pbenc.check_encoding(lambda literals, pool: [], "at_most_one", trials=3)
+    with model.incremental() as incremental:
+        pass
     return {
         "pbenc": pbenc,
         "grammar": grammar,
@@ -40,7 +43,14 @@ def objects():
         "result": (result := model.solve()),
         "solution": result.solution,
         "formula": model.to_formula(),
-        "outcome": pbenc.solve_roster(pbenc.load_problem(STORED / "v1" / "day.toml")),
+        "outcome": pbenc.solve_roster(day),
+        "checked": pbenc.check_roster(day, STORED / "v1" / "roster.csv"),
+        "tree": grammar.parse_tree("ab"),
+        "constraint": pbenc.Regular("a+"),
+        "sums": 2 * pbenc.Model().sequence(2, [0, 1]),
+        "incremental": incremental,
+        "report": report,
+        "counterexample": report.counterexample,
     }
 
 
@@ -123,6 +133,11 @@ def json_outputs(folder):
     command("encode", plan, "-o", folder / "plan.opb")
     own.maximize(own.sequence(2, "ab").count("a"))
     own.write(folder / "own.opb")
+    named = STORED / "v3" / "plan"
+    command("check", named / "fair.toml", named / "roster.csv", "-o", folder / "checked.json")
+    (folder / "named.opb").write_text("max: +2 tea +1 milk ;\n+1 tea +1 milk <= 1 ;\n")
+    command("encode", folder / "named.opb", "-o", folder / "opb.wcnf")
+    command("solve", folder / "own.opb", "-o", folder / "own.txt")
     outputs = {
         "solve": pbenc_json("solve", day),
         "solve, infeasible": pbenc_json("solve", few, expect=1),
@@ -138,6 +153,10 @@ def json_outputs(folder):
         "solve, formula": pbenc_json("solve", stored / "day.opb"),
         "header, plan": header_of(folder / "plan.opb"),
         "header, model": header_of(folder / "own.opb"),
+        "check, plan": json.loads((folder / "checked.json").read_text()),
+        "decode, model": pbenc_json("decode", folder / "own.opb", folder / "own.txt"),
+        "encodings": pbenc_json("encodings"),
+        "header, opb": header_of(folder / "opb.wcnf"),
         "run_experiment": pbenc.run_experiment(own, encodings="nfa", shuffles=0),
     }
     return {name: key_paths(output) for name, output in outputs.items()}
