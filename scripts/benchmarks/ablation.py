@@ -31,6 +31,8 @@ NOTHING = "nothing"
 SECONDS = 10
 # A run is killed this long after its time limit.
 GRACE_SECONDS = 12
+# These are all the retail days with three or more activities whose optimum is above the LP's bound.
+WITH_A_GAP = "3_3", "3_7", "4_5", "5_3", "5_7", "6_3", "7_1", "7_5", "8_1", "8_9", "9_3"
 
 
 class Family(NamedTuple):
@@ -44,6 +46,7 @@ def families(data: Path, output: Path) -> dict[str, Family]:
     weeks = sorted(data.glob("weeks/*.txt"), key=lambda path: _numbers(path.stem))
     return {
         "retail": Family("roster", retail[3::4]),
+        "retail with a gap": Family("roster", [data / f"retail/shoe_{own}" for own in WITH_A_GAP]),
         "other days": Family("roster", [write_day(name, output) for name in DAYS]),
         "short-staffed": Family("short-staffed", retail[41::6], seconds=1),
         "wards": Family("ward", [data / f"wards/Instance{n}.txt" for n in (1, 3, 5, 7, 11, 17)]),
