@@ -7,6 +7,7 @@ not begin at one position, the LP just moves it to the next.
 """
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -32,10 +33,16 @@ def with_endpoints(problem: BlockProblem) -> tuple[BlockProblem, Ints]:
     begin, end, mark = _intervals(problem.length, marks)
     count, position = members(np.column_stack([begin, end]).ravel(), 2 * np.arange(len(begin)))
 
-    def extended(own: Coefficients) -> Coefficients:
-        which, at = (part[position < len(own.cost)] for part in (count, position))
+    # Rows that differ only in their costs share these terms, which are many.
+    @cache
+    def with_counts(terms: Terms, length: int) -> Terms:
+        which, at = (part[position < length] for part in (count, position))
         counts = Terms(len(linking) + which, at, symbols + mark[which], np.ones_like(at))
-        return Coefficients(np.pad(own.cost, [(0, 0), (0, marks)]), own.terms.followed_by(counts))
+        return terms.followed_by(counts)
+
+    def extended(own: Coefficients) -> Coefficients:
+        cost = np.pad(own.cost, [(0, 0), (0, marks)])
+        return Coefficients(cost, with_counts(own.terms, len(cost)))
 
     wider = {own: extended(own) for own in problem.coefficient_sets}
     blocks = tuple(
