@@ -30,7 +30,7 @@ def test_examples_run_without_a_file():
     assert (sorted("".join(board).replace(" ", "")), last) == (sorted("ABCDE" * 5), "Solved.")
 
 
-@pytest.mark.slow
+@pytest.mark.longest
 def test_decoding_and_cars_run_without_a_file():
     first, text, second, bounded = script("examples/decoding")
     assert first[:7] == second[:7] == "optimal"
