@@ -31,6 +31,7 @@ def test_examples_run_without_a_file():
 
 
 @pytest.mark.longest
+@pytest.mark.slow
 def test_decoding_and_cars_run_without_a_file():
     first, text, second, bounded = script("examples/decoding")
     assert first[:7] == second[:7] == "optimal"

@@ -76,7 +76,6 @@ def test_the_general_searches_answer_when_all_the_others_fail(run, cause, small_
     assert cause in notes[0]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("broken", ["heuristics", "provers"])
 def test_a_roster_is_proved_without_either_half_of_the_decomposition(broken, any_jobs, monkeypatch):
     def is_broken(search):

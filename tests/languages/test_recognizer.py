@@ -24,7 +24,6 @@ def test_every_word_has_the_least_cost_of_brute_force(rules, length, is_cyclic):
         assert matches(parsed, word, is_cyclic) == (least is not None)
 
 
-@pytest.mark.longest
 @pytest.mark.parametrize(
     ("text", "length"),
     [("S -> a S | b S |", 20_000), ("S -> S a | S b |", 20_000), ("S -> S S | a | b", 400)],

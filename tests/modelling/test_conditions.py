@@ -61,7 +61,6 @@ def test_arrays_of_cells_compare_element_by_element(model, x):
     assert (result.cost, result[x[1] == "night"]) == (13, [True, False, True])
 
 
-@pytest.mark.longest
 def test_a_long_sum_is_added_up_once_and_pickles(model):
     x = model.sequence(20_000, "ab")
     total = sum(cell == "a" for cell in x)

@@ -192,7 +192,6 @@ def test_an_overlap_is_reported_alone(write):
         assert line.startswith("Ana, 10:00: is down for both")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("staff", ["staff = 10", "[[staff]]\nname = 'Ana'"])
 def test_a_limit_in_the_explanation_does_not_cost_the_verdict(staff, write):
     write("demand.csv", "time,a,b\n8:00-20:00,2000,2000\n")

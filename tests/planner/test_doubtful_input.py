@@ -49,7 +49,6 @@ def test_a_shift_that_begins_too_near_closing_time_is_not_blamed_on_its_activity
     assert "leave no shift that starts at this time" in fault
 
 
-@pytest.mark.longest
 def test_demand_that_nobody_can_cover_is_explained_with_few_searches(read, monkeypatch):
     calls, status = [], _Conflict._status
     monkeypatch.setattr(_Conflict, "_status", lambda *given: calls.append(1) or status(*given))

@@ -374,6 +374,7 @@ def test_strandmarks_roster_has_its_published_cost():
 
 
 @pytest.mark.longest
+@pytest.mark.slow
 def test_the_shops_week_gets_a_legal_roster():
     statement = Statement.of(problem := load_problem(INSTANCES / "shop_week.toml"))
     with closing(search_multi_day(statement.multi_day, SolveOptions())) as results:

@@ -32,6 +32,7 @@ HUGE = {
 
 
 @pytest.mark.longest
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pbenc.errors.InputWarning")
 @pytest.mark.parametrize("kind", HUGE)
 def test_a_huge_sheet_is_refused_in_little_memory(kind, write):
