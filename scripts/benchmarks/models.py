@@ -70,14 +70,12 @@ def priced_rosters(arguments: argparse.Namespace) -> Table:
         ours, theirs = (run_model(name, s, arguments.time_limit) for s in ("auto", "cp-sat"))
         _check_agreement(name, [ours, theirs])
         ratio = theirs["seconds"] / ours["seconds"]
-        if theirs["seconds"] > 1:
-            ratios["small" if name in names else "large"].append(ratio)
+        ratios["small" if name in names else "large"].append(ratio)
         cost = ours["status"] if ours["cost"] is None else ours["cost"]
         rows.append([name, cost, _shown(ours), _shown(theirs), ratio, round(ours["MB"])])
     for kind, found in ratios.items():
-        if found:
-            label = f"geometric mean, the {len(found)} {kind} over 1 s"
-            rows.append([label, "", "", "", geometric_mean(found), ""])
+        label = f"geometric mean, the {len(found)} {kind}"
+        rows.append([label, "", "", "", geometric_mean(found), ""])
     headings = ["rows x days-seed", "cost", "auto", "CP-SAT", "ratio", "MB"]
     return Table("Priced rosters: seconds to prove", headings, rows)
 
